@@ -13,3 +13,4 @@ float64[<=5] categories  # probabilities in the order of Track's constants, wher
 GroundState[<=1] ground  # from a tracker that works on the ground plane
 Crop[<=1] crop           # only when a model fit is due, and never inside an Observation
 Hypothesis[<=1] presumed # for something that is part of the background: what it is taken to be
+Hypothesis[<=1] fit      # from a tracker that follows a facet model

@@ -1,4 +1,4 @@
-"""Render a simulated stand: a site file, eight videos, calibrations and the truth."""
+"""Render a simulated stand: a site file, videos, calibrations and the truth."""
 
 import argparse
 from pathlib import Path
@@ -12,7 +12,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--scenario",
         default="arrival",
         metavar="NAME",
-        help="arrival (60 s, the default), turnaround (240 s) or occupied (30 s)",
+        help="arrival (the default), turnaround, occupied, occlusion, traffic, unusual or thermal",
     )
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="changes routes, timing, liveries and sizes")
     parser.add_argument("--duration", type=positive, metavar="S", help="renders only the first S seconds")

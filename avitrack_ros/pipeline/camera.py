@@ -14,6 +14,7 @@ from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.geometry.polygons import distance_inside
 from avitrack_ros.pipeline.camera_clocks import APART
 from avitrack_ros.pipeline.cropping import Cropping
+from avitrack_ros.pipeline.levelling import Levelling
 from avitrack_ros.pipeline.memory import Memory
 from avitrack_ros.pipeline.meter import Meter
 from avitrack_ros.pipeline.picture_tracking import PictureTracking, Tracked
@@ -26,6 +27,7 @@ from avitrack_ros.records.frame import Detections, Frame
 from avitrack_ros.records.image_track import ImageTrack, ImageTracks
 from avitrack_ros.records.stamps import nanoseconds
 from avitrack_ros.records.view import CameraState, View
+from avitrack_ros.shapes.textures_file import read_all_textures
 from avitrack_ros.site.site import Site, SiteCamera
 
 _FIRST_PERIOD_S = 0.08
@@ -47,6 +49,7 @@ class CameraPipeline:
         """Whether the view has confirmed what `recall` was given. None until that is known."""
         self._site, self._camera, self._meter = site, camera, meter or Meter()
         self._ids: Iterator[int] = count(1)
+        self._textures = read_all_textures(site.models_folder, site.shapes)
         self._periods: deque[int] = deque(maxlen=5)
         self._context: CameraContext | None = None
         self._pictures: PictureTracking | None = None
@@ -134,13 +137,15 @@ class CameraPipeline:
             self._site.shapes,
             self._site.path.parent,
             self._patient,
+            self._textures,
         )
 
     def _track_picture(self, frame: Frame, context: CameraContext) -> Tracked:
         if self._pictures is None:
             self._pictures = PictureTracking(self._camera, context, self._meter, self._empty, self._memory)
             self._spotting = Spotting(self._camera, context, self._meter)
-            self._cropping = Cropping(self._camera, context)
+            self._cropping, self._levelling = Cropping(self._camera, context), Levelling()
+        frame = self._levelling.apply(frame)
         memory, self._memory = self._memory, None  # it is not tried again if it makes a stage raise
         tracked = self._pictures.update(frame, self.declarations)
         self._memory = self._pictures.awaited

@@ -48,6 +48,7 @@ class PictureTracking:
         self._meter, self._size, self._model = meter, context.size, context.model
         self._resolution = Resolution.choose(context.size, context.model, context.layout)
         context = replace(context, size=self._resolution.size, model=self._resolution.model(context.model))
+        context = replace(context, build=lambda role: camera.plugins[role].build(context))
         self._segmentation = Segmentation(camera, context)
         self._tracker: Tracker = camera.plugins["tracker"].build(context)
         self._parking, self._stillness = Parking(PictureScale(context.size, context.model), context.ids), Stillness()

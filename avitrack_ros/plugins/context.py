@@ -71,9 +71,9 @@ class CameraContext:
     patient: bool = True
     """Nothing may be dropped, so work that runs beside tracking is waited for when it is due."""
     textures: Mapping[str, Textures] = field(default_factory=dict)
-    """For a fitter: those that the site has learned, by type."""
+    """Those that the site has learned, by type."""
     build: Callable[[str], Any] = _nothing_chosen
-    """For a fitter: makes the plugin that this camera has for another role, such as `search`."""
+    """Makes the plugin that this camera has for another role, such as `fitter` or `search`."""
 
 
 @dataclass(frozen=True)
@@ -85,3 +85,5 @@ class SiteContext:
     """Makes the plugin that the site chose for another role, such as `association`."""
     seed: int = 0
     shapes: Mapping[str, Model] = field(default_factory=dict)
+    folder: Path = Path()
+    """The site file's, to which a path in a setting is relative."""

@@ -1,8 +1,9 @@
 """A setting is declared once. Validation, ROS parameters, `--set` and `avitrack plugins` all read that declaration."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -13,6 +14,8 @@ class Settings(BaseModel):
     """The base of every plugin's settings."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    files: ClassVar[Mapping[str, Callable[[Path], object]]] = {}
+    """The settings that name a file, each with its reader. The file is checked at start-up, and goes into recordings."""
 
 
 class NoSettings(Settings):

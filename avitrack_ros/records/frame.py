@@ -8,7 +8,10 @@ import numpy as np
 from avitrack_ros import pictures
 from avitrack_ros.arrays import Array, Image, Size
 from avitrack_ros.geometry.camera import Camera
+from avitrack_ros.pictures import Levels
 from avitrack_ros.records.category import Category
+
+_WHOLE_RANGE = Levels()
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +22,8 @@ class Frame:
     image: Image
     model: Camera | None = None
     """Where the calibration comes with the pictures. It goes before the site's."""
+    levels: Levels = _WHOLE_RANGE
+    """How a 16-bit picture is shown in 8 bits. The camera's pipeline sets it."""
 
     @property
     def size(self) -> Size:
@@ -27,12 +32,12 @@ class Frame:
     @cached_property
     def colour(self) -> Image:
         """8-bit BGR, in one block of memory."""
-        return np.ascontiguousarray(pictures.colour(self.image))
+        return np.ascontiguousarray(pictures.colour(self.image, self.levels))
 
     @cached_property
     def grey(self) -> Image:
         """8-bit, in one block of memory."""
-        return np.ascontiguousarray(pictures.grey(self.image))
+        return np.ascontiguousarray(pictures.grey(self.image, self.levels))
 
 
 @dataclass(frozen=True, eq=False)

@@ -42,6 +42,8 @@ class ImageTrack:
     """Only when a model fit is due, and never inside an observation."""
     presumed: Hypothesis | None = None
     """For something that is part of the background, and so has never been foreground: what it is taken to be."""
+    fit: Hypothesis | None = None
+    """From a tracker that follows a facet model. Fusion takes its word for what no other camera sees."""
 
 
 @dataclass(frozen=True, eq=False)

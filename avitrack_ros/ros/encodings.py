@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sensor_msgs.msg import CompressedImage, Image
 
-from avitrack_ros import limits
+from avitrack_ros import limits, pictures
 from avitrack_ros.picture_files import decode_picture
 
 Pixels = NDArray[Any]
@@ -85,14 +85,8 @@ def array_to_image(pixels: Pixels, header: Any) -> Image:
 
 
 def array_to_jpeg(pixels: Pixels, header: Any) -> CompressedImage:
-    _, data = cv2.imencode(".jpg", eight_bit_colour(pixels))
+    _, data = cv2.imencode(".jpg", pictures.colour(pixels))
     return CompressedImage(header=header, format="bgr8; jpeg compressed bgr8", data=byte_array(data))
-
-
-def eight_bit_colour(pixels: Pixels) -> Pixels:
-    if pixels.dtype != np.uint8:
-        pixels = (pixels >> 8).astype(np.uint8)
-    return cv2.cvtColor(pixels, cv2.COLOR_GRAY2BGR) if pixels.ndim == 2 else pixels
 
 
 def byte_array(values: Pixels) -> "array.array[int]":

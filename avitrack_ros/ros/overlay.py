@@ -6,7 +6,7 @@ import numpy as np
 from avitrack_ros.arrays import Array, Image
 from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.records.image_track import ImageTracks
-from avitrack_ros.ros.encodings import eight_bit_colour
+from avitrack_ros import pictures
 
 _CONFIRMED, _TENTATIVE = (60, 220, 255), (160, 160, 160)
 
@@ -17,7 +17,7 @@ class Overlay:
 
     def draw(self, image: Image, tracks: ImageTracks) -> Image:
         """The result has the model's own camera matrix, and no distortion."""
-        picture = eight_bit_colour(image).copy()
+        picture = pictures.colour(image).copy()
         thickness = max(1, round(len(picture) / 400))
         for track in tracks.tracks:
             left, top, width, height = np.round(track.box).astype(int).tolist()

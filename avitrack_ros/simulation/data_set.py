@@ -8,40 +8,33 @@ from pathlib import Path
 from avitrack_ros.errors import InputError
 from avitrack_ros.geometry.calibration import write_calibration
 from avitrack_ros.output.folder import claim_folder, write_whole
-from avitrack_ros.simulation.cameras import NAMES, surveyed, true_cameras
+from avitrack_ros.simulation.cameras import surveyed, true_cameras
 from avitrack_ros.simulation.filming import film
+from avitrack_ros.simulation.grounds import Grounds
 from avitrack_ros.simulation.rendering.studio import Studio
 from avitrack_ros.simulation.scenarios import find_scenario
 from avitrack_ros.simulation.site_file import calibration_name, site_text, video_name
 from avitrack_ros.simulation.truth import event_lines, truth_lines
 
 SITE, TRUTH, EVENTS, TRUE_CALIBRATIONS = "site.yaml", "truth.csv", "events.truth.jsonl", "truth"
-_FILES = (
-    SITE,
-    TRUTH,
-    EVENTS,
-    *(video_name(name) for name in NAMES),
-    *(calibration_name(name) for name in NAMES),
-    *(f"{TRUE_CALIBRATIONS}/{calibration_name(name)}" for name in NAMES),
-)
 
 
 def simulate(folder: Path, scenario_name: str = "arrival", seed: int = 0, duration_s: float | None = None) -> Path:
     """Returns the site file. If it fails or is interrupted, it removes what it wrote."""
     scenario = find_scenario(scenario_name)
-    frames = scenario.frames(duration_s)
+    frames, grounds = scenario.frames(duration_s), scenario.grounds
     if seed < 0:
         raise InputError("", "--seed", f"must be 0 or more, not {seed}")
-    claim_folder(folder, _FILES, "simulate")
+    claim_folder(folder, _files(grounds), "simulate")
     with ExitStack() as on_failure:
-        on_failure.callback(_remove, folder)
+        on_failure.callback(_remove, folder, grounds)
         random, script = partial(scenario.random, seed), scenario.script(seed)
-        cameras = true_cameras(random("cameras"))
-        film(Studio(script.actors, random), cameras, frames, folder)
+        cameras = true_cameras(random("cameras"), grounds)
+        film(Studio(script.actors, random, grounds), cameras, frames, folder)
         for name, camera in cameras.items():
             write_calibration(folder / TRUE_CALIBRATIONS / calibration_name(name), camera)
             write_calibration(folder / calibration_name(name), surveyed(camera, random(f"survey/{name}")))
-        _write_lines(folder / TRUTH, truth_lines(script.actors, frames))
+        _write_lines(folder / TRUTH, truth_lines(script.actors, frames, grounds.area_m))
         _write_lines(folder / EVENTS, event_lines(script.milestones, frames))
         write_whole(folder / SITE, site_text(scenario, seed))
         on_failure.pop_all()
@@ -52,6 +45,12 @@ def _write_lines(path: Path, lines: Iterable[str]) -> None:
     write_whole(path, "".join(f"{line}\n" for line in lines))
 
 
-def _remove(folder: Path) -> None:
-    for name in _FILES:
+def _files(grounds: Grounds) -> list[str]:
+    calibrations = [calibration_name(name) for name in grounds.mounts]
+    videos = [video_name(name, grounds) for name in grounds.mounts]
+    return [SITE, TRUTH, EVENTS, *videos, *calibrations, *(f"{TRUE_CALIBRATIONS}/{name}" for name in calibrations)]
+
+
+def _remove(folder: Path, grounds: Grounds) -> None:
+    for name in _files(grounds):
         (folder / name).unlink(missing_ok=True)

@@ -23,8 +23,9 @@ def film(studio: Studio, cameras: Mapping[str, Camera], frames: range, folder: P
     with ExitStack() as stack:
         bar = stack.enter_context(progress_bar("Rendering", len(frames) * len(cameras)))
         recorders = {name: studio.recorder(name, camera) for name, camera in cameras.items()}
+        paths = {name: folder / video_name(name, studio.grounds) for name in cameras}
         writers = {
-            name: stack.enter_context(VideoWriter(folder / video_name(name), camera.size, FPS, _CRF, _PRESET))
+            name: stack.enter_context(VideoWriter(paths[name], camera.size, FPS, _CRF, _PRESET))
             for name, camera in cameras.items()
         }
 

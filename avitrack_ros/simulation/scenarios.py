@@ -7,7 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from avitrack_ros.errors import InputError, suggestion
+from avitrack_ros.simulation.grounds import CROSSING, CROSSING_AT_NIGHT, JUNCTION, STAND, Grounds
+from avitrack_ros.simulation.script.crossing import write_traffic, write_unusual
 from avitrack_ros.simulation.script.paths import FPS
+from avitrack_ros.simulation.script.queues import write_queues
 from avitrack_ros.simulation.script.timeline import BlockedError, Timeline
 from avitrack_ros.simulation.script.turnaround import write_turnaround
 
@@ -21,6 +24,7 @@ class Scenario:
     start_s: float
     duration_s: float
     starts_empty: bool
+    grounds: Grounds = STAND
 
     def random(self, seed: int, purpose: str) -> np.random.Generator:
         """A stream of its own for each purpose, so that a change to one leaves the others as they were."""
@@ -52,6 +56,10 @@ SCENARIOS = {
         Scenario("arrival", write_turnaround, start_s=0.0, duration_s=60.0, starts_empty=True),
         Scenario("turnaround", write_turnaround, start_s=0.0, duration_s=240.0, starts_empty=True),
         Scenario("occupied", write_turnaround, start_s=112.0, duration_s=30.0, starts_empty=False),
+        Scenario("occlusion", write_queues, start_s=0.0, duration_s=240.0, starts_empty=True, grounds=JUNCTION),
+        Scenario("traffic", write_traffic, start_s=0.0, duration_s=240.0, starts_empty=True, grounds=CROSSING),
+        Scenario("unusual", write_unusual, start_s=0.0, duration_s=240.0, starts_empty=True, grounds=CROSSING),
+        Scenario("thermal", write_traffic, start_s=0.0, duration_s=60.0, starts_empty=True, grounds=CROSSING_AT_NIGHT),
     )
 }
 

@@ -4,14 +4,14 @@ import yaml
 
 from avitrack_ros.simulation import layout
 from avitrack_ros.simulation.bodies.bridge import WIDTH_M
-from avitrack_ros.simulation.cameras import NAMES
+from avitrack_ros.simulation.grounds import Grounds
 from avitrack_ros.simulation.scenarios import Scenario
 from avitrack_ros.site.layout import JetBridge, Lane, StopMark, Structure
 from avitrack_ros.site.schema import SiteFile
 
 
-def video_name(camera: str) -> str:
-    return f"{camera}.mp4"
+def video_name(camera: str, grounds: Grounds) -> str:
+    return f"{camera}.mkv" if grounds.mounts[camera].thermal_bits == 16 else f"{camera}.mp4"
 
 
 def calibration_name(camera: str) -> str:
@@ -19,20 +19,23 @@ def calibration_name(camera: str) -> str:
 
 
 def site_text(scenario: Scenario, seed: int) -> str:
-    cameras = {name: {"source": video_name(name), "calibration": calibration_name(name)} for name in NAMES}
+    grounds = scenario.grounds
+    cameras = {n: {"source": video_name(n, grounds), "calibration": calibration_name(n)} for n in grounds.mounts}
     written = {
         "name": f"simulated-{scenario.name}-{seed}",
         "simulated": True,
         "starts_empty": scenario.starts_empty,
-        "area": layout.AREA_M,
+        "area": grounds.area_m,
         "cameras": cameras,
         "structures": {s.name: _structure(s) for s in (layout.TERMINAL, layout.ROTUNDA, *layout.POSTS)},
         "stop_marks": {"main": StopMark(position=layout.STOP_MARK_M, heading_deg=layout.STOP_HEADING_DEG)},
         "jet_bridge": JetBridge(
             pivot=layout.BRIDGE_PIVOT_M, parked=layout.BRIDGE_PARKED_CAB_M, reach=28.0, width=WIDTH_M
         ),
-        "lanes": {name: Lane(points=points, width=layout.LANE_WIDTH_M) for name, points in layout.LANES_M.items()},
+        "lanes": {name: Lane(points=points, width=layout.LANE_WIDTH_M) for name, points in grounds.lanes_m.items()},
     }
+    if not grounds.serves_aircraft:
+        del written["stop_marks"], written["jet_bridge"]
     checked = SiteFile.model_validate(written).model_dump(mode="json", exclude_unset=True)
     return yaml.safe_dump({key: checked[key] for key in written}, sort_keys=False, default_flow_style=None)
 

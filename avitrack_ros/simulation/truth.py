@@ -9,6 +9,7 @@ import numpy as np
 from avitrack_ros.arrays import Array
 from avitrack_ros.geometry.polygons import distance_inside
 from avitrack_ros.simulation.bodies.body import HEADING, SPEED, WORK, X, Y
+from avitrack_ros.simulation.grounds import Line
 from avitrack_ros.simulation.layout import AREA_M
 from avitrack_ros.simulation.script.paths import FPS, wrapped
 from avitrack_ros.simulation.script.timeline import Actor, Milestone
@@ -43,10 +44,10 @@ def footprints(actor: Actor) -> Footprints:
     return Footprints(centres, np.gradient(centres, 1 / FPS, axis=0), np.stack([front - back, left - right, top], 1))
 
 
-def truth_lines(actors: Sequence[Actor], frames: range) -> Iterator[str]:
+def truth_lines(actors: Sequence[Actor], frames: range, area_m: Line = AREA_M) -> Iterator[str]:
     """The header, then a row per frame for everything whose footprint's centre is in the area."""
     boxes = [footprints(actor) for actor in actors]
-    inside = [distance_inside(AREA_M, box.centres_m[frames.start : frames.stop]) >= 0 for box in boxes]
+    inside = [distance_inside(area_m, box.centres_m[frames.start : frames.stop]) >= 0 for box in boxes]
     yield HEADER
     for shown, frame in enumerate(frames):
         for actor, box, present in zip(actors, boxes, inside, strict=True):
@@ -61,5 +62,5 @@ def event_lines(milestones: Sequence[Milestone], frames: range) -> Iterator[str]
     for milestone in sorted(milestones, key=lambda milestone: milestone.time_s):
         if round(milestone.time_s * FPS) in frames:
             time_s = round(milestone.time_s - frames.start / FPS, 3)
-            event = {"kind": "milestone", "name": milestone.name, "track": milestone.actor_id, "zone": None}
+            event = {"kind": milestone.kind, "name": milestone.name, "track": milestone.actor_id, "zone": None}
             yield json.dumps({"time": time_s, "known_at": time_s, **event})

@@ -3,7 +3,7 @@
 import codecs
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -81,6 +81,9 @@ def _camera(document: Document, file: SiteFile, name: str, shared: _Layer) -> Si
     used = {role: default for role, default in defaults.items() if default or role in named}
     plugins = {role: _choose(document, role, default, [shared, own]) for role, default in used.items()}
     calibration = _calibration(document, key, entry)
+    for role, choice in plugins.items() if not (calibration or entry.camera_info or entry.detections) else ():
+        if getattr(choice.plugin, "needs_calibration", False):
+            raise document.error(key, f"the {role} plugin '{choice.name}' works on the ground, so it needs a calibration")
     if entry.detections and not (entry.size or entry.camera_info or (calibration and calibration.size)):
         raise document.error(key, "'detections' needs 'size', or a calibration that gives the picture's size")
     if entry.stamp_on_arrival and isinstance(location, Path) and not entry.topic:
@@ -120,6 +123,18 @@ def _check_roles(document: Document, layer: _Layer, allowed: list[str]) -> None:
             raise document.error((*key, role), cause if role in ROLES else f"unknown role; {suggestion(role, allowed)}")
 
 
+def _file(document: Document, key: Key, written: Any, read: Callable[[Path], object]) -> Any:
+    """The whole path of a file that a setting names, once it has been read. What is no name is left to validation."""
+    if not (isinstance(written, str) and written):
+        return written
+    path = document.existing(key, written).absolute()
+    try:
+        read(path)
+    except InputError as error:
+        raise document.error(key, str(error)) from error
+    return str(path)
+
+
 def _choose(document: Document, role: str, name: str, layers: Sequence[_Layer]) -> registry.Choice:
     """Each layer adds to the one before, unless it names another plugin: then it starts afresh."""
     values: dict[str, Any] = {}
@@ -131,5 +146,6 @@ def _choose(document: Document, role: str, name: str, layers: Sequence[_Layer]) 
             plugin = registry.load(role, name)
         except registry.PluginError as error:
             raise document.error((*key, "plugin"), str(error)) from error
+        values |= {n: _file(document, (*key, n), section[n], r) for n, r in plugin.Settings.files.items() if n in section}
         settings = validated(plugin.Settings, values, document, key)
     return registry.Choice(role, name, plugin, settings)

@@ -10,7 +10,7 @@ from avitrack_ros.cli.main import main
 from avitrack_ros.errors import InputError
 from avitrack_ros.simulation import data_set, filming
 from avitrack_ros.simulation.cache import cached_stand
-from avitrack_ros.simulation.cameras import NAMES
+from avitrack_ros.simulation.grounds import STAND
 from avitrack_ros.simulation.scenarios import SCENARIOS
 from avitrack_ros.simulation.truth import event_lines, truth_lines
 from avitrack_ros.site.loading import load_site
@@ -31,14 +31,14 @@ def occupied(tmp_path_factory):
 @pytest.fixture
 def one_camera(monkeypatch):
     every = data_set.true_cameras
-    monkeypatch.setattr(data_set, "true_cameras", lambda rng: {"tail": every(rng)["tail"]})
+    monkeypatch.setattr(data_set, "true_cameras", lambda rng, _: {"tail": every(rng)["tail"]})
 
 
 def test_the_data_set_is_a_site_with_eight_h264_videos(occupied):
     load_site(occupied / "site.yaml")
     text = (occupied / "site.yaml").read_text()
     assert "simulated: true" in text and "starts_empty: false" in text and "truth" not in text
-    for name in NAMES:
+    for name in STAND.mounts:
         with av.open(str(occupied / f"{name}.mp4")) as video:
             stream = video.streams.video[0]
             facts = stream.codec.name, stream.width, stream.height, stream.average_rate, stream.frames

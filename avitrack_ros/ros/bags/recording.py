@@ -1,6 +1,7 @@
 """What a recording keeps beside its bag, so that it can be replayed on any machine. docs/recording.md describes it."""
 
 import shutil
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,8 @@ from avitrack_ros.addresses import without_passwords
 from avitrack_ros.errors import InputError
 from avitrack_ros.geometry.calibration import file_and_camera
 from avitrack_ros.output.folder import write_whole
+from avitrack_ros.plugins.registry import Choice, load
+from avitrack_ros.plugins.roles import ROLES
 from avitrack_ros.site.document import Document
 from avitrack_ros.site.site import Site
 from avitrack_ros.site.validation import validated
@@ -77,11 +80,11 @@ def _on_recorded_topics(site: Site, recording: Recording, kept: Path) -> dict[st
         for path in site.models_folder.iterdir():
             if path.suffix.lower() in _MODEL_FILES and path.is_file():
                 shutil.copyfile(path, kept / "models" / path.name)
-    _keep_learned(site, keys.get("pipeline", {}), kept / "categories.yaml")
+    _keep_files(site, keys.get("pipeline", {}), {}, kept)
     for name, entry in keys["cameras"].items():
         for key in _OF_THE_SOURCE:
             entry.pop(key, None)
-        _keep_learned(site, entry.get("pipeline", {}), kept / f"{name}.categories.yaml")
+        _keep_files(site, entry.get("pipeline", {}), site.cameras[name].plugins, kept, f"{name}.")
         key, topic = ("detections", "boxes") if "detections" in entry else ("source", "image_raw/compressed")
         entry[key] = f"topic:{recording.topic(name, topic)}"
         if site.cameras[name].calibration:
@@ -96,11 +99,15 @@ def _on_recorded_topics(site: Site, recording: Recording, kept: Path) -> dict[st
     return {"version": site.file.version, "name": site.name} | keys
 
 
-def _keep_learned(site: Site, pipeline: dict[str, Any], copy: Path) -> None:
+def _keep_files(site: Site, pipeline: dict[str, Any], chosen: Mapping[str, Choice], kept: Path, prefix: str = "") -> None:
+    """Copies the files that plugins' settings name."""
     pipeline.pop("source", None)
-    if learned := pipeline.get("classifier", {}).get("learned"):
-        shutil.copyfile(site.path.parent / learned, copy)
-        pipeline["classifier"]["learned"] = copy.name
+    for role, section in pipeline.items():
+        name = chosen[role].name if role in chosen else section.get("plugin", ROLES[role].default)
+        for key in filter(section.get, load(role, name).Settings.files if name else ()):
+            path = site.document.existing((), section[key])
+            section[key] = f"{prefix}{role}.{key}{path.suffix}"
+            shutil.copyfile(path, kept / section[key])
 
 
 def _all_settings(site: Site) -> dict[str, Any]:

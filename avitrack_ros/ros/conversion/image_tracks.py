@@ -39,6 +39,7 @@ def image_track_message(track: ImageTrack) -> msg.ImageTrack:
         ground=[ground_message(track.ground)] if track.ground else [],
         crop=[crop_message(track.crop)] if track.crop else [],
         presumed=[hypothesis_message(track.presumed)] if track.presumed else [],
+        fit=[hypothesis_message(track.fit)] if track.fit else [],
     )
 
 
@@ -57,6 +58,7 @@ def image_track_from(message: msg.ImageTrack) -> ImageTrack:
         ground=ground_from(message.ground[0]) if message.ground else None,
         crop=crop_from(message.crop[0]) if message.crop else None,
         presumed=hypothesis_from(message.presumed[0]) if message.presumed else None,
+        fit=hypothesis_from(message.fit[0]) if message.fit else None,
     )
 
 

@@ -8,6 +8,7 @@ from avitrack_ros.arrays import Array
 from avitrack_ros.simulation.bodies.body import X, Y
 from avitrack_ros.simulation.layout import TERMINAL
 from avitrack_ros.simulation.mesh import Mesh
+from avitrack_ros.simulation.rendering.heat import warmed
 from avitrack_ros.simulation.rendering.light import Daylight, LitMesh
 from avitrack_ros.simulation.script.timeline import Actor
 
@@ -18,9 +19,9 @@ _TERMINAL_FLOORS = np.array([(*TERMINAL.solid[:5], z_m, z_m) for z_m in np.linsp
 class Stage:
     """Whatever has not changed since the last call comes back as the same object, which lets a view skip it."""
 
-    def __init__(self, actors: Sequence[Actor], scenery: Sequence[Mesh], daylight: Daylight) -> None:
-        self._actors, self._daylight = actors, daylight
-        self._scenery = [daylight.light(mesh) for mesh in scenery]
+    def __init__(self, actors: Sequence[Actor], scenery: Sequence[Mesh], daylight: Daylight, thermal: bool = False) -> None:
+        self._actors, self._daylight, self._thermal = actors, daylight, thermal
+        self._scenery = [warmed(mesh, "") if thermal else daylight.light(mesh) for mesh in scenery]
         self._overhead = [actor for actor in actors if _aloft(actor.solids[0]).any()]
         self._lit: dict[Actor, tuple[bytes, LitMesh]] = {}
 
@@ -34,7 +35,9 @@ class Stage:
         overhead = overhead[near & (actor not in self._overhead)]
         key = state.tobytes() + overhead.tobytes()
         if actor not in self._lit or self._lit[actor][0] != key:
-            self._lit[actor] = key, self._daylight.light(actor.body.posed(state), overhead)
+            mesh = actor.body.posed(state)
+            lit = warmed(mesh, actor.body.category) if self._thermal else self._daylight.light(mesh, overhead)
+            self._lit[actor] = key, lit
         return self._lit[actor][1]
 
 

@@ -1,5 +1,7 @@
 """Everything that never moves: the terminal, the masts, the neighbours' equipment, far-off buildings."""
 
+from itertools import pairwise, product
+
 import numpy as np
 
 from avitrack_ros.simulation import layout
@@ -13,6 +15,18 @@ _CLADDING: Colour = (186, 180, 168)
 
 def surroundings(rng: np.random.Generator) -> list[Mesh]:
     return [_terminal(rng), _posts(), _spare_carts(rng), _far_side(rng)]
+
+
+def containers(stack: layout.Structure, rng: np.random.Generator) -> Mesh:
+    """Ribbed, in faded colours, three along and three high."""
+    parts, (south, north) = [], stack.y_m
+    for (west, east), (low, high) in product(*(pairwise(np.linspace(*span, 4)) for span in (stack.x_m, stack.z_m))):
+        red, green, blue = rng.uniform(60, 190, 3)
+        parts.append(box((west, east), (south, north), (low, high), (red, green, blue)))
+        for x in np.arange(west + 0.3, east - 0.3, 0.6):
+            rib = (0.7 * red, 0.7 * green, 0.7 * blue)
+            parts.append(box((x, x + 0.2), (south - 0.04, south), (low + 0.15, high - 0.15), rib, edge_m=3.0))
+    return join(parts).weathered(int(rng.integers(2**31)))
 
 
 def _terminal(rng: np.random.Generator) -> Mesh:

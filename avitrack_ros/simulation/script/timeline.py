@@ -43,6 +43,7 @@ class Milestone:
     time_s: float
     name: str
     actor_id: int
+    kind: str = "milestone"
 
 
 @dataclass(frozen=True)
