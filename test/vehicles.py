@@ -6,7 +6,7 @@ from scenes import floor
 
 from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.geometry.lens import Lens
-from avitrack_ros.pipeline.cropping import crop_of
+from avitrack_ros.records.crops import crop_of
 from avitrack_ros.records.frame import Frame
 from avitrack_ros.records.image_track import ImageTrack, ImageTracks
 from avitrack_ros.records.silhouette import Silhouette

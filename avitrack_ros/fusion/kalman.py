@@ -52,7 +52,7 @@ class KalmanFusion:
     def __init__(self, settings: KalmanSettings, context: SiteContext) -> None:
         self._settings, self._ids, self._area = settings, context.ids, context.layout.area
         canvas = Canvas()
-        self._fleet = Fleet(context, canvas)
+        self._fleet = Fleet(settings, context, canvas)
         self._measuring = Measuring(settings, context.build("association"), canvas, self._fleet)
         self._coherency, self._errors = Coherency(settings), CameraErrors()
         corners = np.array(self._area or [(-np.inf, -np.inf), (np.inf, np.inf)])

@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from avitrack_ros.lanes.hidden import Prediction
 from avitrack_ros.plugins.settings import Settings, setting
 
 
@@ -24,3 +25,5 @@ class KalmanSettings(Settings):
     coast_time: float = setting(0.5, "A track that nobody sees is still reported for this long", "s", 0, 60)
     memory: float = setting(2.0, "and is looked for this long, or while its place is hidden", "s", 0, 600)
     recall: float = setting(30.0, "and is known again by colour and size for this long", "s", 0, 3600)
+    prediction: Prediction = setting("lanes", "How a vehicle that is hidden on a lane is taken to move")
+    absence: float = setting(60.0, "and for how long it is expected to come out", "s", 0, 3600)

@@ -1,4 +1,4 @@
-"""Decides when a model fit is due, and cuts out the piece of the frame that it needs."""
+"""Decides when a model fit is due, and gives the track its crop."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -14,13 +14,11 @@ from avitrack_ros.plugins.context import CameraContext
 from avitrack_ros.plugins.settings import FitterSettings
 from avitrack_ros.records.category import likeliest
 from avitrack_ros.records.frame import Frame
-from avitrack_ros.records.hypothesis import Crop
+from avitrack_ros.records.crops import crop_of
 from avitrack_ros.records.image_track import ImageTrack
 from avitrack_ros.records.stamps import nanoseconds
 from avitrack_ros.site.site import SiteCamera
 
-MOST_PIXELS = 160 * 120
-_MARGIN = 0.35
 _AREAS_M2, _LEAST_WIDTH_M, _LEAST_FILL, _FEWEST_PIXELS = (2.0, 120.0), 1.3, 0.45, 300
 _LOOK, _PAUSE, _LONGEST_PAUSE = nanoseconds(0.5), nanoseconds(1.0), nanoseconds(20.0)
 _NEW_VIEW = 0.5
@@ -73,19 +71,9 @@ class Cropping:
         return True
 
 
-def crop_of(frame: Frame, box: Array) -> Crop:
-    """A copy of the box and its surroundings, of at most MOST_PIXELS."""
-    rows, columns = boxes.window(box + _MARGIN * np.sqrt(box[2:].prod()) * np.array([-1, -1, 2, 2]), frame.size)
-    piece = replace(frame, image=frame.image[rows, columns]).colour
-    height, width = piece.shape[:2]
-    scale = min(np.sqrt(MOST_PIXELS / (width * height)), 1.0)
-    image = cv2.resize(piece, (max(int(width * scale), 1), max(int(height * scale), 1)), interpolation=cv2.INTER_AREA)
-    return Crop(np.array([columns.start, rows.start, width, height], float), image)
-
-
 def _may_be_a_vehicle(track: ImageTrack, frame: Frame, scale: PictureScale) -> bool:
     """Wider and more solid than a few people, smaller than an aircraft, and wholly in the picture."""
-    if not track.confirmed or track.presumed or track.silhouette is None or boxes.margin(track.box, frame.size) < 2:
+    if not track.confirmed or track.presumed or track.fit or track.silhouette is None or boxes.margin(track.box, frame.size) < 2:
         return False
     if track.categories is not None and likeliest(track.categories) == "person":
         return False

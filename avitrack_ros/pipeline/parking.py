@@ -211,10 +211,11 @@ class Parking:
         return track.silhouette is not None and parked.layer.touches(track.silhouette)
 
     def _needs_layer(self, track: ImageTrack) -> bool:
+        """A tracker that follows a model goes on doing so, and would lose it with its pixels."""
         large = (
             track.silhouette is not None and track.silhouette.area >= _LEAST_AREA * self._scale.of_box(track.box) ** 2
         )
-        return large and len(self._parked) < _MOST_LAYERS
+        return large and not track.fit and len(self._parked) < _MOST_LAYERS
 
     @staticmethod
     def _report(parked: _Parked, parts: list[Silhouette]) -> ImageTrack:

@@ -26,6 +26,7 @@ from avitrack_ros.tracking.confidence import observability
 from avitrack_ros.tracking.features_kernel import within
 from avitrack_ros.tracking.gallery import Gallery
 from avitrack_ros.tracking.motion_models import MotionModel
+from avitrack_ros.tracking.newcomers import is_thin
 from avitrack_ros.tracking.people import People
 from avitrack_ros.tracking.person import Person
 from avitrack_ros.tracking.regions import RegionFinder, Regions
@@ -33,7 +34,6 @@ from avitrack_ros.tracking.target import Target, no_features
 
 _FEWEST_FEATURES, _MOST_FEATURES, _MOST_ON_A_PERSON = 8, 48, 10
 _REGROWN = 1.3
-_THINNEST_M = 0.45
 
 
 class KltSettings(Settings):
@@ -122,10 +122,7 @@ class KltTracker:
         return isinstance(target, Blob) and bool(np.hypot(*target.travel) >= self._settings.confirm_travel * per_metre)
 
     def _is_thin(self, target: Target, area: int) -> bool:
-        """Like a tape in the wind. Only a calibration can tell that from someone far away."""
-        if self._people is None or isinstance(target, Person):
-            return False
-        return bool(area / target.box[2:].max() < _THINNEST_M * self._scale.of_box(target.box) / PERSON_HEIGHT_M)
+        return self._people is not None and not isinstance(target, Person) and is_thin(area, target.box, self._scale)
 
     def _forget(self, stamp: int) -> None:
         def remembered(target: Target) -> bool:

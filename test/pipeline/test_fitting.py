@@ -8,7 +8,8 @@ from staging import site_of, watch
 from vehicles import CAMERA, SIZE, frame_of, paint, track_of
 
 from avitrack_ros.pipeline.camera import CameraPipeline
-from avitrack_ros.pipeline.cropping import MOST_PIXELS, Cropping, crop_of
+from avitrack_ros.pipeline.cropping import Cropping
+from avitrack_ros.records.crops import MOST_PIXELS, crop_of
 from avitrack_ros.pipeline.fitting import Fitting
 from avitrack_ros.pipeline.meter import Meter
 from avitrack_ros.pipeline.recogniser import Recogniser

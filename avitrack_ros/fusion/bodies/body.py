@@ -5,6 +5,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from avitrack_ros.arrays import Array
 from avitrack_ros.fusion.bodies.footprint import footprint, parts_of, touches_wheels
@@ -13,6 +14,7 @@ from avitrack_ros.fusion.bodies.shell import Shell, direction
 from avitrack_ros.fusion.bodies.spot import Key, Spot, Tally
 from avitrack_ros.fusion.motion import GroundFilter
 from avitrack_ros.records.category import CATEGORIES, certainly
+from avitrack_ros.records.image_track import GroundState
 from avitrack_ros.records.stamps import nanoseconds, seconds
 from avitrack_ros.records.track import FootprintPart, Track, TrackState
 
@@ -50,6 +52,8 @@ class Body:
         self.cameras: tuple[str, ...] = ()
         self.keys: set[Key] = set()
         """The image tracks that it accounts for."""
+        self.guide: Key | None = None
+        """The image track whose model it follows, instead of being fitted."""
         self.home: Array | None = None
         """The state in which it is part of the background, so that silhouettes say nothing of it."""
         self.coupling: Coupling | None = None
@@ -104,7 +108,18 @@ class Body:
         self.home, self.subtype, self.cameras = self.state.copy(), shell.model.name, cameras
         self.confirmed, self.score = True, _HIGHEST_SCORE
 
+    def obey(self, key: Key, shell: Shell, state: Array, ground: GroundState, velocity: Array, stamp: int) -> None:
+        """Takes the state that a camera's tracker has filtered."""
+        self.shell, self.subtype, self.guide, self.keys, self.cameras = shell, shell.model.name, key, {key}, key[:1]
+        self.move_to(state, shell.box(state)[0])
+        self.filter.state = np.concatenate([self.centre, velocity])
+        self.filter.covariance = block_diag(ground.position_covariance, ground.velocity_covariance)
+        self.seen, self.fitted, self.hidden, self.confirmed, self.score = stamp, stamp, False, True, _HIGHEST_SCORE
+        self.coupling, self.load, self.part_of, self._turn_rate = None, None, None, 0.0
+
     def is_due(self, stamp: int) -> bool:
+        if self.guide:
+            return False
         if self.shell.model.category == "person":  # one who stands in the background; moving, they are no body
             return False
         return stamp - self.fitted >= (_STANDING_PERIOD if self.filter.standing else _MOVING_PERIOD)

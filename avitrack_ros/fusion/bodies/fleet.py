@@ -6,6 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from avitrack_ros.fusion.bodies import births, towing
+from avitrack_ros.fusion.bodies.absences import Absences
+from avitrack_ros.fusion.bodies.guidance import guide
+from avitrack_ros.fusion.settings import KalmanSettings
 from avitrack_ros.fusion.bodies.body import Body
 from avitrack_ros.fusion.bodies.bridge import Bridge
 from avitrack_ros.fusion.bodies.catalogue import LONGEST_TRAIN
@@ -26,8 +29,8 @@ _JUMP_M, _UNEXPLAINED = 1.2, 0.4
 
 
 class Fleet:
-    def __init__(self, context: SiteContext, canvas: Canvas) -> None:
-        self._layout, self._roster = context.layout, Roster(context, canvas)
+    def __init__(self, settings: KalmanSettings, context: SiteContext, canvas: Canvas) -> None:
+        self._layout, self._roster = context.layout, Roster(context, canvas, Absences(settings, context.layout))
         self._residents = Residents(self._roster)
         self._bridge: Bridge | None = None
         self._corrections: list[Correction] = []
@@ -49,11 +52,13 @@ class Fleet:
         self.bodies.sort(key=towing.place_in_train)
         for body in self.bodies:
             body.predict(elapsed_s)
+        roster.absences.predict(self.bodies, stamp, elapsed_s)
         self._residents.update(sights)
 
     def update(self, fresh: Sequence[Sight]) -> None:
         """The canvas has been painted."""
         roster = self._roster
+        guide(roster, fresh)
         roster.cover.paint(self.bodies)
         self._hear(fresh)
         for body in self.bodies:
@@ -61,6 +66,7 @@ class Fleet:
                 with roster.cover.without([body]):
                     body.refit(roster.spot(body.pose, body.search_box(), [body]), roster.stamp)
         self._review_one()
+        self._corrections += roster.absences.review(self.bodies, fresh, roster.stamp)
         if roster.is_due(self, _SEARCH):
             for body in [b for b in self.bodies if b.load and roster.is_due(b, _TOWING * (1 + 4 * b.filter.standing))]:
                 towing.hitch(roster, body)

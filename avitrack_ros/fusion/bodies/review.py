@@ -70,7 +70,7 @@ class Review:
         """Nothing more is to be learned of what has been seen well and now stands."""
         body = self._body
         closed = body.filter.standing and self._weight > _MOST_WEIGHT / 2 and self._rounds > 8
-        return self.due <= stamp and not (closed or body.hidden or body.is_at_home)
+        return self.due <= stamp and not (closed or body.guide or body.hidden or body.is_at_home)
 
     def run(self, spot: Spot, stamp: int, pose: Array, size: Array) -> None:
         """`pose` and `size` are of the box around the body and what it tows."""

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from avitrack_ros.arrays import Array
+from avitrack_ros.fusion.bodies.absences import Absences
 from avitrack_ros.fusion.bodies.body import Body
 from avitrack_ros.fusion.bodies.catalogue import Catalogue
 from avitrack_ros.fusion.bodies.cover import Cover
@@ -16,7 +17,8 @@ from avitrack_ros.plugins.context import SiteContext
 
 
 class Roster:
-    def __init__(self, context: SiteContext, canvas: Canvas) -> None:
+    def __init__(self, context: SiteContext, canvas: Canvas, absences: Absences) -> None:
+        self.absences = absences
         self.canvas, self.cover, self.catalogue = canvas, Cover(canvas), Catalogue(context.shapes)
         self.structures = Prisms.of((s.outline, s.clearance, s.height) for s in context.layout.structures.values())
         self.ids, self.stamp = context.ids, 0
@@ -39,6 +41,12 @@ class Roster:
         self.bodies.append(body)
         self.reviews[body] = Review(body, self.catalogue)
         return body
+
+    def restore(self, body: Body) -> None:
+        """Takes back one that was ended."""
+        self.bodies.append(body)
+        self.reviews[body] = Review(body, self.catalogue)
+        self.lost = [other for other in self.lost if other is not body]
 
     def end(self, body: Body) -> None:
         if body in self.bodies:

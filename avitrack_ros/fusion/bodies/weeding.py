@@ -20,9 +20,10 @@ _JACKKNIFED = math.cos(math.radians(80))
 
 def weed(roster: Roster, vouched_for: Container[Body], area: Polygon | None) -> list[Correction]:
     stamp, corrections = roster.stamp, []
-    roster.lost = [body for body in roster.lost if seconds(stamp - body.seen) < _RECALL_S]
+    ids = {body.id for body in roster.bodies}
+    roster.lost = [body for body in roster.lost if seconds(stamp - body.seen) < _RECALL_S and body.id not in ids]
     ranked = sorted(
-        roster.bodies, key=lambda b: (not b.is_aircraft, not b.load, not b.subtype, not b.confirmed, b.born)
+        roster.bodies, key=lambda b: (not b.is_aircraft, not b.guide, not b.load, not b.subtype, not b.confirmed, b.born)
     )
     for rank, body in enumerate(ranked):
         if isinstance(body, Bridge) or body in vouched_for:
@@ -32,18 +33,21 @@ def weed(roster: Roster, vouched_for: Container[Body], area: Polygon | None) -> 
         if better := next((b for b in ranked[:rank] if b in roster.bodies and _doubles(body, b)), None):
             if body.confirmed and not body.part_of:
                 corrections.append(Correction(CorrectionKind.MERGE, body.born, (better.id, body.id), (better.id,)))
+            roster.absences.forget(body)
             roster.end(body)
         elif _is_over(body, stamp, area):
+            roster.absences.lose(body, stamp)
             roster.end(body)
-        elif body.confirmed and seconds(stamp - body.born) < _TENTATIVE_S and (known := _recall(body, roster.lost)):
+        elif body.confirmed and not body.guide and seconds(stamp - body.born) < _TENTATIVE_S and (known := _recall(body, roster.lost)):
             corrections.append(Correction(CorrectionKind.RELABEL, body.born, (body.id,), (known.id,)))
             roster.lost.remove(known)
+            roster.absences.forget(known)
             body.id, body.born = known.id, known.born
     return corrections
 
 
 def _doubles(body: Body, better: Body) -> bool:
-    if better.is_aircraft != body.is_aircraft or isinstance(better, Bridge):
+    if better.is_aircraft != body.is_aircraft or isinstance(better, Bridge) or (body.guide and better.guide):
         return False
     near = math.dist(body.centre, better.centre) < (body.size[0] + better.size[0]) / 2
     return near and overlap(body.shell, body.state, better.shell, better.state) > OVERLAP
@@ -58,7 +62,7 @@ def _is_over(body: Body, stamp: int, area: Polygon | None) -> bool:
         return True
     if not body.confirmed:
         return seconds(stamp - body.born) > _TENTATIVE_S
-    waits = body.filter.standing and body.hidden and depth > 0 and bool(body.subtype)
+    waits = body.filter.standing and body.hidden and depth > 0 and bool(body.subtype) and not body.guide
     return seconds(stamp - body.seen) > _HIDDEN_S and not waits
 
 

@@ -1,0 +1,1 @@
+"""The site's lanes, and where a vehicle that keeps to them will be."""

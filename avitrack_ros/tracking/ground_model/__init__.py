@@ -1,0 +1,1 @@
+"""Magee's foreground models on the ground plane."""

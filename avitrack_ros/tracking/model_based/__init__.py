@@ -1,0 +1,1 @@
+"""Fexa and Nagel's tracking of 3D models through occlusion."""

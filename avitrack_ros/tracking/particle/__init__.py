@@ -1,0 +1,1 @@
+"""Abdelkader's particle filter over appearance and motion."""
