@@ -50,6 +50,7 @@ benchmark: setup
 	$(BIN)/python benchmarks/categories.py
 	$(BIN)/python benchmarks/searches.py
 	$(BIN)/python benchmarks/occupied.py
+	$(BIN)/python benchmarks/papers.py
 
 clean:
 	rm -rf .venv .venv-* build *.egg-info avitrack_ros/msg avitrack_ros/*.so

@@ -24,6 +24,17 @@ def test_ground_tracks(data, tmp_path, name, mota, idf1):
         assert score_boxes(data / name / "view_001.truth.txt", tmp_path / "view_001.mot.txt")["mota"] >= 0.8
 
 
+@pytest.mark.parametrize(
+    ("choice", "mota"),
+    [("tracker.plugin=ground_model", 0.8), ("tracker.plugin=particle", 0.8), ("motion.plugin=temporal_variance", 0.9)],
+)
+def test_the_other_papers_on_pets(data, tmp_path, choice, mota):
+    assert (
+        main(["track", str(data / "pets-video/site.yaml"), "--out", str(tmp_path), "--set", f"pipeline.{choice}"]) == 0
+    )
+    assert score_ground(data / "pets-video", tmp_path)["mota"] >= mota
+
+
 def test_a_real_aircraft_is_one_track_and_neither_a_shift_nor_lost_focus_starts_a_burst(data, tmp_path):
     assert main(["track", str(data / "apron-arrival/frames"), "--fps", "1", "--out", str(tmp_path)]) == 0
     frames = read_boxes(tmp_path / "frames.mot.txt")

@@ -17,6 +17,7 @@ pytestmark = [pytest.mark.accuracy, pytest.mark.timeout(600)]
         ("mean_variance", "highway", 0.87),
         ("mixture", "highway", 0.91),
         ("colour_edge", "highway", 0.95),
+        ("magee", "highway", 0.92),
     ],
 )
 def test_masks(data, tmp_path, plugin, name, floor):

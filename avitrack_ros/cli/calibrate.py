@@ -11,6 +11,7 @@ from avitrack_ros.cli import options
 from avitrack_ros.errors import InputError
 
 if TYPE_CHECKING:
+    from avitrack_ros.geometry.camera import Camera
     from avitrack_ros.geometry.resection import Resection
     from avitrack_ros.geometry.survey import Survey
 
@@ -26,27 +27,36 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from avitrack_ros.geometry.calibration import read_calibration, write_calibration
+    from avitrack_ros.geometry.calibration import read_calibration
     from avitrack_ros.geometry.resection import resect
     from avitrack_ros.geometry.survey import read_survey
 
     out = arguments.out
-    if out.resolve() in [path.resolve() for path in (arguments.points, arguments.lens) if path]:
-        raise InputError(out, "--out", "is an input, and would be replaced; choose another file")
-    if out.is_dir():
-        raise InputError(out, "--out", "is a folder; name a file")
+    check_out(out, arguments.points, arguments.lens)
     survey = read_survey(arguments.points, arguments.size)
     result = resect(survey, read_calibration(arguments.lens) if arguments.lens else None)
-    partial = out.with_name(f".{out.name}.partial")
-    try:
-        out.parent.mkdir(parents=True, exist_ok=True)
-        write_calibration(partial, result.camera)
-        partial.replace(out)
-    except OSError as error:
-        raise InputError(out, "--out", f"cannot be written: {error.strerror}") from error
+    save(out, result.camera)
     print(*_residuals(survey, result), "", *_findings(result), f"Wrote {out}", sep="\n")
     options.warn(f"{survey.path}: {doubt}" for doubt in _doubts(survey, result))
     return 0
+
+
+def check_out(out: Path, *inputs: Path | None) -> None:
+    if out.resolve() in [path.resolve() for path in inputs if path]:
+        raise InputError(out, "--out", "is an input, and would be replaced; choose another file")
+    if out.is_dir():
+        raise InputError(out, "--out", "is a folder; name a file")
+
+
+def save(out: Path, camera: "Camera") -> None:
+    from avitrack_ros.geometry.calibration import calibration_text
+    from avitrack_ros.output.folder import write_whole
+
+    try:
+        out.parent.mkdir(parents=True, exist_ok=True)
+        write_whole(out, calibration_text(camera))
+    except OSError as error:
+        raise InputError(out, "--out", f"cannot be written: {error.strerror}") from error
 
 
 def _size(text: str) -> tuple[int, int]:

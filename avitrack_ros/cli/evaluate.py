@@ -15,6 +15,11 @@ _MEANINGS = {
     "far": "false alarm rate: reported rows that are false",
     "tdr": "track detection rate: the same as TRDR, as a mean over objects",
     "tf": "track fragmentation: ids for each object, at best 1",
+    "tsr": "tracking success rate: objects that had one id",
+    "np": "true points",
+    "tp": "those that lie in a reported box",
+    "fp": "reported boxes that hold none",
+    "fn": "true points in no box",
     "category": "matched rows with the right category",
     "vehicles": "true rows of vehicles that were found",
     "subtype": "those of them with the right subtype",
@@ -36,25 +41,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     ground.add_argument("--gate", type=options.positive, default=1.0, metavar="M", help="farthest match (default 1)")
     ground.add_argument("--site", type=Path, help="score only inside this site's area")
     boxes = kinds.add_parser("boxes", help="one camera's boxes")
-    boxes.add_argument("truth", type=Path, help="MOTChallenge text")
-    boxes.add_argument("result", type=Path, help="<camera>.mot.txt")
+    points = kinds.add_parser("points", help="one camera's boxes, by whether they hold the true centres (Abdelkader)")
+    for kind in (boxes, points):
+        kind.add_argument("truth", type=Path, help="MOTChallenge text")
+        kind.add_argument("result", type=Path, help="<camera>.mot.txt")
     masks = kinds.add_parser("masks", help="foreground masks")
     masks.add_argument("truth", type=Path, help="a CDnet sequence, or its groundtruth folder")
     masks.add_argument("result", type=Path, help="a folder with one PNG for each frame")
-    for kind in (ground, boxes, masks):
+    for kind in (ground, boxes, points, masks):
         kind.add_argument("--json", action="store_true", help="print one JSON object")
 
 
 def run(arguments: argparse.Namespace) -> int:
     from avitrack_ros.evaluation.masks import score_masks
-    from avitrack_ros.evaluation.scoring import score_boxes, score_ground
+    from avitrack_ros.evaluation.scoring import score_boxes, score_ground, score_points
 
     if arguments.kind == "ground":
         scores = score_ground(arguments.truth, arguments.result, arguments.gate, arguments.site)
-    elif arguments.kind == "masks":
-        scores = score_masks(arguments.truth, arguments.result)
     else:
-        scores = score_boxes(arguments.truth, arguments.result)
+        score = {"masks": score_masks, "boxes": score_boxes, "points": score_points}[arguments.kind]
+        scores = score(arguments.truth, arguments.result)
     if arguments.json:
         print(json.dumps({name: round(value, 4) for name, value in scores.items()}))
     else:

@@ -19,9 +19,10 @@ COMMANDS = {
     "evaluate": "score a run against truth",
     "check": "validate a site, a model file or a bag",
     "calibrate": "calibrate a camera from known points",
+    "rectify": "calibrate a camera from lines on the ground",
     "models": "list, show and add facet models",
     "textures": "learn a model's textures from frames and a pose",
-    "learn": "retrain the category classifier from labelled tracks",
+    "learn": "learn a site's categories, typical velocities or normal paths",
     "plugins": "list the roles, plugins and settings",
 }
 """Each is a module beside this one, which is imported only when it is chosen."""

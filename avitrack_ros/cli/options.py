@@ -3,8 +3,10 @@
 import argparse
 import math
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
+
+from avitrack_ros.errors import InputError
 
 
 def add_site(parser: argparse.ArgumentParser) -> None:
@@ -33,6 +35,15 @@ def add_overrides(parser: argparse.ArgumentParser) -> None:
         metavar="KEY=VALUE",
         help="overrides a key of the site file, such as pipeline.motion.plugin=NAME",
     )
+
+
+def check_learned_out(out: Path, read: Callable[[Path], object]) -> None:
+    """Only what the same command wrote earlier may be replaced."""
+    try:
+        if out.exists():
+            read(out)
+    except InputError as error:
+        raise InputError(out, "--out", "is in the way, and holds no learned parameters; choose another file") from error
 
 
 def warn(doubts: Iterable[str]) -> None:

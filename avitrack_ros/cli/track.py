@@ -11,6 +11,7 @@ from avitrack_ros.errors import InputError
 from avitrack_ros.records.stamps import ALWAYS, Span
 
 if TYPE_CHECKING:
+    from avitrack_ros.output.summary import Summary
     from avitrack_ros.pipeline.offline import OfflineRun
     from avitrack_ros.ros.bags.replay import ObservationRun
     from avitrack_ros.site.site import Site
@@ -49,26 +50,7 @@ def run(arguments: argparse.Namespace) -> int:
 def write_results(
     site: "Site", offline: "OfflineRun | ObservationRun", out: Path, video: bool, span: Span = ALWAYS, start: int = 0
 ) -> None:
-    from avitrack_ros.output.progress import progress_bar
-    from avitrack_ros.output.run_writer import RunWriter
-    from avitrack_ros.pipeline.warm_up import warm_up
-    from avitrack_ros.records.track import Tracks
-
-    warm_up(site)
-    with stop_requests() as stop:
-        writer = RunWriter(site, out, video, start)
-        try:
-            with progress_bar("tracking", offline.length) as bar, closing(offline.results()) as results:
-                for result in results:
-                    if isinstance(result, Tracks):
-                        writer.write_tracks(result)
-                    else:
-                        writer.write_image_tracks(result)
-                        bar.update()
-                    if stop.is_set():
-                        raise KeyboardInterrupt
-        finally:
-            writer.close(summary := offline.summary())
+    summary = write_run(site, offline, out, video, start)
     skipped = f", {summary.damaged} damaged and skipped" if summary.damaged else ""
     skipped += f", {summary.unplaced} boxes with no place on the ground" if summary.unplaced else ""
     print(f"Tracked {summary.frames} frames{skipped}. Results are in {out}")
@@ -76,3 +58,26 @@ def write_results(
         from avitrack_ros.views.video import render_video
 
         print(f"Video: {render_video(site, out, span, start)}")
+
+
+def write_run(
+    site: "Site", offline: "OfflineRun | ObservationRun", out: Path, video: bool = False, start: int = 0
+) -> "Summary":
+    from avitrack_ros.output.progress import progress_bar
+    from avitrack_ros.output.run_writer import RunWriter
+    from avitrack_ros.pipeline.warm_up import warm_up
+    from avitrack_ros.records.image_track import ImageTracks
+
+    warm_up(site)
+    with stop_requests() as stop:
+        writer = RunWriter(site, out, video, start)
+        try:
+            with progress_bar("tracking", offline.length) as bar, closing(offline.results()) as results:
+                for result in results:
+                    writer.write(result)
+                    bar.update(isinstance(result, ImageTracks))
+                    if stop.is_set():
+                        raise KeyboardInterrupt
+        finally:
+            writer.close(summary := offline.summary())
+    return summary

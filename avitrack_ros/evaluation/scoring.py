@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from avitrack_ros.errors import InputError
+from avitrack_ros.evaluation.abdelkader import point_scores
 from avitrack_ros.evaluation.comparison import Comparison, in_the_picture, on_the_ground
 from avitrack_ros.evaluation.mot import mot_scores
 from avitrack_ros.evaluation.recognition import recognition_scores
@@ -32,6 +33,13 @@ def score_ground(truth: Path, result: Path, gate_m: float = 1.0, site: Path | No
 def score_boxes(truth: Path, result: Path) -> dict[str, float]:
     true, found = read_boxes(truth), read_boxes(result)
     return _scores(truth, in_the_picture(true, found) if true else ())
+
+
+def score_points(truth: Path, result: Path) -> dict[str, float]:
+    true, found = read_boxes(truth), read_boxes(result)
+    if not any(row.confidence for rows in true.values() for row in rows):
+        raise InputError(truth, "", "holds no object to score against")
+    return point_scores(true, found)
 
 
 def _scores(truth: Path, comparisons: Iterable[Comparison]) -> dict[str, float]:

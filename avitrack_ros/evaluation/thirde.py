@@ -14,7 +14,10 @@ from avitrack_ros.evaluation.comparison import Comparison, matches
 
 
 def thirde_scores(frames: Sequence[Comparison]) -> dict[str, float]:
-    """TRDR and FAR over all rows; TDR as the mean over true objects, and TF over those that were found at all."""
+    """TRDR and FAR over all rows; TDR as the mean over true objects, and TF over those that were found at all.
+
+    TSR is Abdelkader's, with the same matches.
+    """
     present: Counter[str] = Counter()
     found: Counter[str] = Counter()
     partners: dict[str, set[str]] = defaultdict(set)
@@ -33,4 +36,5 @@ def thirde_scores(frames: Sequence[Comparison]) -> dict[str, float]:
         "far": 1 - found.total() / reported if reported else 0.0,
         "tdr": fmean(found[truth] / rows for truth, rows in present.items()),
         "tf": fmean(map(len, partners.values())) if partners else 0.0,
+        "tsr": sum(len(ids) == 1 for ids in partners.values()) / len(present),
     }

@@ -35,6 +35,11 @@ def foot(box: Array) -> Array:
     return np.asarray(box[..., :2] + box[..., 2:] * (0.5, 1.0) - 0.5)
 
 
+def grown(box: Array, by: float | Array) -> Array:
+    """On every side, or across and down."""
+    return np.concatenate([box[:2] - by, box[2:] + 2 * by])
+
+
 def margin(box: Array, size: Size) -> float:
     """How far a box is from the picture's nearest border; negative if it reaches beyond."""
     left, top, width, height = box.tolist()

@@ -65,6 +65,10 @@ def file_and_camera(path: Path) -> tuple[Path, str]:
 
 
 def write_calibration(path: Path, camera: Camera) -> None:
+    path.write_text(calibration_text(camera), encoding="utf-8")
+
+
+def calibration_text(camera: Camera) -> str:
     """OpenCV YAML with lens, picture size and pose."""
     storage = cv2.FileStorage(".yaml", cv2.FILE_STORAGE_WRITE | cv2.FILE_STORAGE_MEMORY)
     storage.write(_VERSION_KEY, FORMAT_VERSION)
@@ -75,7 +79,7 @@ def write_calibration(path: Path, camera: Camera) -> None:
     storage.write("distortion_coefficients", np.array([camera.opencv_lens.coefficients]))
     storage.write("rvec", cv2.Rodrigues(camera.rotation)[0])
     storage.write("tvec", camera.translation.reshape(3, 1))
-    path.write_text(storage.releaseAndGetString(), encoding="utf-8")
+    return storage.releaseAndGetString()
 
 
 def _tsai(written: dict[str, Any]) -> Calibration:

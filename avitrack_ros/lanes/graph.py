@@ -43,7 +43,7 @@ class LaneGraph:
 
     def routes(self, position: Array, heading: float, ahead_m: float) -> list[Route]:
         """Those open to a vehicle, likeliest first. None if it is on no lane, or goes against it."""
-        found = []
+        found: list[tuple[Array, _Way, float]] = []
         for way in self._ways:
             along_m, offset_m = way.route.locate(position)
             askew = abs(math.remainder(heading - way.route.pose(along_m)[2], math.tau))

@@ -45,6 +45,8 @@ class Hidden(Generic[_Who]):
     """Likeliest first."""
     hidden_s: float = 0.0
     overtaken: bool = False
+    claimed: bool = False
+    """Something is on trial as this vehicle, so nothing else can be."""
 
     @property
     def mover(self) -> Mover:
@@ -88,13 +90,13 @@ class HiddenTraffic(Generic[_Who]):
                     self._drive(hidden, drive, ahead, min(elapsed_s, self._memory_s))
                 else:
                     drive.along_m += drive.speed * elapsed_s
-            ahead += [] if hidden.overtaken else [hidden.mover]
+            ahead += [] if hidden.overtaken or hidden.claimed else [hidden.mover]
         self.vehicles = {who: one for who, one in self.vehicles.items() if one.hidden_s <= self._memory_s}
 
     def returns(self, position: Array, heading: float | None) -> list[Return[_Who]]:
         """Each way in which something that has appeared can be a hidden vehicle."""
         found: list[Return[_Who]] = []
-        for hidden in self.vehicles.values():
+        for hidden in (hidden for hidden in self.vehicles.values() if not hidden.claimed):
             earlier = {one.hidden for one in found if not one.hidden.overtaken}
             found += self._returns(hidden, position, heading, _OVERTAKING * len(earlier) * self._by_lanes)
         return found
@@ -141,4 +143,6 @@ class HiddenTraffic(Generic[_Who]):
             reach_m = start_m + half_m + 4 + 1.5 * max(drive.cruise, _LEAST_CRUISE_M_S) * hidden.hidden_s
             if start_m - half_m - 1 <= along_m <= reach_m and offset_m <= route.width_m / 2 + _BESIDE_M and askew < 1.2:
                 late = min(abs(along_m - drive.along_m) / _LATE_M, 0.7)
-                yield Return(hidden, route, along_m, (offset_m / _BESIDE_M) ** 2 + (askew / _ASKEW) ** 2 + late**2 + penalty)
+                yield Return(
+                    hidden, route, along_m, (offset_m / _BESIDE_M) ** 2 + (askew / _ASKEW) ** 2 + late**2 + penalty
+                )

@@ -48,7 +48,12 @@ def _learn(mixture: Array, matched: int, change: float, colour: tuple[float, flo
         for k in range(1, len(mixture)):  # an unmodified component goes first, and else the lightest
             if mixture[k, WEIGHT] + mixture[k, MODIFIED] < mixture[matched, WEIGHT] + mixture[matched, MODIFIED]:
                 matched = k
-        mixture[matched, WEIGHT], mixture[matched, VARIANCE], mixture[matched, MODIFIED], step = 0, FIRST_VARIANCE, 1, 1.0
+        mixture[matched, WEIGHT], mixture[matched, VARIANCE], mixture[matched, MODIFIED], step = (
+            0,
+            FIRST_VARIANCE,
+            1,
+            1.0,
+        )
     else:
         step = max(rate / (mixture[matched, WEIGHT] + rate), _LEAST_STEP)
         mixture[matched, VARIANCE] += step * (change - mixture[matched, VARIANCE])

@@ -4,7 +4,7 @@ A pixel's deviation over a short window says that something has passed. Its dist
 confidence, which removes the trail. Their product is thresholded. Equation 2.5 divides by the root of a deviation; we
 divide by the deviation, which its prose asks for. Pictures are worked on in their own depth.
 
-It departs from the thesis in three ways. Colours count each, and not as one intensity. Under a tracked object confidence
+It departs from the thesis in three ways. Each colour counts, and not one intensity. Under a tracked object confidence
 alone decides, so that what stops does not vanish. A shift of the whole picture, as when a thermal camera closes its
 shutter, is taken out first.
 """
@@ -65,7 +65,7 @@ class TemporalVariance:
         self._variances[BACKGROUND_VARIANCE, chosen] = self._settings.noise**2
 
     def _background(self) -> Image:
-        shown = cv2.convertScaleAbs(np.maximum(self._means[1], 0))
+        shown: Image = cv2.convertScaleAbs(np.maximum(self._means[1], 0))
         return cv2.cvtColor(shown, cv2.COLOR_GRAY2BGR) if self._means.shape[-1] == 1 else shown
 
 

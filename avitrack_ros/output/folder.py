@@ -47,11 +47,11 @@ def claim_folder(folder: Path, names: Iterable[str], command: str = "") -> None:
         raise InputError(folder, "", f"cannot be used as an output folder: {error.strerror}") from error
 
 
-def write_whole(path: Path, text: str) -> None:
+def write_whole(path: Path, content: str | bytes) -> None:
     """Replaces `path` in one step, so that a reader never finds half a file."""
     partial = path.with_name(f".{path.name}.partial")
     try:
-        partial.write_text(text, encoding="utf-8")
+        partial.write_bytes(content.encode() if isinstance(content, str) else content)
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)

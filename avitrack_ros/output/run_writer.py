@@ -5,8 +5,10 @@ import json
 from pathlib import Path
 from typing import TextIO
 
+from avitrack_ros.output.events import event_line
 from avitrack_ros.output.folder import check_folder, claim_folder, write_whole
 from avitrack_ros.output.summary import Summary
+from avitrack_ros.records.event import Event
 from avitrack_ros.records.image_track import ImageTracks
 from avitrack_ros.records.stamps import seconds
 from avitrack_ros.records.track import Tracks, TrackState
@@ -35,12 +37,21 @@ class RunWriter:
         claim_folder(folder, [], "video")
         self._site, self._folder, self.start = site, folder, start
         self._end_s = 0.0
-        self._open(EVENTS).close()
+        self._events = self._open(EVENTS)
         self._tracks = self._open(TRACKS)
         self._rows = csv.writer(self._tracks, lineterminator="\n")
         self._rows.writerow(HEADER.split(","))
         self._boxes = {name: self._open(boxes_file(name)) for name in site.cameras}
         self._write_summary(Summary())
+
+    def write(self, result: ImageTracks | Tracks | Event) -> None:
+        if isinstance(result, Event):
+            self._events.write(event_line(result, self.start) + "\n")
+            self._events.flush()
+        elif isinstance(result, Tracks):
+            self.write_tracks(result)
+        else:
+            self.write_image_tracks(result)
 
     def write_image_tracks(self, tracks: ImageTracks) -> None:
         lines = (
@@ -62,7 +73,7 @@ class RunWriter:
                 self._rows.writerow((*row, f"{t.confidence:.2f}"))
 
     def close(self, summary: Summary) -> None:
-        for file in (self._tracks, *self._boxes.values()):
+        for file in (self._tracks, self._events, *self._boxes.values()):
             file.close()
         self._write_summary(summary)
 

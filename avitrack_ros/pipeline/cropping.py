@@ -3,9 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import cv2
-import numpy as np
-
 from avitrack_ros.arrays import Array
 from avitrack_ros.geometry import boxes
 from avitrack_ros.geometry.camera import Camera
@@ -13,8 +10,8 @@ from avitrack_ros.geometry.scale import PERSON_HEIGHT_M, PictureScale
 from avitrack_ros.plugins.context import CameraContext
 from avitrack_ros.plugins.settings import FitterSettings
 from avitrack_ros.records.category import likeliest
-from avitrack_ros.records.frame import Frame
 from avitrack_ros.records.crops import crop_of
+from avitrack_ros.records.frame import Frame
 from avitrack_ros.records.image_track import ImageTrack
 from avitrack_ros.records.stamps import nanoseconds
 from avitrack_ros.site.site import SiteCamera
@@ -73,7 +70,13 @@ class Cropping:
 
 def _may_be_a_vehicle(track: ImageTrack, frame: Frame, scale: PictureScale) -> bool:
     """Wider and more solid than a few people, smaller than an aircraft, and wholly in the picture."""
-    if not track.confirmed or track.presumed or track.fit or track.silhouette is None or boxes.margin(track.box, frame.size) < 2:
+    if (
+        not track.confirmed
+        or track.presumed
+        or track.fit
+        or track.silhouette is None
+        or boxes.margin(track.box, frame.size) < 2
+    ):
         return False
     if track.categories is not None and likeliest(track.categories) == "person":
         return False

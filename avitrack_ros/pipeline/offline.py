@@ -14,6 +14,8 @@ from avitrack_ros.pipeline.fusing import build_fusion
 from avitrack_ros.pipeline.meter import Meter
 from avitrack_ros.pipeline.recogniser import Recogniser
 from avitrack_ros.pipeline.synchroniser import Synchroniser
+from avitrack_ros.pipeline.watching import Watching
+from avitrack_ros.records.event import Event
 from avitrack_ros.records.image_track import ImageTracks
 from avitrack_ros.records.observation import Instant, Observations
 from avitrack_ros.records.stamps import ALWAYS, Span
@@ -54,6 +56,7 @@ class OfflineRun:
         self._meter = Meter()
         self._cameras = {name: _CameraRun(site, camera, self._meter, span) for name, camera in site.cameras.items()}
         self._synchroniser, self._fusion = Synchroniser(site.cameras), build_fusion(site)
+        self._watching = Watching(site)
         self._frames, self._start_s, self._complete = 0, time.process_time(), False
 
     @property
@@ -65,13 +68,17 @@ class OfflineRun:
     def sizes(self) -> dict[str, Size]:
         return {name: camera.source.size for name, camera in self._cameras.items()}
 
-    def results(self) -> Generator[ImageTracks | Tracks, None, None]:
-        """Each frame's image tracks and each instant's ground tracks, each in order of time. Call `warm_up` first."""
+    def results(self) -> Generator[ImageTracks | Tracks | Event, None, None]:
+        """Each frame's image tracks, each instant's ground tracks, and events, each in order. Call `warm_up` first."""
         for tracked, instants in self._synchronised():
             for tracks in tracked:
                 self._frames += 1
                 yield tracks
-            yield from [self._fuse(instant) for instant in instants]
+            for fused in [self._fuse(instant) for instant in instants]:
+                with self._meter.timing("activity"):
+                    events = self._watching.update(fused)
+                yield fused
+                yield from events
 
     def fused(self) -> Generator[tuple[Instant, Tracks], None, None]:
         """Instead of `results`: each instant's observations with its ground tracks, which is what coverage needs."""

@@ -11,9 +11,9 @@ from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.geometry.polygons import rectangle
 from avitrack_ros.geometry.scale import PERSON_HEIGHT_M
 from avitrack_ros.pipeline.camera import CameraPipeline
-from avitrack_ros.records.crops import crop_of
 from avitrack_ros.pipeline.fusing import build_fusion
 from avitrack_ros.pipeline.recogniser import Recogniser
+from avitrack_ros.records.crops import crop_of
 from avitrack_ros.records.frame import Detections, Frame
 from avitrack_ros.records.image_track import ImageTrack, ImageTracks
 from avitrack_ros.records.observation import Instant, Observations

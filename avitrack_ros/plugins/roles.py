@@ -11,6 +11,7 @@ from typing import Protocol
 from numpy.random import Generator
 
 from avitrack_ros.arrays import Array, Mask, Size
+from avitrack_ros.records.event import Event
 from avitrack_ros.records.foreground import Foreground
 from avitrack_ros.records.frame import Detections, Frame
 from avitrack_ros.records.hypothesis import Hypothesis
@@ -93,6 +94,11 @@ class Fusion(Protocol):
     def update(self, instant: Instant) -> Tracks: ...
 
 
+class Paths(Protocol):
+    def judge(self, tracks: Tracks) -> Sequence[Event]:
+        """Alerts for the tracks whose paths are unusual."""
+
+
 @dataclass(frozen=True)
 class Role:
     name: str
@@ -116,5 +122,6 @@ ROLES = {
         Role("detector", "detect", "", True, "finds objects in a still picture; none unless one is named"),
         Role("association", "weigh", "nearest", False, "gives observations to tracks"),
         Role("fusion", "update", "kalman", False, "turns all cameras' observations into ground tracks"),
+        Role("paths", "judge", "factorisation", False, "raises an alert for an unusual path"),
     )
 }

@@ -1,8 +1,8 @@
 """A setting is declared once. Validation, ROS parameters, `--set` and `avitrack plugins` all read that declaration."""
 
 from collections.abc import Callable, Iterator, Mapping
-from pathlib import Path
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, ClassVar, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -15,7 +15,7 @@ class Settings(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
     files: ClassVar[Mapping[str, Callable[[Path], object]]] = {}
-    """The settings that name a file, each with its reader. The file is checked at start-up, and goes into recordings."""
+    """The settings that name a file, each with its reader. The file is checked at start-up, and is recorded."""
 
 
 class NoSettings(Settings):

@@ -6,8 +6,8 @@ and counts for less while the object is clipped or merged.
 """
 
 import math
-from types import MappingProxyType
 from collections.abc import Sequence
+from types import MappingProxyType
 
 import numpy as np
 
@@ -26,7 +26,9 @@ _DOUBT = 0.05
 
 class GaussianMixtureSettings(Settings):
     memory: float = setting(3.0, "Time constant with which older evidence fades", "s", 0.01, 600)
-    learned: str = setting("", "A file from `avitrack learn categories`, relative to the site file. Empty for the shipped one")
+    learned: str = setting(
+        "", "A file from `avitrack learn categories`, relative to the site file. Empty for the shipped one"
+    )
     files = MappingProxyType({"learned": read_mixtures})
 
 

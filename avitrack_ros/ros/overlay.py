@@ -3,10 +3,10 @@
 import cv2
 import numpy as np
 
+from avitrack_ros import pictures
 from avitrack_ros.arrays import Array, Image
 from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.records.image_track import ImageTracks
-from avitrack_ros import pictures
 
 _CONFIRMED, _TENTATIVE = (60, 220, 255), (160, 160, 160)
 

@@ -75,7 +75,15 @@ def site_nodes(site: Site, writing: bool, recording: bool = False) -> list[Plann
         for name, camera in site.cameras.items()
         for kind in (f"{'topic_' if camera.topic else 'stream_' * camera.is_stream}capture", "tracker", "classifier")
     ]
-    shared = ["fusion", "visualiser", "operator", *["writer"] * writing, *["recorder"] * recording, "conductor"]
+    shared = [
+        "fusion",
+        "activity",
+        "visualiser",
+        "operator",
+        *["writer"] * writing,
+        *["recorder"] * recording,
+        "conductor",
+    ]
     return per_camera + [PlannedNode(kind) for kind in shared]
 
 

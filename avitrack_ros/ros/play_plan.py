@@ -36,9 +36,9 @@ def play_plan(bag: Bag, options: PlayOptions) -> tuple[tuple[PlannedProcess, ...
     if recording := Recording.at(bag.path):
         site, namespace = load_site(bag.path / SITE, options.overrides), recording.manifest.namespace
         parameters |= {"site": str(site.path.absolute()), "use_sim_time": True}
-        kinds, frame = ["visualiser", *["fusion"] * options.fuse, *kinds], site.file.frame_id
+        kinds, frame = ["visualiser", *["fusion", "activity"] * options.fuse, *kinds], site.file.frame_id
         if options.fuse:
-            parameters["left_out"] = [recording.topic(name) for name in ("tracks", "corrections", "status")]
+            parameters["left_out"] = [recording.topic(name) for name in ("tracks", "corrections", "status", "events")]
         if options.overrides:
             parameters["overrides"] = list(options.overrides)
     elif options.fuse:

@@ -18,6 +18,7 @@ from rclpy.utilities import remove_ros_args
 from avitrack_ros.errors import InputError
 from avitrack_ros.ros.environment import node_environment
 from avitrack_ros.ros.host import Host
+from avitrack_ros.ros.nodes.activity import ActivityNode
 from avitrack_ros.ros.nodes.base import GraphNode
 from avitrack_ros.ros.nodes.classifier import ClassifierNode
 from avitrack_ros.ros.nodes.conductor import ConductorNode
@@ -46,6 +47,7 @@ KINDS: dict[str, type[GraphNode | PlayerNode]] = {
     "tracker": TrackerNode,
     "classifier": ClassifierNode,
     "fusion": FusionNode,
+    "activity": ActivityNode,
     "visualiser": VisualiserNode,
     "operator": OperatorNode,
     "writer": WriterNode,

@@ -11,6 +11,7 @@ LOSSLESS_WINDOW = 6
 IMAGES = QoSProfile(depth=2)
 VIEWS = QoSProfile(depth=10)
 ORDERS = QoSProfile(depth=64)
+EVENTS = QoSProfile(depth=1000, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 

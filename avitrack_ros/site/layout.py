@@ -1,5 +1,6 @@
 """What a site file says about the ground. Lengths are in metres, in the world frame."""
 
+import math
 from itertools import combinations
 from typing import Annotated
 
@@ -73,6 +74,12 @@ class Lane(Section):
     points: tuple[Point, ...] = Field(min_length=2)
     width: float = Field(3.5, gt=0)
     two_way: bool = False
+
+    @model_validator(mode="after")
+    def _has_a_length(self) -> "Lane":
+        if not 1 <= (length_m := sum(map(math.dist, self.points, self.points[1:]))) <= 10_000:
+            raise ValueError(f"a lane is from 1 m to 10 km long, and this one is {length_m:g} m")
+        return self
 
 
 class Layout(Section):

@@ -83,7 +83,9 @@ def _camera(document: Document, file: SiteFile, name: str, shared: _Layer) -> Si
     calibration = _calibration(document, key, entry)
     for role, choice in plugins.items() if not (calibration or entry.camera_info or entry.detections) else ():
         if getattr(choice.plugin, "needs_calibration", False):
-            raise document.error(key, f"the {role} plugin '{choice.name}' works on the ground, so it needs a calibration")
+            raise document.error(
+                key, f"the {role} plugin '{choice.name}' works on the ground, so it needs a calibration"
+            )
     if entry.detections and not (entry.size or entry.camera_info or (calibration and calibration.size)):
         raise document.error(key, "'detections' needs 'size', or a calibration that gives the picture's size")
     if entry.stamp_on_arrival and isinstance(location, Path) and not entry.topic:
@@ -146,6 +148,8 @@ def _choose(document: Document, role: str, name: str, layers: Sequence[_Layer]) 
             plugin = registry.load(role, name)
         except registry.PluginError as error:
             raise document.error((*key, "plugin"), str(error)) from error
-        values |= {n: _file(document, (*key, n), section[n], r) for n, r in plugin.Settings.files.items() if n in section}
+        values |= {
+            n: _file(document, (*key, n), section[n], r) for n, r in plugin.Settings.files.items() if n in section
+        }
         settings = validated(plugin.Settings, values, document, key)
     return registry.Choice(role, name, plugin, settings)

@@ -35,8 +35,11 @@ class GroundPlan:
         for name, camera in cameras.items():
             self._draw_camera(name, camera)
 
+    def blank(self) -> Image:
+        return self._sheet.copy()
+
     def draw(self, time_s: float, rows: Sequence[TrackRow]) -> Image:
-        image = self._sheet.copy()
+        image = self.blank()
         self._trails = {key: trail for key, trail in self._trails.items() if trail[-1].time > time_s - _TRAIL_S}
         for row in rows:
             trail = self._trails.setdefault(row.id, deque())
@@ -44,42 +47,42 @@ class GroundPlan:
             while trail[0].time < row.time - _TRAIL_S:
                 trail.popleft()
             colour, least = id_colour(row.id), 5 / self._pixels_per_metre
-            draw_path(image, self._pixels([(point.x, point.y) for point in trail]), colour)
+            draw_path(image, self.pixels([(point.x, point.y) for point in trail]), colour)
             footprint = rectangle((row.x, row.y), row.heading, max(row.length, least), max(row.width, least))
-            draw_path(image, self._pixels(footprint), colour, 2, closed=True)
+            draw_path(image, self.pixels(footprint), colour, 2, closed=True)
             label = short_id(row.id) + ("" if row.category == "person" else f" {row.subtype or row.category}")
-            draw_label(image, label, self._pixels((row.x, row.y)) + np.array([6, -5]), colour, None)
+            draw_label(image, label, self.pixels((row.x, row.y)) + np.array([6, -5]), colour, None)
         draw_label(image, f"{time_s:.1f} s   {len(rows)} tracked", (6, 20), WHITE, _PAPER)
         return image
 
-    def _pixels(self, points: ArrayLike) -> Array:
+    def pixels(self, points: ArrayLike) -> Array:
         return np.asarray((np.asarray(points) - self._middle) * (1, -1) * self._pixels_per_metre + self._size / 2)
 
     def _draw_ground(self, layout: Layout) -> None:
         if layout.area:
-            cv2.fillPoly(self._sheet, [self._pixels(layout.area).astype(np.int32)], _AREA)
+            cv2.fillPoly(self._sheet, [self.pixels(layout.area).astype(np.int32)], _AREA)
         step = next((step for step in (1, 2, 5, 10, 20, 50) if step * self._pixels_per_metre >= 40), 100)
         reach = self._size.max() / self._pixels_per_metre
         x, y = np.round(self._middle / step) * step
         for offset in np.arange(-(reach // step), reach // step + 1) * step:
-            draw_path(self._sheet, self._pixels([(x + offset, y - reach), (x + offset, y + reach)]), _GRID)
-            draw_path(self._sheet, self._pixels([(x - reach, y + offset), (x + reach, y + offset)]), _GRID)
+            draw_path(self._sheet, self.pixels([(x + offset, y - reach), (x + offset, y + reach)]), _GRID)
+            draw_path(self._sheet, self.pixels([(x - reach, y + offset), (x + reach, y + offset)]), _GRID)
         draw_label(self._sheet, f"grid {step} m", (self._size[0], 20), _FIXED, _PAPER)
 
     def _draw_fixtures(self, layout: Layout) -> None:
         for lane in layout.lanes.values():
-            draw_path(self._sheet, self._pixels(lane.points), (95, 90, 85), 2)
+            draw_path(self._sheet, self.pixels(lane.points), (95, 90, 85), 2)
         for structure in layout.structures.values():
-            draw_path(self._sheet, self._pixels(structure.outline), _FIXED, closed=True)
+            draw_path(self._sheet, self.pixels(structure.outline), _FIXED, closed=True)
         for mark in layout.stop_marks.values():
             bar = rectangle(mark.position, np.radians(mark.heading_deg), 0.1, 3.0)
-            draw_path(self._sheet, self._pixels(bar), _PAINT, closed=True)
+            draw_path(self._sheet, self.pixels(bar), _PAINT, closed=True)
         if bridge := layout.jet_bridge:
-            draw_path(self._sheet, self._pixels([bridge.pivot, bridge.parked]), _FIXED, 3)
+            draw_path(self._sheet, self.pixels([bridge.pivot, bridge.parked]), _FIXED, 3)
 
     def _draw_camera(self, name: str, camera: Camera) -> None:
         """One that stands off the plan is drawn at its edge."""
-        place = self._pixels(camera.centre[:2]).clip((14, 44), self._size - 14)
+        place = self.pixels(camera.centre[:2]).clip((14, 44), self._size - 14)
         bearing = np.arctan2(-camera.rotation[2, 1], camera.rotation[2, 0])
         half = np.arctan(camera.size[0] / 2 / camera.matrix[0, 0])
         edges = [place + 18 * np.array([np.cos(a), np.sin(a)]) for a in (bearing - half, bearing + half)]

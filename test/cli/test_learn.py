@@ -18,7 +18,7 @@ def labels(own_walkers):
 
 
 def learn(site, labels, out):
-    return main(["learn", str(site), str(labels), "--out", str(out)])
+    return main(["learn", "categories", str(site), str(labels), "--out", str(out)])
 
 
 def test_what_is_learned_is_used_once_the_printed_lines_are_in_the_site(own_walkers, labels, capsys):

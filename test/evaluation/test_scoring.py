@@ -1,7 +1,7 @@
 import pytest
 
 from avitrack_ros.errors import InputError
-from avitrack_ros.evaluation.scoring import score_boxes, score_ground
+from avitrack_ros.evaluation.scoring import score_boxes, score_ground, score_points
 
 
 def write(path, rows, header="time,id,x,y\n"):
@@ -61,3 +61,12 @@ def test_boxes_match_at_half_overlap_and_unscored_truth_is_set_aside(tmp_path):
 def test_a_bad_row_is_named(truth, tmp_path, rows, cause):
     with pytest.raises(InputError, match=rf"tracks\.csv: {cause}"):
         score_ground(truth, write(tmp_path / "tracks.csv", rows))
+
+
+def test_abdelkaders_measures_count_true_centres_in_boxes(tmp_path):
+    """One box holds both people at first. Then the second is lost, the first changes id, and a box holds nobody."""
+    truth = [f"{frame},{n},{10 * n},0,4,10,1" for frame in (1, 2) for n in (1, 2)]
+    (tmp_path / "truth.txt").write_text("\n".join(truth))
+    (tmp_path / "result.txt").write_text("1,7,8,0,20,10,1\n2,8,10,0,4,10,1\n2,9,90,0,4,10,1\n")
+    expected = {"np": 4, "tp": 3, "fp": 1, "fn": 1, "trdr": 0.75, "far": 0.25, "tdr": 0.75, "tf": 1.5, "tsr": 0.5}
+    assert score_points(tmp_path / "truth.txt", tmp_path / "result.txt") == expected

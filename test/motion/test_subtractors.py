@@ -4,6 +4,8 @@ import cv2
 import numpy as np
 import pytest
 
+from avitrack_ros.motion.temporal_variance import TemporalVariance
+from avitrack_ros.pipeline.levelling import Levelling
 from avitrack_ros.plugins import registry
 from avitrack_ros.plugins.context import CameraContext
 from avitrack_ros.records.frame import Frame
@@ -17,7 +19,7 @@ HELD = cv2.rectangle(NOTHING.copy(), (57, 37), (102, 82), 255, -1)
 NOISE = np.random.default_rng(0).normal(0, 1.5, (97, *SIZE[::-1], 3)).astype(np.float32)
 GROUND = np.dstack([cv2.resize(np.random.default_rng(1).normal(125, 14, (30, 40)), SIZE).astype(np.float32)] * 3)
 RED = (30, 30, 170)
-every = pytest.mark.parametrize("name", ["adaptive", "mean_variance", "mixture", "colour_edge"])
+every = pytest.mark.parametrize("name", registry.names("motion"))
 
 
 class Watch:
@@ -169,3 +171,33 @@ def test_the_quad_tree_keeps_outlines_but_misses_what_fits_between_its_samples()
     assert (every_pixel[AROUND] == quad_tree[AROUND]).all()
     assert every_pixel[10, 10]
     assert only_the_patch(quad_tree)
+
+
+@pytest.mark.parametrize(
+    ("level", "colour", "found"), [(120, (136,) * 3, False), (120, (132, 120, 108), True), (14, (26, 14, 2), False)]
+)
+def test_magees_cylinder_is_long_and_narrow_but_ignores_tint_in_the_dark(level, colour, found):
+    scene = np.full_like(GROUND, level)
+    watch = Watch("magee", first=scene)
+    scene[PATCH] = colour
+    assert (watch.see(scene)[INSIDE].mean() > 0.5) == found
+
+
+@pytest.mark.parametrize(("limit", "remembered"), [(0.5, True), (1.0, False)])
+def test_magees_weight_limit_keeps_the_sunny_background_through_a_long_cloud(limit, remembered):
+    watch = Watch("magee", fps=2, weight_limit=limit, slowest_update=0)
+    for _ in range(120):
+        watch.see(0.6 * GROUND)
+    assert (watch.see(GROUND).mean() < 0.1) == remembered
+
+
+def test_temporal_variance_finds_what_8_bits_would_lose_leaves_no_trail_and_ignores_a_shutter():
+    subtractor = TemporalVariance(TemporalVariance.Settings(), CameraContext("c", SIZE, None, Layout()))
+    levelling, masks = Levelling(), []
+    for step, extra in enumerate([0] * 10 + [600, 0, 0]):
+        image = 28_000 + 4 * GROUND[..., 0] + 3 * NOISE[step, ..., 0] + 300 * (step == 12)
+        image[PATCH] += extra
+        frame = levelling.apply(Frame(nanoseconds(step / 5), step, image.astype(np.uint16)))
+        masks.append(subtractor.apply(frame, NOTHING).mask > 0)
+    assert only_the_patch(masks[10]) and not masks[11].any() and not masks[12].any()
+    assert 100 < frame.grey.mean() < 200 and frame.grey.std() > 4

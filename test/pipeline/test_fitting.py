@@ -9,7 +9,6 @@ from vehicles import CAMERA, SIZE, frame_of, paint, track_of
 
 from avitrack_ros.pipeline.camera import CameraPipeline
 from avitrack_ros.pipeline.cropping import Cropping
-from avitrack_ros.records.crops import MOST_PIXELS, crop_of
 from avitrack_ros.pipeline.fitting import Fitting
 from avitrack_ros.pipeline.meter import Meter
 from avitrack_ros.pipeline.recogniser import Recogniser
@@ -17,6 +16,7 @@ from avitrack_ros.plugins.context import CameraContext
 from avitrack_ros.plugins.registry import Choice
 from avitrack_ros.plugins.settings import FitterSettings
 from avitrack_ros.records.category import certainly
+from avitrack_ros.records.crops import MOST_PIXELS, crop_of
 from avitrack_ros.records.frame import Frame
 from avitrack_ros.records.hypothesis import Hypothesis
 from avitrack_ros.records.observation import Observation

@@ -39,7 +39,9 @@ class _Sighted:
 class Absences:
     def __init__(self, settings: KalmanSettings, layout: Layout) -> None:
         self._area = layout.area
-        self._hidden: HiddenTraffic[Body] = HiddenTraffic(LaneGraph(layout.lanes), settings.prediction, settings.absence)
+        self._hidden: HiddenTraffic[Body] = HiddenTraffic(
+            LaneGraph(layout.lanes), settings.prediction, settings.absence
+        )
         self._sighted: dict[Body, _Sighted] = {}
         self._has_lanes = bool(layout.lanes)
 
@@ -51,12 +53,17 @@ class Absences:
                 hidden.reveal(body)
             elif body.hidden and body not in hidden.vehicles and abs(body.velocity) > _UNDER_WAY_M_S:
                 self.lose(body, stamp)
-        hidden.advance(elapsed_s, [_mover(body) for body in bodies if body.confirmed and not body.hidden] if hidden.vehicles else [])
+        hidden.advance(
+            elapsed_s,
+            [_mover(body) for body in bodies if body.confirmed and not body.hidden] if hidden.vehicles else [],
+        )
         for body in bodies:
             if (one := hidden.vehicles.get(body)) and one.drives[0].route.lane:
                 mover = one.mover
                 body.state[HEADING] += math.remainder(mover.heading - body.state[HEADING], math.pi)
-                body.filter.state = np.array([*mover.position, *(mover.speed * np.array([np.cos(mover.heading), np.sin(mover.heading)]))])
+                body.filter.state = np.array(
+                    [*mover.position, *(mover.speed * np.array([np.cos(mover.heading), np.sin(mover.heading)]))]
+                )
                 body.move_to(body.state, mover.position)
 
     def lose(self, body: Body, stamp: int) -> None:
@@ -102,7 +109,7 @@ class Absences:
 
     def _recognise(self, body: Body, bodies: Sequence[Body], sights: Sequence[Sight]) -> Body | None:
         heading = _mover(body).heading if abs(body.velocity) > _UNDER_WAY_M_S else None
-        colours, costs = _look(body, sights)[0], {}
+        colours, costs = _look(body, sights)[0], dict[Body, float]()
         for one in self._hidden.returns(body.centre, heading):
             known, sighted = one.hidden.who, self._sighted.get(one.hidden.who)
             if not any(other.id == known.id for other in bodies) and known.seen <= body.seen:

@@ -108,11 +108,11 @@ class Body:
         self.home, self.subtype, self.cameras = self.state.copy(), shell.model.name, cameras
         self.confirmed, self.score = True, _HIGHEST_SCORE
 
-    def obey(self, key: Key, shell: Shell, state: Array, ground: GroundState, velocity: Array, stamp: int) -> None:
+    def obey(self, key: Key, shell: Shell, state: Array, ground: GroundState, stamp: int) -> None:
         """Takes the state that a camera's tracker has filtered."""
         self.shell, self.subtype, self.guide, self.keys, self.cameras = shell, shell.model.name, key, {key}, key[:1]
         self.move_to(state, shell.box(state)[0])
-        self.filter.state = np.concatenate([self.centre, velocity])
+        self.filter.state = np.concatenate([self.centre, ground.velocity])
         self.filter.covariance = block_diag(ground.position_covariance, ground.velocity_covariance)
         self.seen, self.fitted, self.hidden, self.confirmed, self.score = stamp, stamp, False, True, _HIGHEST_SCORE
         self.coupling, self.load, self.part_of, self._turn_rate = None, None, None, 0.0

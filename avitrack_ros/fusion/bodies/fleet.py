@@ -7,16 +7,16 @@ import numpy as np
 
 from avitrack_ros.fusion.bodies import births, towing
 from avitrack_ros.fusion.bodies.absences import Absences
-from avitrack_ros.fusion.bodies.guidance import guide
-from avitrack_ros.fusion.settings import KalmanSettings
 from avitrack_ros.fusion.bodies.body import Body
 from avitrack_ros.fusion.bodies.bridge import Bridge
 from avitrack_ros.fusion.bodies.catalogue import LONGEST_TRAIN
+from avitrack_ros.fusion.bodies.guidance import guide
 from avitrack_ros.fusion.bodies.residents import Residents
 from avitrack_ros.fusion.bodies.roster import Roster
 from avitrack_ros.fusion.bodies.spot import Key
 from avitrack_ros.fusion.bodies.weeding import weed
 from avitrack_ros.fusion.canvas import LARGE, Canvas
+from avitrack_ros.fusion.settings import KalmanSettings
 from avitrack_ros.fusion.sight import Sight
 from avitrack_ros.geometry.polygons import distance_inside
 from avitrack_ros.geometry.prisms import Prisms

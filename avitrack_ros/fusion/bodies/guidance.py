@@ -6,8 +6,7 @@ One silhouette cannot tell a vehicle that is half hidden from a smaller one, and
 import math
 from collections.abc import Sequence
 
-import numpy as np
-
+from avitrack_ros.arrays import Array
 from avitrack_ros.fusion.bodies.body import Body
 from avitrack_ros.fusion.bodies.outline_kernel import JOINTS
 from avitrack_ros.fusion.bodies.roster import Roster
@@ -21,31 +20,27 @@ _ELSEWHERE_M = 3.0
 
 def guide(roster: Roster, fresh: Sequence[Sight]) -> None:
     for sight in fresh:
-        others = [
-            one.ground.position
-            for other in roster.canvas.sights
-            for one in other.observations
-            if other.camera != sight.camera and is_large(one)
-        ]
-
-        def is_alone(place: Sequence[float], length_m: float, others: Sequence[Sequence[float]] = others) -> bool:
-            return all(math.dist(place, other) > length_m / 2 + _ELSEWHERE_M for other in others)
-
         shown = {(sight.camera, one.track.id): one for one in sight.observations if one.track.fit}
         for body in (body for body in roster.bodies if body.guide and body.guide[0] == sight.camera):
-            if not is_alone(body.centre, body.size[0]):
+            if _is_seen_elsewhere(roster, sight, body.centre, body.size[0]):
                 body.guide = None
             elif body.guide not in shown:
                 body.hidden = True
         for key, one in shown.items():
             fit = one.track.fit
             shell = roster.catalogue.named.get(fit.subtype) if fit else None
-            if fit and shell and len(fit.joints) == len(shell.model.joints) and is_alone(fit.pose[:2], shell.model.size[0]):
+            if not (fit and shell and len(fit.joints) == len(shell.model.joints)):
+                continue
+            if not _is_seen_elsewhere(roster, sight, fit.pose[:2], shell.model.size[0]):
                 state = shell.state(fit.pose)
                 state[JOINTS:] = fit.joints
-                velocity = np.zeros(2) if one.track.stationary else one.ground.velocity
-                body = _body_of(roster, key, fit) or roster.add(shell, state, velocity)
-                body.obey(key, shell, state, one.ground, velocity, roster.stamp)
+                body = _body_of(roster, key, fit) or roster.add(shell, state)
+                body.obey(key, shell, state, one.ground, roster.stamp)
+
+
+def _is_seen_elsewhere(roster: Roster, sight: Sight, place: Array, length_m: float) -> bool:
+    seen = (one for other in roster.canvas.sights if other.camera != sight.camera for one in other.observations)
+    return any(is_large(one) and math.dist(place, one.ground.position) <= length_m / 2 + _ELSEWHERE_M for one in seen)
 
 
 def _body_of(roster: Roster, key: Key, fit: Hypothesis) -> Body | None:
@@ -54,6 +49,8 @@ def _body_of(roster: Roster, key: Key, fit: Hypothesis) -> Body | None:
     if (body := roster.absences.guided_by(key)) and all(other.id != body.id for other in roster.bodies):
         roster.restore(body)
         return body
-    free = [body for body in roster.bodies if not (body.guide or body.is_aircraft or body.shell in roster.catalogue.bridges)]
+    free = [
+        body for body in roster.bodies if not (body.guide or body.is_aircraft or body.shell in roster.catalogue.bridges)
+    ]
     near = [body for body in free if key in body.keys or math.dist(body.centre, fit.pose[:2]) < body.size[0] / 2]
     return min(near, key=lambda body: (not body.confirmed, body.born), default=None)

@@ -23,7 +23,8 @@ def weed(roster: Roster, vouched_for: Container[Body], area: Polygon | None) -> 
     ids = {body.id for body in roster.bodies}
     roster.lost = [body for body in roster.lost if seconds(stamp - body.seen) < _RECALL_S and body.id not in ids]
     ranked = sorted(
-        roster.bodies, key=lambda b: (not b.is_aircraft, not b.guide, not b.load, not b.subtype, not b.confirmed, b.born)
+        roster.bodies,
+        key=lambda b: (not b.is_aircraft, not b.guide, not b.load, not b.subtype, not b.confirmed, b.born),
     )
     for rank, body in enumerate(ranked):
         if isinstance(body, Bridge) or body in vouched_for:
@@ -38,7 +39,12 @@ def weed(roster: Roster, vouched_for: Container[Body], area: Polygon | None) -> 
         elif _is_over(body, stamp, area):
             roster.absences.lose(body, stamp)
             roster.end(body)
-        elif body.confirmed and not body.guide and seconds(stamp - body.born) < _TENTATIVE_S and (known := _recall(body, roster.lost)):
+        elif (
+            body.confirmed
+            and not body.guide
+            and seconds(stamp - body.born) < _TENTATIVE_S
+            and (known := _recall(body, roster.lost))
+        ):
             corrections.append(Correction(CorrectionKind.RELABEL, body.born, (body.id,), (known.id,)))
             roster.lost.remove(known)
             roster.absences.forget(known)

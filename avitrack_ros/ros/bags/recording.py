@@ -99,7 +99,9 @@ def _on_recorded_topics(site: Site, recording: Recording, kept: Path) -> dict[st
     return {"version": site.file.version, "name": site.name} | keys
 
 
-def _keep_files(site: Site, pipeline: dict[str, Any], chosen: Mapping[str, Choice], kept: Path, prefix: str = "") -> None:
+def _keep_files(
+    site: Site, pipeline: dict[str, Any], chosen: Mapping[str, Choice], kept: Path, prefix: str = ""
+) -> None:
     """Copies the files that plugins' settings name."""
     pipeline.pop("source", None)
     for role, section in pipeline.items():

@@ -11,8 +11,10 @@ from avitrack_ros.pipeline.fusing import build_fusion
 from avitrack_ros.pipeline.meter import Meter
 from avitrack_ros.pipeline.recogniser import Recogniser
 from avitrack_ros.pipeline.synchroniser import Synchroniser
+from avitrack_ros.pipeline.watching import Watching
 from avitrack_ros.plugins import registry
 from avitrack_ros.plugins.settings import NoSettings
+from avitrack_ros.records.event import Event
 from avitrack_ros.records.image_track import ImageTracks
 from avitrack_ros.records.observation import Instant, Observations
 from avitrack_ros.records.stamps import ALWAYS, SECOND, Span, nanoseconds
@@ -71,10 +73,11 @@ class ObservationRun:
             if _changed_roles(recorded.cameras[name], camera)
         }
         self._synchroniser, self._fusion = Synchroniser(site.cameras), build_fusion(site)
+        self._watching = Watching(site)
         self._frames, self._start_s, self._complete = 0, time.process_time(), False
         self.length = sum(bag.counts[topic] for topic in self._topics) if span == ALWAYS else None
 
-    def results(self) -> Generator[ImageTracks | Tracks, None, None]:
+    def results(self) -> Generator[ImageTracks | Tracks | Event, None, None]:
         self._start_s, (first, last) = time.process_time(), self._span
         heard: dict[str, int] = {}
         for at, seen in _observations(self._bag, self._topics, (first - _LONGEST_DELAY, last + _LONGEST_DELAY)):
@@ -107,9 +110,14 @@ class ObservationRun:
             return Observations(view, tuple(replace(one, hypotheses=fits[one.track.id]) for one in again.observations))
         return replace(seen, view=view)
 
-    def _fuse(self, instants: Sequence[Instant]) -> list[Tracks]:
-        with self._meter.timing("fusion"):
-            return [self._fusion.update(instant) for instant in instants]
+    def _fuse(self, instants: Sequence[Instant]) -> Iterator[Tracks | Event]:
+        for instant in instants:
+            with self._meter.timing("fusion"):
+                tracks = self._fusion.update(instant)
+            with self._meter.timing("activity"):
+                events = self._watching.update(tracks)
+            yield tracks
+            yield from events
 
 
 def _changed_roles(before: SiteCamera, after: SiteCamera) -> set[str]:

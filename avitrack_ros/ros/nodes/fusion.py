@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import count
 
 from diagnostic_msgs.msg import DiagnosticStatus
@@ -55,7 +56,10 @@ class FusionNode(StageNode):
 
     def __init__(self, planned: PlannedNode, host: Host) -> None:
         super().__init__(planned, host)
-        plugins = {role: declare_plugin(self, choice) for role, choice in self.site.plugins.items()}
+        plugins = {
+            **self.site.plugins,
+            **{r: declare_plugin(self, self.site.plugins[r]) for r in ("association", "fusion")},
+        }
         self.site, lossless = replace(self.site, plugins=plugins), self.settings.lossless
         host.warm_up(self.site)
         self._mode = mode_of(self.site, self.get_parameter("use_sim_time").value)
@@ -68,7 +72,9 @@ class FusionNode(StageNode):
         self._latest: Published | None = None
         self._states: dict[str, CameraState] = {}
 
-        self._tracks = self.output(msg.TrackArray, "tracks")
+        self._send = self.sender(
+            msg.TrackArray, "tracks", partial(tracks_message, frame_id=self.world_frame, mode=self._mode)
+        )
         self._corrections = self.output(msg.IdCorrection, "corrections")
         self._coverage = self.create_publisher(OccupancyGrid, "coverage", qos.LATCHED)
         self._status = self.create_publisher(msg.Status, "status", qos.VIEWS)
@@ -129,7 +135,7 @@ class FusionNode(StageNode):
                 tracks = self._fusion.update(instant)
             for correction in tracks.corrections:
                 self._corrections.publish(correction_message(correction, tracks.stamp, self.world_frame))
-            self._tracks.publish(tracks_message(tracks, self.world_frame, self._mode))
+            self._send(tracks.stamp, tracks)
             self._latest = Published(tracks, self._time(tracks.stamp))
             self._watch.fused(instant, time.monotonic_ns())
             self.handled, self.newest = self.handled + 1, tracks.stamp

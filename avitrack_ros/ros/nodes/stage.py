@@ -50,7 +50,7 @@ class StageNode(GraphNode):
                 self.nudge()
 
         self._taken[upstream] = None
-        depth = self.stream_depth if self.settings.lossless else live_depth
+        depth = max(self.stream_depth, live_depth) if self.settings.lossless else live_depth
         self._inboxes.append(Inbox(self.host.pool, take, depth, self.begins_work, owner=self))
         return self._inboxes[-1]
 

@@ -8,8 +8,12 @@ from avitrack_ros import msg
 from avitrack_ros.errors import InputError
 from avitrack_ros.output.run_writer import RunWriter
 from avitrack_ros.output.summary import Summary
+from avitrack_ros.records.event import Event
 from avitrack_ros.records.image_track import ImageTracks
+from avitrack_ros.records.track import Tracks
 from avitrack_ros.ros import qos
+from avitrack_ros.ros.conversion.events import event_from
+from avitrack_ros.ros.conversion.fields import stamp_of
 from avitrack_ros.ros.conversion.image_tracks import image_tracks_from
 from avitrack_ros.ros.conversion.tracks import tracks_from
 from avitrack_ros.ros.host import Host
@@ -28,12 +32,16 @@ class WriterNode(StageNode):
             raise InputError(planned.name, "out", "this parameter must name the output folder")
         self._writer = RunWriter(self.site, Path(self.settings.out), self.settings.video)
         self._heard: dict[str, msg.NodeReport] = {}
-        self._early: list[msg.TrackArray] = []
-        """Tracks that overtook the news of the start."""
+        self._early: list[Tracks | Event] = []
+        """Tracks and events that overtook the news of the start."""
         self._closed = False
         depth = 8 * len(site_nodes(self.site, writing=True))
         self.create_subscription(msg.NodeReport, "reports", self._hear, qos.stream(depth, False))
-        self.listen("fusion", msg.TrackArray, "tracks", self._write_tracks, _DEPTH)
+        self.receive("fusion", msg.TrackArray, "tracks", tracks_from, self._write, _DEPTH)
+        events = self.inbox("activity", self._write_event, _DEPTH)
+        self._inputs.append(
+            self.create_subscription(msg.Event, "events", lambda m: events.put((stamp_of(m.known_at), m)), qos.EVENTS)
+        )
         for name in self.site.cameras:
             topic = f"{name}/image_tracks"
             self.receive(f"{name}_tracker", msg.ImageTrackArray, topic, image_tracks_from, self._write_boxes, _DEPTH)
@@ -45,9 +53,9 @@ class WriterNode(StageNode):
         if self.start is None or self._closed or not self._early:
             return
         self._writer.start = self.start
-        for tracks in map(tracks_from, self._early):
-            self._writer.write_tracks(tracks)
-            self.newest = tracks.stamp
+        for result in self._early:
+            self._writer.write(result)
+            self.newest = result.stamp if isinstance(result, Tracks) else self.newest
         self._early.clear()
         if self.settings.lossless:
             self.publish_report()
@@ -62,8 +70,11 @@ class WriterNode(StageNode):
     def _hear(self, report: msg.NodeReport) -> None:
         self._heard[report.node] = report
 
-    def _write_tracks(self, message: msg.TrackArray) -> None:
-        self._early = [*self._early[-_DEPTH:], message]
+    def _write_event(self, message: msg.Event) -> None:
+        self._write(event_from(message))
+
+    def _write(self, result: Tracks | Event) -> None:
+        self._early = [*self._early[-_DEPTH:], result]
         self.attend()
 
     def _write_boxes(self, tracks: ImageTracks) -> None:

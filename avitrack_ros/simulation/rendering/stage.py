@@ -19,7 +19,9 @@ _TERMINAL_FLOORS = np.array([(*TERMINAL.solid[:5], z_m, z_m) for z_m in np.linsp
 class Stage:
     """Whatever has not changed since the last call comes back as the same object, which lets a view skip it."""
 
-    def __init__(self, actors: Sequence[Actor], scenery: Sequence[Mesh], daylight: Daylight, thermal: bool = False) -> None:
+    def __init__(
+        self, actors: Sequence[Actor], scenery: Sequence[Mesh], daylight: Daylight, thermal: bool = False
+    ) -> None:
         self._actors, self._daylight, self._thermal = actors, daylight, thermal
         self._scenery = [warmed(mesh, "") if thermal else daylight.light(mesh) for mesh in scenery]
         self._overhead = [actor for actor in actors if _aloft(actor.solids[0]).any()]

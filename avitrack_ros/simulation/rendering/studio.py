@@ -28,7 +28,9 @@ class Recorder:
 
 
 class Studio:
-    def __init__(self, actors: Sequence[Actor], random: Callable[[str], np.random.Generator], grounds: Grounds = STAND) -> None:
+    def __init__(
+        self, actors: Sequence[Actor], random: Callable[[str], np.random.Generator], grounds: Grounds = STAND
+    ) -> None:
         """`random` gives a stream for each purpose."""
         self._random, self._daylight = random, Daylight(random("daylight"))
         self._backdrop = Backdrop(int(random("concrete").integers(2**31)))

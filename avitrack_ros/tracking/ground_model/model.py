@@ -57,7 +57,7 @@ class GroundModel:
         """Its centre in the picture, and pixels per metre along its three axes (columns)."""
         cos, sin = math.cos(self.heading), math.sin(self.heading)
         axes = _AXES @ np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]])
-        pixels = camera.project(axes + (*self.state[:2], self.height / 2))
+        pixels = camera.project(axes + np.append(self.state[:2], self.height / 2))
         return pixels[0], (pixels[1:] - pixels[0]).T / 0.1
 
     def predict(self, elapsed_s: float) -> None:
@@ -72,7 +72,10 @@ class GroundModel:
         self._steer()
 
     def move(self, camera: Camera, centre: Array, errors_px: Array, elapsed_s: float) -> None:
-        place, slopes = camera.to_ground(centre, self.height / 2)[0], camera.ground_jacobians(centre, self.height / 2)[0]
+        place, slopes = (
+            camera.to_ground(centre, self.height / 2)[0],
+            camera.ground_jacobians(centre, self.height / 2)[0],
+        )
         if np.isfinite(place.sum() + slopes.sum()):
             noise = (slopes * errors_px**2) @ slopes.T + 0.03**2 * np.eye(2)
             self.state, self.covariance = kalman.update(self.state, self.covariance, place, noise, _POSITION)

@@ -52,7 +52,10 @@ def gather(labels: Array, models: Array) -> Array:
     """For each model: its pixels' count, box, weighted centre (equation 9), and covariance about their plain centre."""
     sums, corners = _sum_up(labels, models)
     du, dv, uu, uv, vv = (sums[:, 1:6] / np.maximum(sums[:, :1], 1)).T
-    centres, corner = models[:, :2] + sums[:, 7:] / np.maximum(sums[:, 6:7], 1e-30), np.minimum(corners[:, :2], corners[:, 2:])
+    centres, corner = (
+        models[:, :2] + sums[:, 7:] / np.maximum(sums[:, 6:7], 1e-30),
+        np.minimum(corners[:, :2], corners[:, 2:]),
+    )
     return np.column_stack([sums[:, 0], corner, corners[:, 2:] - corner, centres, uu - du**2, uv - du * dv, vv - dv**2])
 
 
@@ -65,8 +68,12 @@ def _sum_up(labels: Array, models: Array) -> tuple[Array, Array]:
             if labels[y, x]:
                 m = labels[y, x] - 1
                 du, dv = x - models[m, U], y - models[m, V]
-                weight = math.exp(-(models[m, UU] * du * du + 2 * models[m, UV] * du * dv + models[m, VV] * dv * dv) / 16)
-                for column, value in enumerate((1.0, du, dv, du * du, du * dv, dv * dv, weight, weight * du, weight * dv)):
+                weight = math.exp(
+                    -(models[m, UU] * du * du + 2 * models[m, UV] * du * dv + models[m, VV] * dv * dv) / 16
+                )
+                for column, value in enumerate(
+                    (1.0, du, dv, du * du, du * dv, dv * dv, weight, weight * du, weight * dv)
+                ):
                     sums[m, column] += value
                 corners[m, 0], corners[m, 1] = min(corners[m, 0], x), min(corners[m, 1], y)
                 corners[m, 2], corners[m, 3] = max(corners[m, 2], x + 1), max(corners[m, 3], y + 1)

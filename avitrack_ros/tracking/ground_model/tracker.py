@@ -76,7 +76,9 @@ class GroundModelTracker:
         self._explain_the_rest(camera, mask, labels)
         tracks = [
             self._learn(camera, model, image, labels[boxes.window(row[_BOX], camera.size)] == label, row, elapsed_s)
-            for label, (model, row) in enumerate(zip(self._models[: len(shapes)], gather(labels, shapes), strict=True), 1)
+            for label, (model, row) in enumerate(
+                zip(self._models[: len(shapes)], gather(labels, shapes), strict=True), 1
+            )
         ]
         self._weed(camera, elapsed_s)
         alive = {model.id for model in self._models}
@@ -106,13 +108,15 @@ class GroundModelTracker:
 
     def _assign(self, mask: Mask, image: Image, shapes: Array) -> Array:
         colours = np.array([model.colours for model in self._models]) if self._models else np.zeros((0, 1, 5))
-        return assign(mask, image, shapes, colours, self._settings.inner, max(self._settings.outer, self._settings.inner))
+        return assign(
+            mask, image, shapes, colours, self._settings.inner, max(self._settings.outer, self._settings.inner)
+        )
 
     def _explain_the_rest(self, camera: Camera, mask: Mask, labels: Array) -> None:
         """A cluster joins a growing model that it touches, or starts its own."""
         regions = self._finder.find(np.where(labels == 0, mask, 0))
         for index, box in enumerate(regions.boxes.astype(float)):
-            window = boxes.window(box + (-1, -1, 2, 2), camera.size)
+            window = boxes.window(boxes.grown(box, 1), camera.size)
             patch = regions.patch([index], window)
             people = people_in(patch, box, self._scale) if boxes.margin(box, camera.size) > 0 else []
             touched = np.unique(labels[window][cv2.dilate(patch.view(np.uint8), np.ones((3, 3), np.uint8)) > 0])
@@ -143,15 +147,19 @@ class GroundModelTracker:
     def _learn(
         self, camera: Camera, model: GroundModel, image: Image, patch: Array, row: Array, elapsed_s: float
     ) -> ImageTrack | None:
-        box, centre, slopes = row[_BOX], *model.seen_by(camera)
-        axes = slopes * model.size
+        box, axes = row[_BOX], model.seen_by(camera)[1] * model.size
         support = row[_COUNT] / max(4 * math.pi * math.sqrt(max(np.linalg.det(axes @ axes.T), 0)), 1)
         clipped, model.support = boxes.margin(box, camera.size) < 1, support
         if not support >= _LEAST_SUPPORT * (1 if model.is_person else 0.3):
             model.unseen_s += elapsed_s
             return None
         model.unseen_s, model.whole_s = 0.0, 0.0 if clipped else model.whole_s + elapsed_s
-        model.move(camera, row[_CENTRE], np.linalg.norm(axes, axis=1) * ((0.2, 0.08) + np.array([1, 2]) * max(_FULL - support, 0)), elapsed_s)
+        model.move(
+            camera,
+            row[_CENTRE],
+            np.linalg.norm(axes, axis=1) * ((0.2, 0.08) + np.array([1, 2]) * max(_FULL - support, 0)),
+            elapsed_s,
+        )
         quick = model.whole_s < _LOCKED_AFTER_S and not model.is_person
         if support > 0.7 or not model.is_person:
             model.resize(camera, row[_SPREAD].reshape(2, 2), -math.expm1(-elapsed_s / (_QUICK_S if quick else _SLOW_S)))
@@ -168,17 +176,21 @@ class GroundModelTracker:
             size = np.array([stature * PERSON_WIDTH_M / PERSON_HEIGHT_M, stature])
             box = np.concatenate([model.seen_by(camera)[0] + 0.5 - size / 2, size])
         ahead = camera.project([(*(model.state[:2] + step * model.state[2:]), model.height / 2) for step in (0, 0.1)])
-        return ImageTrack(
-            model.id,
-            box,
-            np.nan_to_num(ahead[1] - ahead[0]) / 0.1,
-            observability(box, camera.size, support < 0.6),
-            model.confirmed and (model.is_person or not is_thin(row[_COUNT], box, self._scale)),
-            merged=bool(support < 0.6),
-            silhouette=Silhouette.of(patch, left, top),
-            colour=colour.describe(image, patch.view(np.uint8), left, top),
-            ground=model.ground,
-        ) if np.isfinite(box).all() else None
+        return (
+            ImageTrack(
+                model.id,
+                box,
+                np.nan_to_num(ahead[1] - ahead[0]) / 0.1,
+                observability(box, camera.size, support < 0.6),
+                model.confirmed and (model.is_person or not is_thin(row[_COUNT], box, self._scale)),
+                merged=bool(support < 0.6),
+                silhouette=Silhouette.of(patch, left, top),
+                colour=colour.describe(image, patch.view(np.uint8), left, top),
+                ground=model.ground,
+            )
+            if np.isfinite(box).all()
+            else None
+        )
 
     def _try_as_people(self, camera: Camera, model: GroundModel, people: Sequence[Array], elapsed_s: float) -> None:
         """The first of them keeps the model."""

@@ -12,8 +12,8 @@ import numpy as np
 from pydantic import Field
 
 from avitrack_ros.arrays import Array
-from avitrack_ros.site.learned_file import learned_text, read_learned
 from avitrack_ros.site.layout import Section
+from avitrack_ros.site.learned_file import learned_text, read_learned
 
 FORMAT_VERSION = 1
 _COLUMNS = "x, y, radius (m), heading (radians), speed (m/s), agreement (0 to 1)"

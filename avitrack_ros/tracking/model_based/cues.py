@@ -83,7 +83,13 @@ class Flow:
         if min(grey.shape) <= _WINDOW:
             return
         found, known, _ = cv2.calcOpticalFlowPyrLK(
-            grey, before, now - corner, then - corner, winSize=(_WINDOW, _WINDOW), maxLevel=1, flags=cv2.OPTFLOW_USE_INITIAL_FLOW
+            grey,
+            before,
+            now - corner,
+            then - corner,
+            winSize=(_WINDOW, _WINDOW),
+            maxLevel=1,
+            flags=cv2.OPTFLOW_USE_INITIAL_FLOW,
         )
         dx, dy = (cv2.Sobel(grey, cv2.CV_32F, *order, scale=1 / 8) for order in ((1, 0), (0, 1)))
         products = cv2.blur(cv2.merge([dx * dx, dx * dy, dx * dy, dy * dy]), (_WINDOW, _WINDOW))

@@ -54,7 +54,9 @@ def find_again(returns: list[Return[Vehicle]], camera: Camera, image: Image, sho
 def _cover(vertices: Array, hull: Array) -> float:
     if not np.isfinite(vertices).all():
         return 0.0
-    return cv2.intersectConvexConvex(cv2.convexHull(vertices.astype(np.float32)), hull)[0] / max(cv2.contourArea(hull), 1)
+    return cv2.intersectConvexConvex(cv2.convexHull(vertices.astype(np.float32)), hull)[0] / max(
+        cv2.contourArea(hull), 1
+    )
 
 
 def _unlikeness(colours: Array, palette: Array) -> float:

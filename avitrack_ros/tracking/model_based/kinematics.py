@@ -41,7 +41,9 @@ class VehicleFilter:
     @property
     def course(self) -> float:
         """The direction in which it travels."""
-        return float(self.state[HEADING] + math.atan(math.tan(self.state[STEERING]) / 2) + math.pi * (self.state[SPEED] < -0.3))
+        return float(
+            self.state[HEADING] + math.atan(math.tan(self.state[STEERING]) / 2) + math.pi * (self.state[SPEED] < -0.3)
+        )
 
     def predict(self, elapsed_s: float) -> None:
         moved = driven(self.state + _STEPS, self.length_m, elapsed_s)

@@ -10,7 +10,7 @@ from avitrack_ros.tracking.newcomers import people_in
 from avitrack_ros.tracking.regions import RegionFinder
 
 _MARGIN = np.ones((5, 5), np.uint8)
-_APPENDAGE, _NEAR_M = 0.7, 1.0
+_APPENDAGE, _NEAR_M = 1.0, 1.0
 
 
 def share_out(mask: Mask, outlines: Mask, scale: PictureScale) -> tuple[Mask, Mask]:
@@ -21,11 +21,14 @@ def share_out(mask: Mask, outlines: Mask, scale: PictureScale) -> tuple[Mask, Ma
     if not cv2.countNonZero(outlines):
         return outlines, mask
     near = cv2.copyTo(outlines, outlines, cv2.dilate(outlines, _MARGIN))
-    owners, rest = cv2.bitwise_and(near, mask), cv2.bitwise_and(mask, cv2.compare(near, 0, cv2.CMP_EQ))
-    regions, areas = RegionFinder(scale, 0.0, 0.0).find(rest), cv2.calcHist([outlines], [0], None, [256], [0, 256]).ravel()
+    owners, rest = cv2.bitwise_and(near, mask), mask * (near == 0)
+    regions, areas = (
+        RegionFinder(scale, 0.0, 0.0).find(rest),
+        cv2.calcHist([outlines], [0], None, [256], [0, 256]).ravel(),
+    )
     for index, box in enumerate(regions.boxes.astype(float)):
         reach = 2 + round(_NEAR_M * scale.of_box(box) / PERSON_HEIGHT_M)
-        window = boxes.window(box + reach * np.array([-1, -1, 2, 2]), mask.shape[::-1])
+        window = boxes.window(boxes.grown(box, reach), mask.shape[::-1])
         patch = regions.patch([index], window) > 0
         touched = outlines[window][cv2.dilate(patch.view(np.uint8), np.ones((2 * reach + 1,) * 2, np.uint8)) > 0]
         label = int(np.bincount(touched[touched > 0], minlength=1).argmax())

@@ -47,7 +47,9 @@ def samples_of(model: Model, joints: tuple[float, ...]) -> Samples:
     mesh, vertices, rng = mesh_of(model), model.bent(np.array(joints)), np.random.default_rng(0)
     facets = [vertices[mesh.facet(index)] for index in range(len(mesh.starts) - 1)]
     normals = np.array([normal(facet) for facet in facets])
-    fans = [(facet[[0, k, k + 1]], n) for facet, n in zip(facets, normals, strict=True) for k in range(1, len(facet) - 1)]
+    fans = [
+        (facet[[0, k, k + 1]], n) for facet, n in zip(facets, normals, strict=True) for k in range(1, len(facet) - 1)
+    ]
     corners, facing = (np.array(column) for column in zip(*fans, strict=True))
     areas = np.linalg.norm(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]), axis=1)
     areas *= facing[:, 2] > -0.7
@@ -63,7 +65,14 @@ def samples_of(model: Model, joints: tuple[float, ...]) -> Samples:
             creases.append(crease)
     pieces = np.unique(cells, axis=0, return_inverse=True)[1].ravel()
     return Samples(
-        model, np.array(joints), vertices, points, facing[chosen], pieces, np.reshape(edges, (-1, 4, 3)), np.array(creases, bool)
+        model,
+        np.array(joints),
+        vertices,
+        points,
+        facing[chosen],
+        pieces,
+        np.reshape(edges, (-1, 4, 3)),
+        np.array(creases, bool),
     )
 
 

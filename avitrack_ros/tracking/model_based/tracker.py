@@ -38,10 +38,12 @@ from avitrack_ros.tracking.model_based.finding import candidates, find_again
 from avitrack_ros.tracking.model_based.ownership import share_out
 from avitrack_ros.tracking.model_based.samples import draw
 from avitrack_ros.tracking.model_based.vehicle import Vehicle
+from avitrack_ros.tracking.newcomers import is_thin
 
 _HIDDEN_AFTER_S, _RETRY = 0.2, nanoseconds(0.4)
 _WHOLE_M2, _PART_M2, _WIDTH_M = (2.0, 120.0), 1.3, 1.3
-_ASTRAY_M, _ASKEW = 1.0, 0.3
+_ASTRAY_M, _ASKEW, _WITHIN = 1.0, 0.3, 0.6
+_PROOF, _TRIAL_S, _JUST_NOW_S, _MOVING_M_S = 0.35, (0.4, 1.5), 1.0, 0.5
 _MOST_VEHICLES = 64
 
 
@@ -75,15 +77,16 @@ class ModelBasedTracker:
         pictures = Pictures(frame.colour, frame.grey, foreground.mask, before.grey, seconds(frame.stamp - before.stamp))
         outlines = self._follow(camera, pictures)
         owners, rest = share_out(foreground.mask, outlines, self._scale)
-        tracks = [self._report(camera, frame, vehicle, owners, label) for label, vehicle in enumerate(self._vehicles, 1)]
+        tracks = [
+            self._report(camera, frame, vehicle, owners, label) for label, vehicle in enumerate(self._vehicles, 1)
+        ]
         regions = self._regions.update(frame, replace(foreground, mask=rest))
         shown = [track for track in tracks if track] + [self._as_reported(region) for region in regions]
         for vehicle, track in zip(list(self._vehicles), tracks, strict=True):
-            if vehicle.unseen_s >= _HIDDEN_AFTER_S:
-                self._vehicles.remove(vehicle)
-                self._hidden.hide(vehicle, vehicle.mover, vehicle.cruise)
-            elif track:
-                self._review(camera, frame, vehicle, track, shown, pictures.elapsed_s)
+            if self._stays(vehicle, pictures.elapsed_s) and track and track.silhouette:
+                within = track.silhouette.patch() & (outlines[track.silhouette.window] > 0)
+                spilt = cv2.countNonZero(within) < _WITHIN * track.silhouette.area
+                self._review(camera, frame, vehicle, track, shown, spilt)
         self._hidden.advance(pictures.elapsed_s, [vehicle.mover for vehicle in self._vehicles])
         self._retries = {number: due for number, due in self._retries.items() if due > frame.stamp}
         taken = {self._renamed.get(r.id, r.id) for r in regions if self._take_up(camera, frame, r, shown)}
@@ -101,15 +104,35 @@ class ModelBasedTracker:
                 own = np.zeros_like(outlines)
                 draw(vehicle.samples, vehicle.pose, camera, own, len(kept))
                 outlines = cv2.copyTo(outlines, outlines, own)
+            elif hidden := self._hidden.vehicles.get(vehicle):
+                hidden.claimed = False
         self._vehicles = kept
         return outlines
 
-    def _review(
-        self, camera: Camera, frame: Frame, vehicle: Vehicle, track: ImageTrack, shown: list[ImageTrack], elapsed_s: float
-    ) -> None:
+    def _stays(self, vehicle: Vehicle, elapsed_s: float) -> bool:
+        """One that seemed to come out, but does not show itself, is hidden as before."""
         vehicle.fitted_s += elapsed_s
-        pause_s = self._settings.review * max(sum(vehicle.votes.values()) / 3, 1)
-        if vehicle.fitted_s < pause_s or not vehicle.is_clear or boxes.margin(track.box, camera.size) < 2:
+        lost, hidden = vehicle.unseen_s >= _HIDDEN_AFTER_S, self._hidden.vehicles.get(vehicle)
+        if hidden and vehicle.trial:
+            place, tried_s = vehicle.trial = vehicle.trial[0], vehicle.trial[1] + elapsed_s
+            if vehicle.support >= _PROOF and tried_s >= _TRIAL_S[0]:
+                self._hidden.reveal(vehicle, place)
+                return True
+            lost |= tried_s > _TRIAL_S[1] and vehicle.mover.speed < _MOVING_M_S
+            hidden.claimed = not lost
+        elif lost:
+            self._hidden.hide(vehicle, vehicle.mover, vehicle.cruise)
+        doubled = any(vehicle.stands_in(other) for other in self._vehicles if other.id < vehicle.id)
+        if lost or (doubled and not hidden):
+            self._vehicles.remove(vehicle)
+        return vehicle in self._vehicles
+
+    def _review(
+        self, camera: Camera, frame: Frame, vehicle: Vehicle, track: ImageTrack, shown: list[ImageTrack], spilt: bool
+    ) -> None:
+        """Much of a `spilt` vehicle lies outside its model, which must then be wrong or astray."""
+        pause_s = self._settings.review * (1 if spilt else max(sum(vehicle.votes.values()) / 3, 1))
+        if vehicle.fitted_s < pause_s or not (vehicle.is_clear or spilt) or boxes.margin(track.box, camera.size) < 2:
             return
         vehicle.fitted_s, fits = 0.0, self._fit(camera, frame, track, shown)
         for rank, fit in enumerate(fits):
@@ -117,7 +140,8 @@ class ModelBasedTracker:
         if best := max(fits, key=lambda fit: vehicle.votes[fit.subtype], default=None):
             name, askew = vehicle.samples.model.name, abs(math.sin(best.pose[2] - vehicle.pose[2])) > _ASKEW
             astray = best.subtype == name and (askew or math.dist(best.pose[:2], vehicle.pose[:2]) > _ASTRAY_M)
-            if vehicle.votes[best.subtype] > vehicle.votes[name] or astray:
+            larger = self._context.shapes[best.subtype].size.prod() > 0.7 * vehicle.samples.model.size.prod()
+            if vehicle.votes[best.subtype] > vehicle.votes[name] or astray or (spilt and larger):
                 vehicle.become(self._context.shapes[best.subtype], best)
 
     def _take_up(self, camera: Camera, frame: Frame, region: ImageTrack, shown: list[ImageTrack]) -> bool:
@@ -127,10 +151,11 @@ class ModelBasedTracker:
         metres = PERSON_HEIGHT_M / self._scale.of_box(region.box)
         area_m2, velocity = region.silhouette.area * metres**2, _on_the_ground(camera, region)
         returns = candidates(self._hidden, camera, region.box, velocity)
-        if returns and (area_m2 < _PART_M2 or region.velocity is None):
+        returns = [one for one in returns if one.hidden.hidden_s < _JUST_NOW_S or math.hypot(*velocity) >= _MOVING_M_S]
+        if returns and (area_m2 < _PART_M2 or is_thin(region.silhouette.area, region.box, self._scale)):
             return not region.confirmed
         if found := find_again(returns, camera, frame.colour, region.silhouette) if returns else None:
-            self._hidden.reveal(found.vehicle, found.pose[:2])
+            self._hidden.vehicles[found.vehicle].claimed = True
             found.vehicle.reappear(found.pose, velocity)
             self._vehicles.append(found.vehicle)
             return True
@@ -156,7 +181,7 @@ class ModelBasedTracker:
             self._renamed = {old: new for old, new in self._renamed.items() if old in kept}
 
     def _report(self, camera: Camera, frame: Frame, vehicle: Vehicle, owners: Mask, label: int) -> ImageTrack | None:
-        own = cv2.compare(owners, label, cv2.CMP_EQ)
+        own = (owners == label).view(np.uint8)
         left, top, width, height = cv2.boundingRect(own)
         if vehicle.unseen_s or not width:
             return None
@@ -181,4 +206,6 @@ class ModelBasedTracker:
 def _on_the_ground(camera: Camera, region: ImageTrack) -> Array:
     if region.velocity is None:
         return np.zeros(2)
-    return np.asarray(np.nan_to_num(camera.ground_jacobians(region.box[:2] + region.box[2:] / 2, 1.0)[0] @ region.velocity))
+    return np.asarray(
+        np.nan_to_num(camera.ground_jacobians(region.box[:2] + region.box[2:] / 2, 1.0)[0] @ region.velocity)
+    )

@@ -2,10 +2,12 @@
 
 import math
 
+import cv2
 import numpy as np
 
 from avitrack_ros.arrays import Array, Mask
 from avitrack_ros.geometry.camera import Camera
+from avitrack_ros.geometry.polygons import rectangle
 from avitrack_ros.lanes.graph import LaneGraph
 from avitrack_ros.lanes.hidden import Mover
 from avitrack_ros.records.hypothesis import Hypothesis
@@ -18,7 +20,7 @@ from avitrack_ros.tracking.model_based.samples import Samples, placed, samples_o
 
 _VEILED, _CLEAR, _LEAST_SUPPORT = 0.5, 0.25, 0.07
 _FEWEST_POINTS, _LANE_ERROR, _CRUISE_S = 6, 0.25, 20.0
-_MODEL_ERROR_M = 0.25
+_MODEL_ERROR_M, _SHARED = 0.25, 0.4
 
 
 class Vehicle:
@@ -32,6 +34,8 @@ class Vehicle:
         """The colours of its surface when it was last in the clear."""
         self.votes = {model.name: fit.score}
         self.fitted_s = 0.0
+        self.trial: tuple[Array, float] | None = None
+        """Where it seems to have come out, and for how long it has been followed from there without proof."""
 
     @property
     def pose(self) -> Array:
@@ -43,7 +47,9 @@ class Vehicle:
 
     @property
     def mover(self) -> Mover:
-        return Mover(self.pose[:2].copy(), self.filter.course, abs(float(self.filter.state[SPEED])), self.filter.length_m)
+        return Mover(
+            self.pose[:2].copy(), self.filter.course, abs(float(self.filter.state[SPEED])), self.filter.length_m
+        )
 
     @property
     def ground(self) -> GroundState:
@@ -57,6 +63,15 @@ class Vehicle:
         covariance[:2, :2] = self.ground.position_covariance
         return Hypothesis(stamp, self.samples.model.name, self.pose.copy(), covariance, self.samples.joints, self.score)
 
+    def stands_in(self, other: "Vehicle") -> bool:
+        if math.dist(self.pose[:2], other.pose[:2]) > max(self.filter.length_m, other.filter.length_m):
+            return False
+        own, others = (
+            rectangle(one.pose[:2], one.pose[2], *one.samples.model.size[:2]).astype(np.float32)
+            for one in (self, other)
+        )
+        return bool(cv2.intersectConvexConvex(own, others)[0] > _SHARED * cv2.contourArea(own))
+
     def become(self, model: Model, fit: Hypothesis) -> None:
         self.samples, self.facets = _dressed(model, fit.joints)
         self.filter = VehicleFilter(fit.pose, _along(self.ground.velocity, fit.pose[2]), float(model.size[0]))
@@ -65,6 +80,7 @@ class Vehicle:
     def reappear(self, pose: Array, velocity: Array) -> None:
         self.filter = VehicleFilter(pose, _along(velocity, pose[2]), self.filter.length_m)
         self.facets.occluded[:], self.occluded, self.unseen_s = False, 1.0, 0.0
+        self.trial = pose[:2], 0.0
 
     def follow(self, camera: Camera, pictures: Pictures, nearer: Mask, lanes: LaneGraph | None) -> bool:
         """Updates a predicted state. `nearer` is where other vehicles hide it. False if it has left the picture."""

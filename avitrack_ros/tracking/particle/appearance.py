@@ -37,7 +37,9 @@ class Appearance:
         owners /= owners.sum(axis=0) + OUTLIER
         mixing = np.maximum(self.mixing + rate * (owners - self.mixing), _LEAST_MIXING)
         step = rate * np.maximum(owners[STABLE], _LEAST_MIXING) / mixing[STABLE]
-        self.variances[STABLE] = np.clip(self.variances[STABLE] * (1 + step * (distances[STABLE] - 1)), *_STABLE_VARIANCES)
+        self.variances[STABLE] = np.clip(
+            self.variances[STABLE] * (1 + step * (distances[STABLE] - 1)), *_STABLE_VARIANCES
+        )
         self.means[STABLE] += np.minimum(step, 1)[:, None] * (patch - self.means[STABLE])
         self.means[WANDERING], self.mixing = patch, mixing / mixing.sum(axis=0)
 

@@ -24,7 +24,9 @@ _VELOCITY_S, _UPRIGHT_S = 0.4, 0.5
 
 
 class FilterSettings(Settings):
-    particles: int = setting(50, "How many there are at the usual noise; more when the prediction is poor", "", 10, 2000)
+    particles: int = setting(
+        50, "How many there are at the usual noise; more when the prediction is poor", "", 10, 2000
+    )
     half_life: float = setting(2.0, "Of what the stable appearance has learned", "s", 0.05, 600)
     occlusion: float = setting(0.3, "An object is occluded while more of its pixels are outliers", "ratio", 0, 1)
     motion_cues: bool = setting(True, "Weigh appearance against the background")

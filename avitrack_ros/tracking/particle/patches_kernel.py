@@ -36,19 +36,21 @@ def cut(image: Image, states: Array, grid: Array) -> Array:
 def log_ratios(
     patches: Array, grounds: Array, means: Array, variances: Array, mixing: Array, ground_variance: float
 ) -> Array:
-    """The mean over each patch's pixels. `grounds` are the same patches of the background."""
-    ratios = np.zeros(len(patches))
-    scales, ground_scale = mixing * (2 * math.pi * variances) ** -1.5, (2 * math.pi * ground_variance) ** -1.5
+    """The mean over each patch's pixels. `grounds` are the same patches of the background.
+
+    A mixture's density is taken as that of its best component, which needs no exponential and is several times faster.
+    """
+    ratios, floor = np.zeros(len(patches)), math.log(OUTLIER)
+    peaks, steepness = np.log(mixing * (2 * math.pi * variances) ** -1.5), 0.5 / variances
+    ground_peak, ground_steepness = -1.5 * math.log(2 * math.pi * ground_variance), 0.5 / ground_variance
     for j in range(len(patches)):
+        total = 0.0
         for i in range(patches.shape[1]):
-            own, unlike = OUTLIER, 0.0
+            own, b, g, r = floor, patches[j, i, 0], patches[j, i, 1], patches[j, i, 2]
             for k in range(len(means)):
-                distance = 0.0
-                for c in range(3):
-                    distance += (patches[j, i, c] - means[k, i, c]) ** 2
-                own += scales[k, i] * math.exp(-min(distance / (2 * variances[k, i]), 30.0))
-            for c in range(3):
-                unlike += (patches[j, i, c] - grounds[j, i, c]) ** 2
-            ground = OUTLIER + ground_scale * math.exp(-min(unlike / (2 * ground_variance), 30.0))
-            ratios[j] += math.log(own / ground) / patches.shape[1]
+                distance = (b - means[k, i, 0]) ** 2 + (g - means[k, i, 1]) ** 2 + (r - means[k, i, 2]) ** 2
+                own = max(own, peaks[k, i] - steepness[k, i] * distance)
+            unlike = (b - grounds[j, i, 0]) ** 2 + (g - grounds[j, i, 1]) ** 2 + (r - grounds[j, i, 2]) ** 2
+            total += own - max(floor, ground_peak - ground_steepness * unlike)
+        ratios[j] = total / patches.shape[1]
     return ratios

@@ -78,7 +78,9 @@ class ParticleTracker:
         self._reframe(image, self._finder.find(mask), elapsed_s)
         self._weed(mask, elapsed_s)
         self._start(image, mask)
-        shown = [(one, crowded) for one, crowded in zip(self._objects, self._crowded(), strict=True) if not one.unseen_s]
+        shown = [
+            (one, crowded) for one, crowded in zip(self._objects, self._crowded(), strict=True) if not one.unseen_s
+        ]
         return [self._report(one, image, mask, crowded) for one, crowded in shown]
 
     def _boxes(self) -> Array:
@@ -139,11 +141,11 @@ class ParticleTracker:
     def _start(self, image: Image, mask: Mask) -> None:
         rest = mask.copy()
         for box in self._boxes():
-            rest[boxes.window(box + 0.12 * box[2:].min() * np.array([-1, -1, 2, 2]), self._context.size)] = 0
+            rest[boxes.window(boxes.grown(box, 0.12 * box[2:].min()), self._context.size)] = 0
         regions, known = self._finder.find(rest), self._boxes()
         for index, box in enumerate(regions.boxes.astype(float)):
             people = self._people(regions, index)
-            beside = boxes.intersections(box + (-0.2, -0.2, 0.4, 0.4) * np.tile(box[2:], 2), known).any()
+            beside = boxes.intersections(boxes.grown(box, 0.2 * box[2:]), known).any()
             if not people and beside and regions.areas[index] < 0.4 * self._scale.of_box(box) ** 2:
                 continue
             for start in (people or [box])[: max(_MOST_TRACKS - len(self._objects), 0)]:
@@ -156,9 +158,9 @@ class ParticleTracker:
         box, size = one.filter.box, self._context.size
         travel_m = math.dist(one.filter.state[:2], one.origin) * PERSON_HEIGHT_M / self._scale.of_box(box)
         one.confirmed |= one.age_s >= self._settings.confirm_time and travel_m >= _TRAVEL_M
-        rows, columns = boxes.window(box + (-1, -1, 2, 2), size)
+        rows, columns = boxes.window(boxes.grown(box, 1), size)
         patch = mask[rows, columns].copy()
-        thin = not one.is_person and is_thin(np.count_nonzero(patch), box, self._scale)
+        thin = not one.is_person and is_thin(int(np.count_nonzero(patch)), box, self._scale)
         return ImageTrack(
             one.id,
             box,

@@ -1,0 +1,1 @@
+"""What the tracks mean: events, zones and predictions."""

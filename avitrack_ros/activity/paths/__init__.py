@@ -1,0 +1,1 @@
+"""Unusual paths, after Abdelkader 2005, chapter 4."""
