@@ -5,8 +5,9 @@ extends. A component is a Gaussian along the line from black through its mean, w
 (2.1.3), or only the Gaussian where it is very dark or very bright (2.2). A pixel is learned less often the longer it
 has been background (2.1.1), and a component that has reached the weight limit learns no more (2.1.2).
 
-It departs from the paper in three ways. Rates are in seconds. Under a tracked object nothing is learned, where the
+It departs from the paper in four ways. Rates are in seconds. Under a tracked object nothing is learned, where the
 paper learns slowly, since the pipeline removes ghosts itself. Lone pixels are cleared, for trackers that use regions.
+Every component follows a change of exposure.
 """
 
 import math
@@ -15,6 +16,7 @@ import cv2
 import numpy as np
 
 from avitrack_ros.arrays import Mask
+from avitrack_ros.motion.exposure import Exposure
 from avitrack_ros.motion.magee_kernel import AGE, FIRST_VARIANCE, MODIFIED, PARTS, VARIANCE, WEIGHT, Rules, explain
 from avitrack_ros.plugins.context import CameraContext
 from avitrack_ros.plugins.settings import Settings, setting
@@ -47,12 +49,16 @@ class Magee:
         self._clocks = np.zeros((*shape, 2), np.float32)
         self._found, self._background = np.zeros(shape, np.uint8), np.zeros((*shape, 3), np.uint8)
         self._stamp: int | None = None
+        self._exposure = Exposure()
 
     def apply(self, frame: Frame, hold_mask: Mask) -> Foreground:
         if self._stamp is None:
             self._stamp = frame.stamp
             self.absorb(frame, np.full_like(hold_mask, 255))
         s, elapsed_s, self._stamp = self._settings, seconds(frame.stamp - self._stamp), frame.stamp
+        if (gain := self._exposure.gain(frame.colour, hold_mask)) is not None:
+            self._mixtures[..., :3] *= gain
+            self._background = cv2.transform(self._background, np.diag(gain))
         rate = -math.expm1(-elapsed_s / s.learning_time)
         rules = Rules(s.threshold, s.noise, s.radius, s.dark, s.bright, s.weight_limit, s.least_weight, rate)
         timing = elapsed_s, s.slowest_update

@@ -6,7 +6,7 @@ divide by the deviation, which its prose asks for. Pictures are worked on in the
 
 It departs from the thesis in three ways. Each colour counts, and not one intensity. Under a tracked object confidence
 alone decides, so that what stops does not vanish. A shift of the whole picture, as when a thermal camera closes its
-shutter, is taken out first.
+shutter, is taken out first; held background follows the change of exposure instead.
 """
 
 import math
@@ -15,6 +15,7 @@ import cv2
 import numpy as np
 
 from avitrack_ros.arrays import Array, Image, Mask
+from avitrack_ros.motion.exposure import Exposure
 from avitrack_ros.motion.temporal_variance_kernel import BACKGROUND_VARIANCE, Rules, detect
 from avitrack_ros.plugins.context import CameraContext
 from avitrack_ros.plugins.settings import Settings, setting
@@ -44,7 +45,7 @@ class TemporalVariance:
         self._means: Array = np.zeros((2, *shape, 0), np.float32)
         """Over the short window, and of the background."""
         self._variances, self._found = np.zeros((2, *shape), np.float32), np.zeros(shape, np.uint8)
-        self._stamps = 0, 0
+        self._stamps, self._exposure = (0, 0), Exposure()
 
     def apply(self, frame: Frame, hold_mask: Mask) -> Foreground:
         s, image = self._settings, _in_grey_levels(frame)
@@ -52,7 +53,10 @@ class TemporalVariance:
             self._means, self._stamps = np.array([image, image]), (frame.stamp, frame.stamp)
         age_s, elapsed_s = (seconds(frame.stamp - stamp) for stamp in self._stamps)
         self._stamps = self._stamps[0], frame.stamp
+        held = np.nonzero(hold_mask)
+        behind, gain = self._means[1][held], self._exposure.gain(image, hold_mask)
         self._means += np.median((image[_SAMPLES] - self._means[1][_SAMPLES]), axis=(0, 1))
+        self._means[1][held] = behind if gain is None else behind * gain
         quick, slow = (-math.expm1(-elapsed_s / time_s) for time_s in (s.window, min(s.learning_time, 1 + age_s)))
         rules = Rules(min(quick, 0.5), slow, s.threshold, s.distance, s.noise)
         detect(image, hold_mask, self._means, self._variances, rules, self._found)

@@ -58,4 +58,4 @@ def test_a_file_of_another_kind_is_never_replaced(own_walkers, labels):
 def test_a_site_whose_learned_file_is_missing_does_not_start(own_walkers, tmp_path, capsys):
     own_walkers.write_text(own_walkers.read_text() + "pipeline: {classifier: {plugin: gaussian_mixture, learned: x}}")
     assert main(["track", str(own_walkers), "--out", str(tmp_path / "out")]) == 2
-    assert "cannot be read" in capsys.readouterr().err
+    assert "x does not exist" in capsys.readouterr().err

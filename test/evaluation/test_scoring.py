@@ -16,7 +16,7 @@ def truth(tmp_path):
 
 
 def test_truth_scores_perfectly_against_itself(truth):
-    perfect = {"mota": 1, "idf1": 1, "hota": 1, "switches": 0, "trdr": 1, "far": 0, "tdr": 1, "tf": 1}
+    perfect = {"mota": 1, "idf1": 1, "hota": 1, "switches": 0, "trdr": 1, "far": 0, "tdr": 1, "tf": 1, "tsr": 1}
     assert score_ground(truth, truth) == pytest.approx(perfect)
 
 
@@ -26,7 +26,7 @@ def test_scores_match_a_count_by_hand(truth, tmp_path):
     scores = score_ground(truth, write(tmp_path / "tracks.csv", rows))
     del scores["hota"]
     expected = {"mota": 8 / 15, "idf1": 16 / 30, "switches": 1, "trdr": 0.8, "far": 0.2, "tdr": 0.7, "tf": 1.5}
-    assert scores == pytest.approx(expected)
+    assert scores == pytest.approx(expected | {"tsr": 0.5})
 
 
 def test_hota_of_a_track_cut_in_half_is_the_root_of_a_half(tmp_path):

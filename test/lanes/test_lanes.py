@@ -36,7 +36,7 @@ def test_a_fork_gives_each_way_with_straight_on_the_likeliest_and_corners_rounde
     routes = GRAPH.routes(np.array([0.0, 0.3]), 0.1, 50)
     assert [route.lane for route in routes[:2]] == ["road", "north"]
     assert sum(route.probability for route in routes) == pytest.approx(1)
-    assert routes[1].pose(routes[1].length_m) == pytest.approx([20, 31, math.pi / 2], abs=1.5)
+    assert routes[1].pose(routes[1].length_m) == pytest.approx([20, 30, math.pi / 2], abs=1.5)
     assert 1.5 < routes[1].bend_speed(routes[1].locate(np.array([16, 0]))[0]) < 3
 
 

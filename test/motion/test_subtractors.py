@@ -23,17 +23,17 @@ every = pytest.mark.parametrize("name", registry.names("motion"))
 
 
 class Watch:
-    def __init__(self, name, fps=5, first=GROUND, **settings):
+    def __init__(self, name, fps=5, first=GROUND, form=lambda image: image, **settings):
         plugin = registry.load("motion", name)
         self.subtractor = plugin(plugin.Settings(**settings), CameraContext("c", SIZE, None, Layout()))
-        self.fps, self.index = fps, -1
+        self.fps, self.index, self.form = fps, -1, form
         for _ in range(5 * fps):
             self.see(first)
 
-    def see(self, scene, hold=NOTHING, form=lambda image: image):
+    def see(self, scene, hold=NOTHING):
         self.index += 1
         image = (scene + NOISE[self.index % len(NOISE)] + 0.5).clip(0, 255).astype(np.uint8)
-        self.frame = Frame(nanoseconds(self.index / self.fps), self.index, form(image))
+        self.frame = Frame(nanoseconds(self.index / self.fps), self.index, self.form(image))
         self.found = self.subtractor.apply(self.frame, hold)
         return self.found.mask > 0
 
@@ -60,7 +60,7 @@ def test_an_object_is_found_and_the_background_is_the_empty_scene(name):
     "form", [lambda i: i[..., 1], lambda i: i[..., 1] * np.uint16(257), lambda i: i * np.uint16(257)]
 )
 def test_grey_and_16_bit_pictures_serve(name, form):
-    assert only_the_patch(Watch(name).see(covered(20), form=form))
+    assert only_the_patch(Watch(name, form=form).see(covered(20)))
 
 
 @every
@@ -187,8 +187,8 @@ def test_magees_cylinder_is_long_and_narrow_but_ignores_tint_in_the_dark(level, 
 def test_magees_weight_limit_keeps_the_sunny_background_through_a_long_cloud(limit, remembered):
     watch = Watch("magee", fps=2, weight_limit=limit, slowest_update=0)
     for _ in range(120):
-        watch.see(0.6 * GROUND)
-    assert (watch.see(GROUND).mean() < 0.1) == remembered
+        watch.see(covered(0.6 * GROUND[PATCH]))
+    assert (watch.see(GROUND)[INSIDE].mean() < 0.1) == remembered
 
 
 def test_temporal_variance_finds_what_8_bits_would_lose_leaves_no_trail_and_ignores_a_shutter():

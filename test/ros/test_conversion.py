@@ -31,7 +31,7 @@ HYPOTHESIS = Hypothesis(STAMP - 7, "tanker", random(3), random((3, 3)), random(2
 CROP = Crop(random(4), (random((5, 7, 3)) * 255).astype(np.uint8))
 IMAGE_TRACK = ImageTrack(
     *(5, random(4), random(2), 0.1, True, True, True, OUTLINE, np.arange(250, 256, dtype=np.uint8), random(5), GROUND),
-    *(CROP, HYPOTHESIS),
+    *(CROP, HYPOTHESIS, HYPOTHESIS),
 )
 OBSERVATION = Observation(IMAGE_TRACK, GROUND, random(5), 0.7, 1.9, (HYPOTHESIS, replace(HYPOTHESIS, joints=random(0))))
 TRACK = Track(

@@ -57,8 +57,8 @@ def test_a_pixel_beyond_the_inner_distance_needs_the_models_colour():
     model, colours = np.array([[30.0, 20, 1 / 25, 0, 1 / 16]]), np.array([[[200.0, 200, 200, 100, 1]]])
     rows, columns = np.indices(mask.shape)
     distances = np.hypot((columns - 30) / 5, (rows - 20) / 4)
-    labels = assign(mask, image, model, colours, 2.45, 3.9)
-    assert np.array_equal(labels > 0, distances <= np.where(columns >= 30, 3.9, 2.45))
+    labels = assign(mask, image, model, colours, 2.45, 3.87)
+    assert np.array_equal(labels > 0, distances <= np.where(columns >= 30, 3.87, 2.45))
     (found,), pixels = gather(labels, model), np.argwhere(labels)[:, ::-1]
     assert found[0] == len(pixels)
     assert found[7:] == pytest.approx(np.cov(pixels.T, bias=True).ravel()[[0, 1, 3]])
