@@ -42,6 +42,7 @@ $(DEMO)/arrival/site.yaml: | setup
 
 demo: setup $(DEMO)/arrival/site.yaml
 	$(BIN)/avitrack run $(DEMO)/arrival/site.yaml --out $(DEMO)/result --video
+	$(BIN)/avitrack report $(DEMO)/result
 
 benchmark: setup
 	$(BIN)/python benchmarks/accuracy.py
@@ -51,6 +52,7 @@ benchmark: setup
 	$(BIN)/python benchmarks/searches.py
 	$(BIN)/python benchmarks/occupied.py
 	$(BIN)/python benchmarks/papers.py
+	$(BIN)/python benchmarks/activity.py
 
 clean:
 	rm -rf .venv .venv-* build *.egg-info avitrack_ros/msg avitrack_ros/*.so

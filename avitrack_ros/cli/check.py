@@ -50,6 +50,8 @@ def run(arguments: argparse.Namespace) -> int:
         own = [name for name, shape in site.shapes.items() if shape.path and shape.path.parent == site.models_folder]
         textured = ", ".join(read_all_textures(site.models_folder, site.shapes)) or "none"
         lines.append(f"  {len(site.shapes)} models; its own: {', '.join(own) or 'none'}; with textures: {textured}")
+    rules = site.rules
+    lines.append(f"  {len(rules.zones)} zones, {len(rules.lines)} lines and {len(rules.milestones)} milestones")
     print(f"{site.path}: the site '{site.name}' is valid", *lines, sep="\n")
     return 0
 

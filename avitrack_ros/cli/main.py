@@ -14,6 +14,7 @@ COMMANDS = {
     "run": "run the live ROS graph",
     "replay": "run a bag offline",
     "play": "put a bag on the ROS graph",
+    "report": "write a run's report as one HTML page",
     "motion": "write a foreground mask for each frame",
     "simulate": "render a data set with truth",
     "evaluate": "score a run against truth",

@@ -38,13 +38,13 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.site or not recording:
         from_bag = f"bag={json.dumps(str(bag.path.absolute()), ensure_ascii=False)}"
         site = load_site(arguments.site, [*overrides, from_bag])
-        replayed = OfflineRun(site, span)
+        replayed = OfflineRun(site, span, start)
     else:
         recorded, site = load_site(bag.path / SITE), load_site(bag.path / SITE, overrides)
         if keys := need_pictures(recorded, site):
             print(f"Starting from the pictures, since {', '.join(keys)} changed")
         if keys or arguments.images:
-            replayed = OfflineRun(site := from_pictures(site, recording, bag), span)
+            replayed = OfflineRun(site := from_pictures(site, recording, bag), span, start)
         else:
             replayed = ObservationRun(recorded, site, recording, bag, span)
     write_results(site, replayed, arguments.out, arguments.video, span, start)

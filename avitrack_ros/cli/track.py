@@ -71,6 +71,7 @@ def write_run(
     warm_up(site)
     with stop_requests() as stop:
         writer = RunWriter(site, out, video, start)
+        writer.picture_of = offline.picture_of
         try:
             with progress_bar("tracking", offline.length) as bar, closing(offline.results()) as results:
                 for result in results:

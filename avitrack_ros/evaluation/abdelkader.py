@@ -27,7 +27,8 @@ def point_scores(truth: Mapping[int, Sequence[BoxRow]], result: Mapping[int, Seq
             present[row.id] += row.confidence != 0
             if row.confidence != 0 and inside.any():
                 ranks = [
-                    ([found[i].id] != partners[row.id][-1:], *offsets[i], found[i].id) for i in np.flatnonzero(inside).tolist()
+                    ([found[i].id] != partners[row.id][-1:], *offsets[i], found[i].id)
+                    for i in np.flatnonzero(inside).tolist()
                 ]
                 partners[row.id].append(min(ranks)[-1])
         false += int((~used).sum())

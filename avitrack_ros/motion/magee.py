@@ -58,7 +58,7 @@ class Magee:
         s, elapsed_s, self._stamp = self._settings, seconds(frame.stamp - self._stamp), frame.stamp
         if (gain := self._exposure.gain(frame.colour, hold_mask)) is not None:
             self._mixtures[..., :3] *= gain
-            self._background = cv2.transform(self._background, np.diag(gain))
+            self._background[:] = cv2.transform(self._background, np.diag(gain))
         rate = -math.expm1(-elapsed_s / s.learning_time)
         rules = Rules(s.threshold, s.noise, s.radius, s.dark, s.bright, s.weight_limit, s.least_weight, rate)
         timing = elapsed_s, s.slowest_update

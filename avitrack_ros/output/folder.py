@@ -47,6 +47,16 @@ def claim_folder(folder: Path, names: Iterable[str], command: str = "") -> None:
         raise InputError(folder, "", f"cannot be used as an output folder: {error.strerror}") from error
 
 
+def add_to_folder(folder: Path, name: str, content: bytes, command: str) -> None:
+    """One more file for a command that has claimed the folder, unless a file of that name is there."""
+    if not (folder / name).exists():
+        written = _manifest(folder)
+        written[command] = [*written.get(command, []), name]
+        write_whole(folder / MANIFEST, json.dumps({"version": FORMAT_VERSION, "files": written}))
+        (folder / name).parent.mkdir(exist_ok=True)
+        write_whole(folder / name, content)
+
+
 def write_whole(path: Path, content: str | bytes) -> None:
     """Replaces `path` in one step, so that a reader never finds half a file."""
     partial = path.with_name(f".{path.name}.partial")

@@ -2,19 +2,26 @@
 
 import csv
 import json
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TextIO
 
-from avitrack_ros.output.events import event_line
-from avitrack_ros.output.folder import check_folder, claim_folder, write_whole
+from avitrack_ros.output.events import event_keys
+from avitrack_ros.output.evidence import picture_name, ringed, wants_picture
+from avitrack_ros.output.folder import add_to_folder, check_folder, claim_folder, write_whole
+from avitrack_ros.output.stand import Stand
 from avitrack_ros.output.summary import Summary
 from avitrack_ros.records.event import Event
 from avitrack_ros.records.image_track import ImageTracks
-from avitrack_ros.records.stamps import seconds
+from avitrack_ros.records.scene import Scene
+from avitrack_ros.records.stamps import SECOND, seconds
 from avitrack_ros.records.track import Tracks, TrackState
+from avitrack_ros.records.view import CameraState
 from avitrack_ros.site.site import Site
 
 TRACKS, EVENTS, SUMMARY, VIDEO = "tracks.csv", "events.jsonl", "summary.json", "tracks.mp4"
+_SILENCE = SECOND
+STAND, CAMERAS = "stand.json", "cameras.csv"
 HEADER = "time,id,x,y,vx,vy,heading,length,width,height,category,subtype,confidence"
 
 
@@ -29,14 +36,21 @@ class RunWriter:
     """
 
     def __init__(self, site: Site, folder: Path, video: bool = False, start: int = 0) -> None:
-        names = [TRACKS, EVENTS, SUMMARY, *map(boxes_file, site.cameras)]
+        names = [TRACKS, EVENTS, SUMMARY, STAND, CAMERAS, *map(boxes_file, site.cameras)]
         inputs = [camera.location for camera in site.cameras.values() if isinstance(camera.location, Path)]
         check_folder(folder, names, "track", inputs)
         check_folder(folder, [VIDEO] * video, "video", inputs)
         claim_folder(folder, names, "track")
-        claim_folder(folder, [], "video")
+        for stale in ("video", "report"):
+            claim_folder(folder, [], stale)
         self._site, self._folder, self.start = site, folder, start
+        write_whole(folder / STAND, Stand.of(site).model_dump_json(indent=1))
+        self.picture_of: Callable[[Event], bytes | None] = lambda _: None
+        """Gives the JPEG of an event's camera at its stamp."""
+        self._cameras, self._states = self._open(CAMERAS), dict[str, CameraState]()
+        self._cameras.write("time,camera,state\n")
         self._end_s = 0.0
+        self._last: Scene | None = None
         self._events = self._open(EVENTS)
         self._tracks = self._open(TRACKS)
         self._rows = csv.writer(self._tracks, lineterminator="\n")
@@ -44,12 +58,12 @@ class RunWriter:
         self._boxes = {name: self._open(boxes_file(name)) for name in site.cameras}
         self._write_summary(Summary())
 
-    def write(self, result: ImageTracks | Tracks | Event) -> None:
+    def write(self, result: ImageTracks | Scene | Event) -> None:
         if isinstance(result, Event):
-            self._events.write(event_line(result, self.start) + "\n")
-            self._events.flush()
-        elif isinstance(result, Tracks):
-            self.write_tracks(result)
+            self._write_event(result)
+        elif isinstance(result, Scene):
+            self.write_tracks(result.tracks)
+            self._write_states(result)
         else:
             self.write_image_tracks(result)
 
@@ -69,13 +83,35 @@ class RunWriter:
         for t in tracks.tracks:
             if t.state != TrackState.TENTATIVE:
                 numbers = (*t.position.tolist(), *t.velocity.tolist(), t.heading, t.length, t.width, t.height)
-                row = (time, t.id, *(f"{n:z.3f}" for n in numbers), t.category, _as_text(t.subtype))
+                row = (time, t.id, *(f"{n:z.3f}" for n in numbers), t.category, as_text(t.subtype))
                 self._rows.writerow((*row, f"{t.confidence:.2f}"))
 
     def close(self, summary: Summary) -> None:
-        for file in (self._tracks, self._events, *self._boxes.values()):
+        for file in (self._tracks, self._events, self._cameras, *self._boxes.values()):
             file.close()
         self._write_summary(summary)
+
+    def _write_event(self, event: Event) -> None:
+        keys = event_keys(event, self.start, self._site.file.datum) | {"picture": None}
+        if wants_picture(event) and (jpeg := self.picture_of(event)):
+            keys["picture"] = name = picture_name(event)
+            add_to_folder(self._folder, name, ringed(jpeg, event, self._site.cameras[event.camera]), "track")
+        self._events.write(json.dumps(keys) + "\n")
+        self._events.flush()
+
+    def _write_states(self, scene: Scene) -> None:
+        """A stretch without any instant is one in which no camera delivered."""
+        stamp, last = scene.tracks.stamp, self._last
+        if last and stamp > (silent := last.tracks.stamp + max(_SILENCE, 3 * last.period)) and last.period:
+            self._note_states(silent, dict.fromkeys(scene.cameras, CameraState.DEAD))
+        self._note_states(stamp, scene.cameras)
+        self._last = scene
+
+    def _note_states(self, stamp: int, states: Mapping[str, CameraState]) -> None:
+        for name, state in states.items():
+            if self._states.get(name) != state:
+                self._states[name] = state
+                self._cameras.write(f"{seconds(stamp - self.start):.3f},{name},{state.name.lower()}\n")
 
     def _open(self, name: str) -> TextIO:
         return (self._folder / name).open("w", encoding="utf-8", newline="")
@@ -85,6 +121,6 @@ class RunWriter:
         write_whole(self._folder / SUMMARY, json.dumps(about | summary.as_json(), indent=2) + "\n")
 
 
-def _as_text(name: str) -> str:
+def as_text(name: str) -> str:
     """Keeps a spreadsheet from running a name as a formula."""
     return f"'{name}" if name.startswith(("=", "+", "-", "@", "\t", "\r")) else name

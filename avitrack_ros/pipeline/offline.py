@@ -13,17 +13,22 @@ from avitrack_ros.pipeline.capture import Capture, open_source
 from avitrack_ros.pipeline.fusing import build_fusion
 from avitrack_ros.pipeline.meter import Meter
 from avitrack_ros.pipeline.recogniser import Recogniser
+from avitrack_ros.pipeline.snapshots import Snapshots
+from avitrack_ros.pipeline.surveying import Surveying
 from avitrack_ros.pipeline.synchroniser import Synchroniser
 from avitrack_ros.pipeline.watching import Watching
 from avitrack_ros.records.event import Event
+from avitrack_ros.records.frame import Frame
 from avitrack_ros.records.image_track import ImageTracks
 from avitrack_ros.records.observation import Instant, Observations
+from avitrack_ros.records.scene import Scene
 from avitrack_ros.records.stamps import ALWAYS, Span
 from avitrack_ros.records.track import Tracks
 from avitrack_ros.site.site import Site, SiteCamera
 
 _Step = tuple[ImageTracks, Observations]
 _BATCH, _BATCH_S = 16, 0.1
+_SNAPSHOTS = 30 + 3 * _BATCH  # a camera works ahead of the events
 
 
 class _CameraRun:
@@ -31,7 +36,7 @@ class _CameraRun:
         self.source, self._meter = open_source(site, camera, span), meter
         self._frames = Capture(camera).frames(self.source, span)
         self._pipeline, self.recogniser = CameraPipeline(site, camera, meter), Recogniser(site, camera, meter)
-        self.skipped = 0
+        self.skipped, self.snapshots = 0, Snapshots(_SNAPSHOTS)
 
     def steps(self) -> list[_Step]:
         """The next few frames' results; none at the end. A stage that runs several times in a row is found in cache."""
@@ -46,17 +51,19 @@ class _CameraRun:
                 self.skipped += 1
             else:
                 tracked.append(tracks)
+                if isinstance(frame, Frame):
+                    self.snapshots.add(frame)
         return [(tracks, self.recogniser.observe(tracks)) for tracks in tracked]
 
 
 class OfflineRun:
     """Opens every source when it is made, so that bad input shows before anything is written."""
 
-    def __init__(self, site: Site, span: Span = ALWAYS) -> None:
+    def __init__(self, site: Site, span: Span = ALWAYS, start: int = 0) -> None:
         self._meter = Meter()
         self._cameras = {name: _CameraRun(site, camera, self._meter, span) for name, camera in site.cameras.items()}
         self._synchroniser, self._fusion = Synchroniser(site.cameras), build_fusion(site)
-        self._watching = Watching(site)
+        self._surveying, self._watching = Surveying(site), Watching(site, start)
         self._frames, self._start_s, self._complete = 0, time.process_time(), False
 
     @property
@@ -68,17 +75,24 @@ class OfflineRun:
     def sizes(self) -> dict[str, Size]:
         return {name: camera.source.size for name, camera in self._cameras.items()}
 
-    def results(self) -> Generator[ImageTracks | Tracks | Event, None, None]:
-        """Each frame's image tracks, each instant's ground tracks, and events, each in order. Call `warm_up` first."""
+    def results(self) -> Generator[ImageTracks | Scene | Event, None, None]:
+        """Each frame's image tracks, each instant's scene, and events, each in order. Call `warm_up` first."""
         for tracked, instants in self._synchronised():
             for tracks in tracked:
                 self._frames += 1
                 yield tracks
-            for fused in [self._fuse(instant) for instant in instants]:
-                with self._meter.timing("activity"):
-                    events = self._watching.update(fused)
-                yield fused
-                yield from events
+            fused = [(instant, self._fuse(instant)) for instant in instants]
+            with self._meter.timing("coverage"):
+                scenes = [self._surveying.update(*pair) for pair in fused]
+            with self._meter.timing("activity"):
+                outlooks = [self._watching.update(scene) for scene in scenes]
+            for scene, outlook in zip(scenes, outlooks, strict=True):
+                yield scene
+                yield from outlook.events
+
+    def picture_of(self, event: Event) -> bytes | None:
+        snapshot = self._cameras[event.camera].snapshots.near(event.stamp)
+        return snapshot.jpeg if snapshot else None
 
     def fused(self) -> Generator[tuple[Instant, Tracks], None, None]:
         """Instead of `results`: each instant's observations with its ground tracks, which is what coverage needs."""

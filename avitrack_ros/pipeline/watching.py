@@ -1,22 +1,131 @@
-"""The activity stage: ground tracks in, events out."""
+"""The activity stage: a scene in; events, the zones' states and predictions out."""
 
 from dataclasses import replace
 
+import numpy as np
+import shapely
+
+from avitrack_ros.activity.airframe import Airframes, aircraft_among, grown
+from avitrack_ros.activity.alerts import AlertWatch
+from avitrack_ros.activity.lines import LineWatch
+from avitrack_ros.activity.milestones import Milestones
+from avitrack_ros.activity.moment import Moment
+from avitrack_ros.activity.prediction import Predictor
+from avitrack_ros.activity.solids import Solids
+from avitrack_ros.activity.things import Thing, Things
+from avitrack_ros.activity.zones import ZoneWatch
 from avitrack_ros.pipeline.fusing import site_context
 from avitrack_ros.plugins.roles import Paths
 from avitrack_ros.records.event import Event
-from avitrack_ros.records.track import Tracks
+from avitrack_ros.records.outlook import Outlook, Prediction, ZoneState
+from avitrack_ros.records.scene import Scene
+from avitrack_ros.records.stamps import SECOND, nanoseconds
+from avitrack_ros.records.view import CameraState
+from avitrack_ros.site.rules import Rules
 from avitrack_ros.site.site import Site
+
+_YEAR_2001 = 10**9 * SECOND
+_ANY_SIZE = (640, 480)
 
 
 class Watching:
-    def __init__(self, site: Site) -> None:
+    _zones: dict[str, ZoneWatch]
+    _lines: dict[str, LineWatch]
+    _predictions: tuple[Prediction, ...]
+
+    def __init__(self, site: Site, start: int = 0) -> None:
+        self.start = start
+        """What was added to the files' own times to make their stamps."""
+        self._site, self._known_at, self._stamp = site, -(2**62), -(2**62)
         self._paths: Paths = site_context(site).build("paths")
+        self._marks = [complex(*mark.position) for mark in site.file.stop_marks.values()]
+        self._airframes, self._predictor = Airframes(site.shapes), Predictor(site.file)
+        self._models = {name: model for name, camera in site.cameras.items() if (model := camera.model(_ANY_SIZE))}
+        self._rules = site.rules
+        self._begin(site.file.starts_empty)
+
+    def set_rules(self, rules: Rules) -> None:
+        """What keeps its name keeps its counts, and who is inside."""
+        if rules is not self._rules:
+            self._rules = rules
+            self._apply(rules)
+
+    @property
+    def states(self) -> tuple[ZoneState, ...]:
+        return *(zone.state for zone in self._zones.values()), *(line.state for line in self._lines.values())
+
+    def _apply(self, rules: Rules) -> None:
+        self._zones = {name: self._zones.get(name) or ZoneWatch(name, rule) for name, rule in rules.zones.items()}
+        self._lines = {name: self._lines.get(name) or LineWatch(name, rule) for name, rule in rules.lines.items()}
+        for name, zone in self._zones.items():
+            zone.rule = rules.zones[name]
+        for name, line in self._lines.items():
+            line.change(rules.lines[name])
+        self._fixed = {
+            name: grown(shapely.make_valid(shapely.Polygon(zone.outline)), zone.margin)
+            for name, zone in rules.zones.items()
+            if zone.attached_to == "ground"
+        }
+        self._milestones.set_rules(rules)
+
+    def update(self, scene: Scene) -> Outlook:
+        if scene.tracks.stamp < self._stamp - SECOND:  # a bag has looped, or the clock has jumped
+            self._begin(starts_empty=False)
+        self._stamp = scene.tracks.stamp
+        events = self._things.follow(scene.tracks)
+        moment = self._moment(scene)
+        events += self._milestones.update(moment)
+        armed = self._milestones.engines_armed(moment)
+        events += [event for zone in self._zones.values() for event in zone.update(moment, armed)]
+        events += [event for line in self._lines.values() for event in line.update(moment)]
+        if scene.surveyed:
+            self._predictions = tuple(self._predictor.predict(moment.stamp, list(moment.things.values())))
+        events += self._alerts.update(moment, self._rules.alerts, self._predictions)
+        events += self._paths.judge(scene.tracks)
+        return Outlook(tuple(self._completed(event, moment) for event in events), self.states, self._predictions)
+
+    def _begin(self, starts_empty: bool) -> None:
+        layout = self._site.file
+        self._things, self._alerts = Things(layout), AlertWatch(layout)
+        self._milestones = Milestones(self._marks, starts_empty)
+        self._zones, self._lines, self._predictions = {}, {}, ()
         self._known_at = -(2**62)
+        self._apply(self._rules)
 
-    def update(self, tracks: Tracks) -> list[Event]:
-        return [self._dated(event, tracks.stamp) for event in self._paths.judge(tracks)]
+    def _moment(self, scene: Scene) -> Moment:
+        things, shapes = self._things.present, dict(self._fixed)
+        for thing in things.values():
+            thing.credible = thing.credible or len(thing.track.cameras) >= 2 or self._cameras_on(thing, scene) <= 2
+        if aircraft := aircraft_among(things.values(), self._marks):
+            attached = {name: zone for name, zone in self._rules.zones.items() if name not in shapes}
+            shapes |= {name: self._airframes.place(zone, aircraft) for name, zone in attached.items()}
+        return Moment(scene, things, Solids.of(scene.tracks.tracks), aircraft, shapes)
 
-    def _dated(self, event: Event, now: int) -> Event:
-        self._known_at = max(now, self._known_at + 1)
-        return replace(event, known_at=self._known_at)
+    def _cameras_on(self, thing: Thing, scene: Scene) -> int:
+        healthy = (model for name, model in self._models.items() if scene.cameras.get(name) == CameraState.OK)
+        return sum(bool(model.sees((*thing.track.position, 1.0))[0]) for model in healthy)
+
+    def _completed(self, event: Event, moment: Moment) -> Event:
+        self._known_at = max(moment.stamp, self._known_at + 1)
+        camera = self._best_camera(event, moment) or event.camera
+        return replace(event, known_at=self._known_at, utc=self._utc(event.stamp), camera=camera)
+
+    def _utc(self, stamp: int) -> int:
+        own, zero = stamp - self.start, self._site.file.start_time
+        return own if own > _YEAR_2001 else own + nanoseconds(zero.timestamp()) if zero else 0
+
+    def _best_camera(self, event: Event, moment: Moment) -> str:
+        """Of those that see the track, the one with the most of it in view, and then the closest."""
+        if (thing := moment.things.get(event.track)) is None:
+            return ""
+        track = thing.track
+        reach = np.array([np.cos(track.heading), np.sin(track.heading)]) * (track.length / 2 + 2)
+        points = np.column_stack([track.position + np.outer([0, 1, -1], reach), np.full(3, track.height / 2)])
+
+        def merit(name: str) -> tuple[bool, int, float]:
+            model, pictures = self._models.get(name), self._site.cameras[name].entry.source is not None
+            shown = int(model.sees(points).sum()) if model else 0
+            return pictures, shown, float(model.pixels_per_metre(points[0])[0]) if model and shown else 0.0
+
+        healthy = [name for name in track.cameras if moment.scene.cameras.get(name) == CameraState.OK]
+        return max(healthy, key=merit, default="")

@@ -13,7 +13,7 @@ from avitrack_ros.records.track import Tracks
 from avitrack_ros.records.view import CameraState
 from avitrack_ros.ros.conversion.fields import time_message
 
-_VALID_PAST_NEXT_FRAME = nanoseconds(0.5)
+VALID_PAST_NEXT_FRAME = nanoseconds(0.5)
 _LEVELS = {
     CameraState.OK: DiagnosticStatus.OK,
     CameraState.DEAD: DiagnosticStatus.ERROR,
@@ -49,7 +49,7 @@ def status_message(now: int, latest: Published | None, cameras: Mapping[str, Cam
     if latest and latest.at <= now:
         periods = [one.period for one in cameras.values() if one.period and one.state != CameraState.DEAD]
         due = min(latest.tracks.stamp, latest.at) + min(periods, default=0)
-        status.expiry = time_message(due + _VALID_PAST_NEXT_FRAME)
+        status.expiry = time_message(due + VALID_PAST_NEXT_FRAME)
     return status
 
 

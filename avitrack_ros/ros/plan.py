@@ -80,6 +80,7 @@ def site_nodes(site: Site, writing: bool, recording: bool = False) -> list[Plann
         "activity",
         "visualiser",
         "operator",
+        *["mqtt"] * bool(site.file.mqtt),
         *["writer"] * writing,
         *["recorder"] * recording,
         "conductor",

@@ -24,6 +24,7 @@ from avitrack_ros.ros.nodes.classifier import ClassifierNode
 from avitrack_ros.ros.nodes.conductor import ConductorNode
 from avitrack_ros.ros.nodes.file_capture import FileCaptureNode
 from avitrack_ros.ros.nodes.fusion import FusionNode
+from avitrack_ros.ros.nodes.mqtt import MqttNode
 from avitrack_ros.ros.nodes.operator import OperatorNode
 from avitrack_ros.ros.nodes.player import PlayerNode
 from avitrack_ros.ros.nodes.recorder import RecorderNode
@@ -50,6 +51,7 @@ KINDS: dict[str, type[GraphNode | PlayerNode]] = {
     "activity": ActivityNode,
     "visualiser": VisualiserNode,
     "operator": OperatorNode,
+    "mqtt": MqttNode,
     "writer": WriterNode,
     "recorder": RecorderNode,
     "player": PlayerNode,

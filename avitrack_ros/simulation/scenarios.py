@@ -9,6 +9,7 @@ import numpy as np
 from avitrack_ros.errors import InputError, suggestion
 from avitrack_ros.simulation.grounds import CROSSING, CROSSING_AT_NIGHT, JUNCTION, STAND, Grounds
 from avitrack_ros.simulation.script.crossing import write_traffic, write_unusual
+from avitrack_ros.simulation.script.incursions import write_incursions
 from avitrack_ros.simulation.script.paths import FPS
 from avitrack_ros.simulation.script.queues import write_queues
 from avitrack_ros.simulation.script.timeline import BlockedError, Timeline
@@ -56,6 +57,7 @@ SCENARIOS = {
         Scenario("arrival", write_turnaround, start_s=0.0, duration_s=60.0, starts_empty=True),
         Scenario("turnaround", write_turnaround, start_s=0.0, duration_s=240.0, starts_empty=True),
         Scenario("occupied", write_turnaround, start_s=112.0, duration_s=30.0, starts_empty=False),
+        Scenario("incursions", write_incursions, start_s=0.0, duration_s=60.0, starts_empty=True),
         Scenario("occlusion", write_queues, start_s=0.0, duration_s=240.0, starts_empty=True, grounds=JUNCTION),
         Scenario("traffic", write_traffic, start_s=0.0, duration_s=240.0, starts_empty=True, grounds=CROSSING),
         Scenario("unusual", write_unusual, start_s=0.0, duration_s=240.0, starts_empty=True, grounds=CROSSING),

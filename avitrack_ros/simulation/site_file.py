@@ -6,6 +6,7 @@ from avitrack_ros.simulation import layout
 from avitrack_ros.simulation.bodies.bridge import WIDTH_M
 from avitrack_ros.simulation.grounds import Grounds
 from avitrack_ros.simulation.scenarios import Scenario
+from avitrack_ros.simulation.script.turnaround import ENGINE_RUN_DOWN_S
 from avitrack_ros.site.layout import JetBridge, Lane, StopMark, Structure
 from avitrack_ros.site.schema import SiteFile
 
@@ -33,9 +34,12 @@ def site_text(scenario: Scenario, seed: int) -> str:
             pivot=layout.BRIDGE_PIVOT_M, parked=layout.BRIDGE_PARKED_CAB_M, reach=28.0, width=WIDTH_M
         ),
         "lanes": {name: Lane(points=points, width=layout.LANE_WIDTH_M) for name, points in grounds.lanes_m.items()},
+        "alerts": {"engine_run_down": ENGINE_RUN_DOWN_S},
+        "start_time": "2026-06-01T09:00:00Z",
+        "datum": {"latitude": 43.63, "longitude": 1.37, "heading_deg": 30},
     }
     if not grounds.serves_aircraft:
-        del written["stop_marks"], written["jet_bridge"]
+        del written["stop_marks"], written["jet_bridge"], written["alerts"]
     checked = SiteFile.model_validate(written).model_dump(mode="json", exclude_unset=True)
     return yaml.safe_dump({key: checked[key] for key in written}, sort_keys=False, default_flow_style=None)
 

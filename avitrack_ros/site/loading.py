@@ -17,6 +17,7 @@ from avitrack_ros.plugins.roles import ROLES
 from avitrack_ros.site.document import Document, Key
 from avitrack_ros.site.library import site_library
 from avitrack_ros.site.poses import pose_fault
+from avitrack_ros.site.rule_checks import rules_of
 from avitrack_ros.site.schema import CameraEntry, Pipeline, SiteFile
 from avitrack_ros.site.site import Site, SiteCamera
 from avitrack_ros.site.sources import source_of
@@ -68,7 +69,10 @@ def site_from(document: Document, overrides: Sequence[str] = ()) -> Site:
     plugins = {r.name: _choose(document, r.name, r.default, [shared]) for r in ROLES.values() if not r.per_camera}
     folder = document.existing(("models",), file.models) if file.models else None
     shapes = site_library(document, file, folder)
-    return Site(file.name or document.path.stem, file, chosen, plugins, document, shapes, folder)
+    if file.mqtt and file.mqtt.ca_file:
+        document.existing(("mqtt", "ca_file"), file.mqtt.ca_file)
+    rules = rules_of(document, file, shapes, file.area)
+    return Site(file.name or document.path.stem, file, chosen, plugins, document, shapes, rules, folder)
 
 
 def _camera(document: Document, file: SiteFile, name: str, shared: _Layer) -> SiteCamera:

@@ -1,6 +1,7 @@
 """The site file as it is written."""
 
 import re
+from datetime import UTC, datetime
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
@@ -8,6 +9,8 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 from avitrack_ros import limits
 from avitrack_ros.records.category import Category
 from avitrack_ros.site.layout import Layout, Point, Polygon, Section
+from avitrack_ros.site.outside import FRAME, Datum, Guidance, Mqtt, Vehicle
+from avitrack_ros.site.rules import WrittenRules
 
 FORMAT_VERSION = 1
 TOPIC = r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*"
@@ -92,17 +95,40 @@ class CameraEntry(Section):
         return self
 
 
-class SiteFile(Layout):
+class SiteFile(Layout, WrittenRules):
     version: int = Field(FORMAT_VERSION, ge=1)
     name: str = ""
     simulated: bool = Field(False, description="Output is marked as coming from a simulation")
-    frame_id: str = Field("apron", pattern=r"^[A-Za-z][A-Za-z0-9_/]*$", description="The world frame on tf")
+    frame_id: str = Field("apron", pattern=FRAME, description="The world frame on tf")
     seed: int = Field(0, ge=0)
     cameras: dict[Name, CameraEntry] = Field(min_length=1, max_length=limits.CAMERAS)
     bag: str | None = Field(None, min_length=1, description="The cameras' topics are read from this bag, and not live")
     pipeline: Pipeline = Field(default_factory=dict)
     models: str | None = Field(None, min_length=1, description="A folder of the site's own model files and textures")
     without_models: tuple[str, ...] = Field((), description="Types that are taken out of the library")
+    start_time: datetime | None = Field(None, description="When the files' time was 0; UTC unless it names a zone")
+    datum: Datum | None = None
+    guidance: Guidance = Guidance()
+    vehicles: dict[Name, Vehicle] = Field({}, max_length=32, description="Each gets a feed without itself in it")
+    mqtt: Mqtt | None = None
+
+    @field_validator("zones", "lines", "milestones", "vehicles", "alerts", "guidance", mode="before")
+    @classmethod
+    def _may_be_empty(cls, section: Any) -> Any:
+        return {} if section is None else section
+
+    @model_validator(mode="after")
+    def _topics_are_apart(self) -> "SiteFile":
+        for name in self.vehicles.keys() & self.cameras.keys():
+            raise ValueError(f"'{name}' is both a camera and a vehicle, and their topics would be mixed")
+        return self
+
+    @field_validator("start_time")
+    @classmethod
+    def _has_a_zone(cls, time: datetime | None) -> datetime | None:
+        if time and not 1971 <= time.year <= 2037:
+            raise ValueError("should be a date and time like 2026-05-01T06:30:00Z, up to the year 2037")
+        return time if time is None or time.tzinfo else time.replace(tzinfo=UTC)
 
     @field_validator("without_models", mode="before")
     @classmethod

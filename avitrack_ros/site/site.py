@@ -10,6 +10,7 @@ from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.plugins.registry import Choice
 from avitrack_ros.shapes.model import Model
 from avitrack_ros.site.document import Document
+from avitrack_ros.site.rules import Rules
 from avitrack_ros.site.schema import CameraEntry, SiteFile
 
 
@@ -55,6 +56,7 @@ class Site:
     """For errors that name a key."""
     shapes: Mapping[str, Model]
     """The types that may be recognised, by name."""
+    rules: Rules
     models_folder: Path | None = None
     """Where the site keeps its own model files and learned textures."""
 

@@ -16,6 +16,7 @@ from avitrack_ros.output.folder import write_whole
 from avitrack_ros.plugins.registry import Choice, load
 from avitrack_ros.plugins.roles import ROLES
 from avitrack_ros.site.document import Document
+from avitrack_ros.site.rules import WrittenRules
 from avitrack_ros.site.site import Site
 from avitrack_ros.site.validation import validated
 
@@ -73,7 +74,9 @@ class Recording:
 
 def _on_recorded_topics(site: Site, recording: Recording, kept: Path) -> dict[str, Any]:
     """The site with its cameras on the recording's own topics, and with copies of the files that it names."""
-    keys = site.file.model_dump(mode="json", exclude_defaults=True, exclude={"bag"})
+    keys = site.file.model_dump(mode="json", exclude_defaults=True, exclude={"bag", "mqtt"})
+    keys |= site.file.model_dump(mode="json", exclude_unset=True, include=set(WrittenRules.model_fields))
+    keys.get("guidance", {}).pop("replayed", None)  # like the broker, it must be asked for again
     if site.models_folder:
         keys["models"] = (kept / "models").name
         (kept / "models").mkdir()

@@ -10,6 +10,7 @@ from avitrack_ros.output.summary import Summary
 from avitrack_ros.pipeline.fusing import build_fusion
 from avitrack_ros.pipeline.meter import Meter
 from avitrack_ros.pipeline.recogniser import Recogniser
+from avitrack_ros.pipeline.surveying import Surveying
 from avitrack_ros.pipeline.synchroniser import Synchroniser
 from avitrack_ros.pipeline.watching import Watching
 from avitrack_ros.plugins import registry
@@ -17,8 +18,8 @@ from avitrack_ros.plugins.settings import NoSettings
 from avitrack_ros.records.event import Event
 from avitrack_ros.records.image_track import ImageTracks
 from avitrack_ros.records.observation import Instant, Observations
+from avitrack_ros.records.scene import Scene
 from avitrack_ros.records.stamps import ALWAYS, SECOND, Span, nanoseconds
-from avitrack_ros.records.track import Tracks
 from avitrack_ros.ros.bags.kinds import decoded
 from avitrack_ros.ros.bags.reading import Bag
 from avitrack_ros.ros.bags.recording import VIDEOS, Recording
@@ -73,11 +74,11 @@ class ObservationRun:
             if _changed_roles(recorded.cameras[name], camera)
         }
         self._synchroniser, self._fusion = Synchroniser(site.cameras), build_fusion(site)
-        self._watching = Watching(site)
+        self._surveying, self._watching = Surveying(site), Watching(site, recording.manifest.start or 0)
         self._frames, self._start_s, self._complete = 0, time.process_time(), False
         self.length = sum(bag.counts[topic] for topic in self._topics) if span == ALWAYS else None
 
-    def results(self) -> Generator[ImageTracks | Tracks | Event, None, None]:
+    def results(self) -> Generator[ImageTracks | Scene | Event, None, None]:
         self._start_s, (first, last) = time.process_time(), self._span
         heard: dict[str, int] = {}
         for at, seen in _observations(self._bag, self._topics, (first - _LONGEST_DELAY, last + _LONGEST_DELAY)):
@@ -96,6 +97,9 @@ class ObservationRun:
             yield from self._fuse(self._synchroniser.finish(name))
         self._complete = True
 
+    def picture_of(self, event: Event) -> None:
+        """Observations have no pictures."""
+
     def summary(self) -> Summary:
         cpu_s, stages = time.process_time() - self._start_s, self._meter.spent_s()
         return Summary(self._frames, self._synchroniser.late, cpu_s=cpu_s, stage_cpu_s=stages, complete=self._complete)
@@ -110,13 +114,15 @@ class ObservationRun:
             return Observations(view, tuple(replace(one, hypotheses=fits[one.track.id]) for one in again.observations))
         return replace(seen, view=view)
 
-    def _fuse(self, instants: Sequence[Instant]) -> Iterator[Tracks | Event]:
+    def _fuse(self, instants: Sequence[Instant]) -> Iterator[Scene | Event]:
         for instant in instants:
             with self._meter.timing("fusion"):
                 tracks = self._fusion.update(instant)
+            with self._meter.timing("coverage"):
+                scene = self._surveying.update(instant, tracks)
             with self._meter.timing("activity"):
-                events = self._watching.update(tracks)
-            yield tracks
+                events = self._watching.update(scene).events
+            yield scene
             yield from events
 
 

@@ -7,6 +7,7 @@ from avitrack_ros.records.track import Correction, FootprintPart, Track, Tracks,
 from avitrack_ros.ros.conversion.fields import fixed, header, sequence, stamp_of, time_message
 from avitrack_ros.ros.rotations import quaternion_from_heading
 
+MODES = {msg.TrackArray.LIVE: "live", msg.TrackArray.REPLAYED: "replayed", msg.TrackArray.SIMULATED: "simulated"}
 NOT_ESTIMATED = 1e6
 """The variance of what we do not estimate. Zero would claim that it is known exactly."""
 

@@ -1,13 +1,31 @@
-"""Ground tracks in; events out."""
+"""Scenes in; events, zones, predictions and the vehicles' feeds out."""
 
+import math
+import threading
+import time
 from dataclasses import replace
+from typing import Any
 
-from avitrack_ros import msg
+import numpy as np
+from tf2_msgs.msg import TFMessage
+
+from avitrack_ros import msg, srv
+from avitrack_ros.coverage.ground_grid import GroundGrid
+from avitrack_ros.errors import InputError
+from avitrack_ros.pipeline.rule_changes import RuleChanges
 from avitrack_ros.pipeline.watching import Watching
-from avitrack_ros.records.track import Tracks
+from avitrack_ros.records.coverage import Coverage
+from avitrack_ros.records.outlook import Outlook
+from avitrack_ros.records.scene import Scene
+from avitrack_ros.records.stamps import seconds
 from avitrack_ros.ros import qos
 from avitrack_ros.ros.conversion.events import event_message
-from avitrack_ros.ros.conversion.tracks import tracks_from
+from avitrack_ros.ros.conversion.fields import header
+from avitrack_ros.ros.conversion.guidance import datum_transform
+from avitrack_ros.ros.conversion.outlook import predictions_message, zones_message
+from avitrack_ros.ros.conversion.scenes import scene_from
+from avitrack_ros.ros.feeds import FeedOutlet
+from avitrack_ros.ros.heartbeat import VALID_PAST_NEXT_FRAME
 from avitrack_ros.ros.host import Host
 from avitrack_ros.ros.nodes.fusion import mode_of
 from avitrack_ros.ros.nodes.stage import StageNode
@@ -15,28 +33,105 @@ from avitrack_ros.ros.parameters import declare_plugin
 from avitrack_ros.ros.plan import PlannedNode
 
 _LIVE_DEPTH, _LOSSLESS_DEPTH = 16, 4096
+_WATCHDOG_S = 0.1
 
 
 class ActivityNode(StageNode):
-    """Its `newest` is when it knew its latest event, which tells the writer when it has them all."""
+    """Its `newest` is when it knew its latest event, which tells the writer when it has them all.
+
+    The executor makes zones and feeds lapse, so they do even if the stage hangs.
+    """
 
     def __init__(self, planned: PlannedNode, host: Host) -> None:
         super().__init__(planned, host)
-        self.site = replace(
-            self.site, plugins={**self.site.plugins, "paths": declare_plugin(self, self.site.plugins["paths"])}
-        )
-        self._mode, self._watching = mode_of(self.site, self.get_parameter("use_sim_time").value), Watching(self.site)
+        site = self.site
+        site = self.site = replace(site, plugins={**site.plugins, "paths": declare_plugin(self, site.plugins["paths"])})
+        sim_time = self.get_parameter("use_sim_time").value
+        self._mode, self._watching = mode_of(site, sim_time), Watching(site)
+        self._changes, self._rules = RuleChanges(site, self.settings.overrides), site.rules
         self._events = self.create_publisher(msg.Event, "events", qos.EVENTS)
+        self._zones = self.create_publisher(msg.ZoneStateArray, "zones", qos.VIEWS)
+        self._predictions = self.create_publisher(msg.PredictionArray, "predictions", qos.VIEWS)
+        guides = site.file.guidance.replayed or (self._mode != msg.TrackArray.REPLAYED and not sim_time)
+        self._feeds = [FeedOutlet(self, name) for name in ("", *site.file.vehicles)] if guides else []
+        if not guides:
+            self.get_logger().info("the data is replayed, so no vehicle is guided unless guidance.replayed is set")
+        if (datum := site.file.datum) and datum.frame_id != self.world_frame:
+            self._tf = self.create_publisher(TFMessage, "/tf_static", qos.LATCHED)
+            self._tf.publish(TFMessage(transforms=[datum_transform(datum, self.now(), self.world_frame)]))
+        ground = GroundGrid.over(site)
+        self._grid = Coverage(ground.origin, ground.cell_m, np.zeros(ground.shape, np.int8))
+        self._states, self._sending = self._watching.states, threading.Lock()
+        self._good_until_s, self._lapsed_s = -math.inf, -math.inf
         depth = _LOSSLESS_DEPTH if self.settings.lossless else _LIVE_DEPTH  # back-pressure does not wait for this node
-        self.receive("fusion", msg.TrackArray, "tracks", tracks_from, self._watch, depth)
+        self.receive("fusion", msg.Scene, "scenes", scene_from, self._watch, depth)
+        self.create_service(srv.ChangeRules, "change_rules", self._change_rules)
+        self.every(_WATCHDOG_S, self._lapse_if_late)
 
     def rebuild(self) -> None:
-        self._watching = Watching(self.site)
+        self._watching = Watching(replace(self.site, rules=self._rules))
 
-    def _watch(self, tracks: Tracks) -> None:
+    def release(self) -> None:
+        if self.context.ok():
+            self._good_until_s = self._lapsed_s = -math.inf
+            self._lapse_if_late()
+
+    def tick(self) -> None:
+        try:
+            if rules := self._changes.poll():
+                self._rules = rules
+                self.get_logger().info(f"the rules of {self.site.path} are read again")
+        except InputError as error:
+            self.warn_aloud(f"{error}; the rules stay as they were")
+        super().tick()
+
+    def _change_rules(self, request: Any, response: Any) -> Any:
+        try:
+            self._rules = rules = self._changes.change(request.changes)
+        except InputError as error:
+            response.message = str(error)
+        else:
+            counts = f"{len(rules.zones)} zones, {len(rules.lines)} lines and {len(rules.milestones)} milestones"
+            response.success, response.message = True, f"there are now {counts}"
+            self.get_logger().info(f"changed {', '.join(request.changes)}")
+        return response
+
+    def _watch(self, scene: Scene) -> None:
         with self.meter.timing("activity"):
-            events = self._watching.update(tracks)
-        for event in events:
-            self._events.publish(event_message(event, self.world_frame, self._mode))
-            self.newest = event.known_at
+            self._watching.start = self.start or 0
+            self._watching.set_rules(self._rules)
+            outlook = self._watching.update(scene)
+            for event in outlook.events:
+                self._events.publish(event_message(event, self.world_frame, self._mode))
+                self.newest = event.known_at
+            self._send(scene, outlook)
         self.handled += 1
+
+    def _send(self, scene: Scene, outlook: Outlook) -> None:
+        """A stamp that is well ahead of our clock is no more believed than one that is behind it."""
+        stamp, self._states = scene.tracks.stamp, outlook.zones
+        age = 0 if self.settings.lossless else abs(self.now() - stamp)
+        left_s, stamped = seconds(scene.period + VALID_PAST_NEXT_FRAME - age), header(stamp, self.world_frame)
+        if scene.surveyed and self._predictions.get_subscription_count():
+            self._predictions.publish(predictions_message(outlook.predictions, stamped, self._mode))
+        with self._sending:
+            if scene.is_blind or left_s <= 0 or self.host.stop.is_set():
+                self._good_until_s = -math.inf if scene.is_blind else self._good_until_s
+                return
+            self._good_until_s, self._lapsed_s = time.monotonic() + left_s, -math.inf
+            if self._zones.get_subscription_count():
+                self._zones.publish(zones_message(outlook.zones, stamped, self._mode))
+            for feed in self._feeds:
+                feed.send(scene)
+
+    def _lapse_if_late(self) -> None:
+        now_s = time.monotonic()
+        if now_s <= self._good_until_s or now_s - self._lapsed_s < 5 * _WATCHDOG_S:
+            return
+        with self._sending:
+            if now_s > self._good_until_s:
+                self._lapsed_s, now = now_s, self.now()
+                self._states = tuple(state.lapsed(now) for state in self._states)
+                self._zones.publish(zones_message(self._states, header(now, self.world_frame), self._mode))
+                for feed in self._feeds:
+                    feed.lapse(self._grid, now)

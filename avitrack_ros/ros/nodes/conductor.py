@@ -20,7 +20,7 @@ class ConductorNode(GraphNode):
     def __init__(self, planned: PlannedNode, host: Host) -> None:
         super().__init__(planned, host)
         nodes = site_nodes(self.site, bool(self.settings.out), bool(self.settings.record))
-        self._players = [node.name for node in nodes if node.kind not in ("conductor", "operator")]
+        self._players = [node.name for node in nodes if node.kind not in ("conductor", "operator", "mqtt")]
         self._consumer = "writer" if self.settings.out else "fusion"
         self._heard: dict[str, msg.NodeReport] = {}
         self._said: msg.Playback | None = None

@@ -15,14 +15,17 @@ from avitrack_ros.coverage.line_of_sight import LineOfSight
 from avitrack_ros.pipeline.camera_watch import CameraWatch
 from avitrack_ros.pipeline.fusing import build_fusion
 from avitrack_ros.pipeline.lasting_ids import LastingIds
+from avitrack_ros.pipeline.surveying import Surveying
 from avitrack_ros.pipeline.synchroniser import Synchroniser
 from avitrack_ros.records.observation import Instant, Observations
+from avitrack_ros.records.scene import Scene
 from avitrack_ros.records.stamps import seconds
 from avitrack_ros.records.view import CameraState
 from avitrack_ros.ros import qos
 from avitrack_ros.ros.conversion.coverage import coverage_message
 from avitrack_ros.ros.conversion.fields import header, time_message
 from avitrack_ros.ros.conversion.observations import observations_from
+from avitrack_ros.ros.conversion.scenes import scene_message
 from avitrack_ros.ros.conversion.tracks import correction_message, tracks_message
 from avitrack_ros.ros.heartbeat import Published, camera_diagnostics, status_message
 from avitrack_ros.ros.host import Host
@@ -67,6 +70,8 @@ class FusionNode(StageNode):
         self._ids = LastingIds(folder, first, self.warn_aloud) if folder else count(first)
         self._fusion, self._sight = build_fusion(self.site, self._ids), LineOfSight(self.site)
         self._synchroniser = Synchroniser(self.site.cameras, None if lossless else time.monotonic_ns, self.now)
+        self._surveying = Surveying(self.site)
+        self._scene: Scene | None = None
         self._jumps, self._expecting = 0, False
         self._watch, self._latencies = CameraWatch(self.site.cameras), LatencyHistogram()
         self._latest: Published | None = None
@@ -74,6 +79,9 @@ class FusionNode(StageNode):
 
         self._send = self.sender(
             msg.TrackArray, "tracks", partial(tracks_message, frame_id=self.world_frame, mode=self._mode)
+        )
+        self._send_scene = self.sender(
+            msg.Scene, "scenes", partial(scene_message, frame_id=self.world_frame, mode=self._mode)
         )
         self._corrections = self.output(msg.IdCorrection, "corrections")
         self._coverage = self.create_publisher(OccupancyGrid, "coverage", qos.LATCHED)
@@ -137,6 +145,9 @@ class FusionNode(StageNode):
                 self._corrections.publish(correction_message(correction, tracks.stamp, self.world_frame))
             self._send(tracks.stamp, tracks)
             self._latest = Published(tracks, self._time(tracks.stamp))
+            with self.meter.timing("coverage"):
+                self._scene = self._surveying.update(instant, tracks)
+            self._send_scene(tracks.stamp, self._scene)
             self._watch.fused(instant, time.monotonic_ns())
             self.handled, self.newest = self.handled + 1, tracks.stamp
             self._latencies.add(seconds(self._latest.at - instant.stamp))
@@ -162,7 +173,10 @@ class FusionNode(StageNode):
         if astray := [f"{n} ({h.lead_s:+.1f} s)" for n, h in cameras.items() if h.state == CameraState.OUT_OF_STEP]:
             self.warn(f"left out, as ahead of or behind the other cameras: {', '.join(astray)}")
 
-        with self.meter.timing("coverage"):
+        scene, fresh = self._scene, {frame.view.camera for frame in frames}
+        if scene and fresh == {name for name, state in scene.cameras.items() if state == CameraState.OK}:
+            coverage = scene.coverage
+        else:
             coverage = self._sight.survey(frames, latest.tracks.tracks if latest else ())
         stamp = latest.tracks.stamp if latest and frames else now
         self._coverage.publish(coverage_message(coverage, header(stamp, self.world_frame)))

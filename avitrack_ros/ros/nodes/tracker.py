@@ -1,20 +1,23 @@
 """One camera's frames or boxes in, its image tracks out."""
 
+import array
 import math
 import time
 from functools import partial
+from typing import Any
 
 from sensor_msgs.msg import CameraInfo, Image
 
-from avitrack_ros import msg
+from avitrack_ros import msg, srv
 from avitrack_ros.pipeline.camera import CameraPipeline
 from avitrack_ros.pipeline.memory_file import MemoryFile
+from avitrack_ros.pipeline.snapshots import Snapshots
 from avitrack_ros.records.frame import Detections, Frame
 from avitrack_ros.records.image_track import ImageTracks
 from avitrack_ros.ros import qos
 from avitrack_ros.ros.camera_orders import CameraOrders
 from avitrack_ros.ros.conversion.cameras import camera_info
-from avitrack_ros.ros.conversion.fields import header
+from avitrack_ros.ros.conversion.fields import header, stamp_of
 from avitrack_ros.ros.conversion.frames import detections_from, frame_from
 from avitrack_ros.ros.conversion.image_tracks import image_tracks_message
 from avitrack_ros.ros.encodings import array_to_image
@@ -48,7 +51,8 @@ class TrackerNode(StageNode):
         if boxes_only:
             self.listen(capture, msg.DetectionArray, f"{name}/boxes", lambda m: self._track(detections_from(m)), _DEPTH)
             return
-        self._overlay = Overlay()
+        self._overlay, self._snapshots = Overlay(), Snapshots()
+        self.create_service(srv.Snapshot, f"{name}/snapshot", self._snapshot)
         self._overlay_image = self.create_publisher(Image, f"{name}/overlay/image", qos.IMAGES)
         self._overlay_info = self.create_publisher(CameraInfo, f"{name}/overlay/camera_info", qos.VIEWS)
         if capture in host.node_names:
@@ -74,6 +78,8 @@ class TrackerNode(StageNode):
         if tracks is None:
             self.damaged += 1
             return
+        if isinstance(frame, Frame):
+            self._snapshots.add(frame)
         self._send(frame.stamp, tracks)
         self.handled, self.newest = self.handled + 1, frame.stamp
         self._orders.after_frame(tracks.view.state)
@@ -81,6 +87,13 @@ class TrackerNode(StageNode):
             self._save(self._file)
         if isinstance(frame, Frame):
             self._show(frame, tracks)
+
+    def _snapshot(self, request: Any, response: Any) -> Any:
+        if found := self._snapshots.near(stamp_of(request.stamp) or None):
+            response.success, image = True, response.image
+            image.header, image.format = header(found.stamp, self.optical_frame), "jpeg"
+            image.data = array.array("B", found.jpeg)
+        return response
 
     def _save(self, file: MemoryFile) -> None:
         if self._pipeline.recalled is not None and not self._recall_told:

@@ -1,26 +1,27 @@
 """Writes the output folder from the graph's topics, as `avitrack track` does from the stages."""
 
 import math
+import threading
 from collections import defaultdict
 from pathlib import Path
 
-from avitrack_ros import msg
+from avitrack_ros import msg, srv
 from avitrack_ros.errors import InputError
 from avitrack_ros.output.run_writer import RunWriter
 from avitrack_ros.output.summary import Summary
 from avitrack_ros.records.event import Event
 from avitrack_ros.records.image_track import ImageTracks
-from avitrack_ros.records.track import Tracks
+from avitrack_ros.records.scene import Scene
 from avitrack_ros.ros import qos
 from avitrack_ros.ros.conversion.events import event_from
-from avitrack_ros.ros.conversion.fields import stamp_of
+from avitrack_ros.ros.conversion.fields import stamp_of, time_message
 from avitrack_ros.ros.conversion.image_tracks import image_tracks_from
-from avitrack_ros.ros.conversion.tracks import tracks_from
+from avitrack_ros.ros.conversion.scenes import scene_from
 from avitrack_ros.ros.host import Host
 from avitrack_ros.ros.nodes.stage import StageNode
 from avitrack_ros.ros.plan import PlannedNode, site_nodes
 
-_DEPTH = 1024
+_DEPTH, _PICTURE_WITHIN_S = 1024, 1.0
 
 
 class WriterNode(StageNode):
@@ -31,13 +32,15 @@ class WriterNode(StageNode):
         if not self.settings.out:
             raise InputError(planned.name, "out", "this parameter must name the output folder")
         self._writer = RunWriter(self.site, Path(self.settings.out), self.settings.video)
+        self._writer.picture_of = self._picture_of
+        self._cameras = {name: self.create_client(srv.Snapshot, f"{name}/snapshot") for name in self.site.cameras}
         self._heard: dict[str, msg.NodeReport] = {}
-        self._early: list[Tracks | Event] = []
+        self._early: list[Scene | Event] = []
         """Tracks and events that overtook the news of the start."""
         self._closed = False
         depth = 8 * len(site_nodes(self.site, writing=True))
         self.create_subscription(msg.NodeReport, "reports", self._hear, qos.stream(depth, False))
-        self.receive("fusion", msg.TrackArray, "tracks", tracks_from, self._write, _DEPTH)
+        self.receive("fusion", msg.Scene, "scenes", scene_from, self._write, _DEPTH)
         events = self.inbox("activity", self._write_event, _DEPTH)
         self._inputs.append(
             self.create_subscription(msg.Event, "events", lambda m: events.put((stamp_of(m.known_at), m)), qos.EVENTS)
@@ -55,7 +58,7 @@ class WriterNode(StageNode):
         self._writer.start = self.start
         for result in self._early:
             self._writer.write(result)
-            self.newest = result.stamp if isinstance(result, Tracks) else self.newest
+            self.newest = result.tracks.stamp if isinstance(result, Scene) else self.newest
         self._early.clear()
         if self.settings.lossless:
             self.publish_report()
@@ -70,10 +73,22 @@ class WriterNode(StageNode):
     def _hear(self, report: msg.NodeReport) -> None:
         self._heard[report.node] = report
 
+    def _picture_of(self, event: Event) -> bytes | None:
+        client, answered = self._cameras[event.camera], threading.Event()
+        if self.host.stop.is_set() or not client.service_is_ready():
+            return None
+        answer = client.call_async(srv.Snapshot.Request(stamp=time_message(event.stamp or 1)))
+        answer.add_done_callback(lambda _: answered.set())
+        answered.wait(_PICTURE_WITHIN_S)
+        if not answer.done():
+            client.remove_pending_request(answer)
+            return None
+        return bytes(answer.result().image.data) or None
+
     def _write_event(self, message: msg.Event) -> None:
         self._write(event_from(message))
 
-    def _write(self, result: Tracks | Event) -> None:
+    def _write(self, result: Scene | Event) -> None:
         self._early = [*self._early[-_DEPTH:], result]
         self.attend()
 

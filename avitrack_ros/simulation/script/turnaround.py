@@ -35,10 +35,10 @@ _DOOR_Y_M, _HOLD_Y_M = 5.2, 7.5
 
 
 def write_turnaround(rng: np.random.Generator) -> Timeline:
-    return _Turnaround(rng).write()
+    return Turnaround(rng).write()
 
 
-class _Turnaround:
+class Turnaround:
     def __init__(self, rng: np.random.Generator) -> None:
         self.rng, self.timeline = rng, Timeline(_HORIZON_S, layout.POSTS)
         self.airframe = Aircraft(rng)

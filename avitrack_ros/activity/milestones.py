@@ -1,0 +1,78 @@
+"""The milestones of a turnaround, and from them whether the engines may be running."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from avitrack_ros.activity.moment import Moment
+from avitrack_ros.activity.visits import Change, Visits
+from avitrack_ros.records.coverage import Cover, Coverage
+from avitrack_ros.records.event import Event
+from avitrack_ros.records.stamps import seconds
+from avitrack_ros.site.rules import Milestone, Rules
+
+_ON_BLOCK = Milestone(when="arrives", who=("aircraft",))
+_STARTING_S = 10.0
+"""What was parked at start-up may take this long to be found, and until then its ground can look bare."""
+
+
+class Milestones:
+    def __init__(self, marks: list[complex], starts_empty: bool) -> None:
+        self._marks, self._settling_s = marks, 0.0 if starts_empty else _STARTING_S
+        self._visits: dict[str, Visits] = {}
+        self._blocks = Visits(_ON_BLOCK, marks, attached=False)
+        self._once_empty: Coverage | None = None
+        self._began: int | None = None
+        self._given: set[str] | None = None
+        """The A-CDM names used since on-block. None if the turnaround's beginning was not seen."""
+
+    def set_rules(self, rules: Rules) -> None:
+        """A changed rule keeps its visits, unless it is now about something else."""
+        self._run_down_s, old, self._visits = rules.alerts.engine_run_down, self._visits, {}
+        for name, rule in rules.milestones.items():
+            attached = rule.zone is not None and rules.zones[rule.zone].attached_to == "aircraft"
+            self._visits[name] = Visits(rule, self._marks, attached)
+            if name in old and old[name].rule.who == rule.who:
+                self._visits[name].open = old[name].open
+
+    def update(self, moment: Moment) -> list[Event]:
+        once_empty = self._note_bare_ground(moment)
+        for change in self._blocks.update(moment, once_empty):
+            self._given = set() if change.when == "arrives" else None
+        return [
+            self._event(name, visits.rule, change)
+            for name, visits in self._visits.items()
+            for change in visits.update(moment, once_empty)
+            if change.when == visits.rule.when
+        ]
+
+    def is_on_block(self, moment: Moment) -> bool:
+        return any(visit.thing is moment.aircraft for visit in self._blocks.open)
+
+    def engines_armed(self, moment: Moment) -> bool:
+        """An aircraft that was there at start-up may have only just arrived, unless it was being served already."""
+        if moment.aircraft is None:
+            return False
+        movement = moment.aircraft.movement
+        rested_s = seconds(moment.stamp - movement.since)
+        others = [
+            visit.thing for one in self._visits.values() for visit in one.open if visit.thing is not moment.aircraft
+        ]
+        served = not movement.has_moved and any(not thing.movement.has_moved for thing in others)
+        return movement.moving or not self.is_on_block(moment) or (rested_s < self._run_down_s and not served)
+
+    def _event(self, name: str, rule: Milestone, change: Change) -> Event:
+        first = self._given is not None and rule.acdm not in self._given
+        if self._given is not None:
+            self._given.add(rule.acdm)
+        acdm = rule.acdm if first or not rule.first_only else ""
+        return change.thing.event(change.stamp, "milestone", name, acdm=acdm, observed=change.observed)
+
+    def _note_bare_ground(self, moment: Moment) -> Coverage:
+        coverage = moment.scene.coverage
+        if self._once_empty is None or self._began is None:
+            self._once_empty = replace(coverage, cells=np.full_like(coverage.cells, Cover.UNKNOWN))
+            self._began = moment.stamp
+        if moment.scene.surveyed and seconds(moment.stamp - self._began) >= self._settling_s:
+            self._once_empty.cells[coverage.cells == Cover.COVERED] = Cover.COVERED
+        return self._once_empty
