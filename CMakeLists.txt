@@ -38,7 +38,7 @@ foreach(absent tf2_msgs vision_msgs)
   if(NOT ${absent}_FOUND)
     set(prefix "${PROJECT_BINARY_DIR}/${absent}_install")
     ExternalProject_Add(compatible_${absent}
-      SOURCE_DIR "${PROJECT_SOURCE_DIR}/support/${absent}"
+      SOURCE_DIR "${PROJECT_SOURCE_DIR}/support/${absent}" BUILD_ALWAYS TRUE
       CMAKE_ARGS -DBUILD_TESTING=OFF -Wno-dev "-DCMAKE_INSTALL_PREFIX=${prefix}"
                  "-DPython3_EXECUTABLE=${Python3_EXECUTABLE}" "-DPYTHON_INSTALL_DIR=${python_dir}")
     install(CODE "file(GLOB libraries \"${prefix}/lib/*.so\")

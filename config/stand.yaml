@@ -18,6 +18,16 @@ jet_bridge: {pivot: [46, 0], parked: [42, 11], reach: 24}
 lanes:
   service_road: {points: [[0, 4], [60, 4]], width: 6, two_way: true}
 
+# Zones, lines, milestones and alerts, beside the built-in ones: docs/activity.md.
+zones:
+  equipment_park: {outline: [[2, 10], [8, 10], [8, 40], [2, 40]], speed_limit: 3}
+lines:
+  road_west: {points: [[1, 1], [1, 7]], who: vehicle}
+alerts: {engine_run_down: 60, speed_limit: 5.5}
+# datum: {latitude: 43.63, longitude: 1.37, heading_deg: 30}     # gives map -> apron, and latitude and longitude
+# vehicles: {tug: {length: 3, width: 1.5, height: 2}}            # a feed of its own: docs/guidance.md
+# mqtt: {broker: "mqtt://127.0.0.1:1883"}
+
 # The types that are recognised: `avitrack models list` shows them, and `avitrack models add` makes your own.
 # models: models                                        # a folder of your own model files and learned textures
 # without_models: [wide_body, four_engine_wide_body]    # types that never come here

@@ -3,6 +3,7 @@
 import pytest
 
 from avitrack_ros.cli.main import main
+from avitrack_ros.evaluation.events import score_events
 from avitrack_ros.evaluation.scoring import score_boxes, score_ground
 from avitrack_ros.output.reading import read_boxes, read_tracks
 
@@ -51,3 +52,5 @@ def test_a_whole_simulated_turnaround(tmp_path):
     assert min(scores["vehicles"], scores["category"], scores["subtype"]) >= 0.95
     assert scores["position"] <= 0.25
     assert scores["heading"] <= 4
+    events = score_events(tmp_path / "set", tmp_path / "out")
+    assert events["milestones_found"] >= 13 and events["milestones_false"] + events["alerts_false"] <= 1

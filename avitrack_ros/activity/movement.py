@@ -1,7 +1,8 @@
 """Whether something rests or moves, and since when.
 
 A change is noticed late, once it stands out from the noise. Its time is then found by looking back: under steady
-acceleration, the root of the distance from the resting place is a straight line in time.
+acceleration, the root of the distance from the resting place is a straight line in time. After an abrupt
+change the distance itself is, so both are tried.
 """
 
 from collections import deque
@@ -95,8 +96,9 @@ def _zero_of(places: list[tuple[int, complex]], rest: complex) -> int | None:
     near = next((places[:n] for n, (_, place) in enumerate(places) if abs(place - rest) > _FITTED_M), places)
     if len(near) < 3:
         return None
-    times_s, roots = np.array([(seconds(stamp - near[0][0]), abs(place - rest) ** 0.5) for stamp, place in near]).T
-    slope, root = np.polyfit(times_s, roots, 1)
+    times_s, distances = np.array([(seconds(stamp - near[0][0]), abs(place - rest)) for stamp, place in near]).T
+    lines = {power: np.polyfit(times_s, distances ** (1 / power), 1) for power in (1, 2)}
+    slope, root = lines[min(lines, key=lambda p: np.square(np.polyval(lines[p], times_s) ** p - distances).sum())]
     if slope * times_s[-1] <= 0:
         return None
     return near[0][0] - nanoseconds(float(np.clip(root / slope, -_LONGEST_GAP_S, _LONGEST_GAP_S)))

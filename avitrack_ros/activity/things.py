@@ -26,7 +26,7 @@ class Thing:
         self.settled = stamp
         """When its length last changed by much."""
         self.credible = False
-        """Whether it may raise alerts. What only one of several cameras has ever seen is mostly a shadow or a wheel."""
+        """Whether it may raise alerts."""
         self._votes: dict[str, float] = defaultdict(float)
 
     @property

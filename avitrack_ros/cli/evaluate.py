@@ -1,4 +1,4 @@
-"""Score ground tracks, image boxes or masks against truth."""
+"""Score ground tracks, image boxes, masks or events against truth."""
 
 import argparse
 import json
@@ -31,6 +31,14 @@ _MEANINGS = {
     "fpr": "false-positive rate: background reported as foreground",
     "fnr": "false-negative rate: foreground that was missed",
 }
+for _kind in ("milestone", "alert"):
+    _MEANINGS |= {
+        f"{_kind}s": "true ones",
+        f"{_kind}s_found": "those reported within 3 s",
+        f"{_kind}s_false": "other reported ones",
+        f"{_kind}_error": "the largest error of a time, in seconds",
+        f"{_kind}_delay": "the most seconds until one was known",
+    }
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -48,23 +56,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     masks = kinds.add_parser("masks", help="foreground masks")
     masks.add_argument("truth", type=Path, help="a CDnet sequence, or its groundtruth folder")
     masks.add_argument("result", type=Path, help="a folder with one PNG for each frame")
-    for kind in (ground, boxes, points, masks):
+    events = kinds.add_parser("events", help="milestones and alerts")
+    events.add_argument("truth", type=Path, help="true events, or a data set's folder")
+    events.add_argument("result", type=Path, help="events.jsonl, or the output folder")
+    for kind in (ground, boxes, points, masks, events):
         kind.add_argument("--json", action="store_true", help="print one JSON object")
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from avitrack_ros.evaluation.events import score_events
     from avitrack_ros.evaluation.masks import score_masks
     from avitrack_ros.evaluation.scoring import score_boxes, score_ground, score_points
 
     if arguments.kind == "ground":
         scores = score_ground(arguments.truth, arguments.result, arguments.gate, arguments.site)
     else:
-        score = {"masks": score_masks, "boxes": score_boxes, "points": score_points}[arguments.kind]
+        score = {"masks": score_masks, "boxes": score_boxes, "points": score_points, "events": score_events}[
+            arguments.kind
+        ]
         scores = score(arguments.truth, arguments.result)
     if arguments.json:
         print(json.dumps({name: round(value, 4) for name, value in scores.items()}))
     else:
+        width = max(8, *map(len, scores)) + 1
         for name, value in scores.items():
             form = "d" if isinstance(value, int) else ".4f" if name in ("fpr", "fnr") else ".3f"
-            print(f"{name.upper():9}{value:7{form}}  {_MEANINGS[name]}")
+            print(f"{name.upper():{width}}{value:7{form}}  {_MEANINGS[name]}")
     return 0

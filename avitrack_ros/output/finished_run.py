@@ -82,7 +82,7 @@ class FinishedRun:
             folder,
             _parsed(SummaryRow, read_text(folder / SUMMARY), folder / SUMMARY),
             _parsed(Stand, read_text(folder / STAND), folder / STAND),
-            [_parsed(EventRow, text, folder / EVENTS, place) for place, text in _lines(folder / EVENTS)],
+            read_events(folder / EVENTS),
             [_parsed(CameraRow, keys, folder / CAMERAS, place) for place, keys in states[1:]],
             dict(paths),
         )
@@ -103,6 +103,10 @@ class FinishedRun:
         except (OSError, ValueError):
             return None
         return content if content.startswith(b"\xff\xd8") else None
+
+
+def read_events(path: Path) -> list[EventRow]:
+    return [_parsed(EventRow, text, path, place) for place, text in _lines(path)]
 
 
 def _lines(path: Path) -> list[tuple[str, str]]:

@@ -26,6 +26,7 @@ class Broker:
         self.prefix = settings.prefix.rstrip("/") or "avitrack/" + re.sub(r"[+#/\x00]", "_", site.name)
         self._warn, self._when_gone, self.lost = warn, when_gone, 0
         client = self._client = Client(CallbackAPIVersion.VERSION2, f"avitrack-{uuid.uuid4().hex[:12]}")
+        client.max_queued_messages_set(_MOST_WAITING)
         try:
             address = urlsplit(to_open(settings.broker))
             secure = address.scheme == "mqtts"
@@ -40,7 +41,6 @@ class Broker:
         if address.username:
             client.username_pw_set(unquote(address.username), address.password and unquote(address.password))
         client.will_set(f"{self.prefix}/zones", json.dumps(when_gone), qos=1, retain=True)
-        client.max_queued_messages_set(_MOST_WAITING)
         client.reconnect_delay_set(1, 4)
         client.on_connect = lambda _client, _data, _flags, reason, _more: self._answered(reason)
         client.on_connect_fail = lambda *_: warn(

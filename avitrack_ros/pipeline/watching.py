@@ -7,12 +7,13 @@ import shapely
 
 from avitrack_ros.activity.airframe import Airframes, aircraft_among, grown
 from avitrack_ros.activity.alerts import AlertWatch
+from avitrack_ros.activity.credibility import Credibility
 from avitrack_ros.activity.lines import LineWatch
 from avitrack_ros.activity.milestones import Milestones
 from avitrack_ros.activity.moment import Moment
 from avitrack_ros.activity.prediction import Predictor
 from avitrack_ros.activity.solids import Solids
-from avitrack_ros.activity.things import Thing, Things
+from avitrack_ros.activity.things import Things
 from avitrack_ros.activity.zones import ZoneWatch
 from avitrack_ros.pipeline.fusing import site_context
 from avitrack_ros.plugins.roles import Paths
@@ -41,7 +42,7 @@ class Watching:
         self._marks = [complex(*mark.position) for mark in site.file.stop_marks.values()]
         self._airframes, self._predictor = Airframes(site.shapes), Predictor(site.file)
         self._models = {name: model for name, camera in site.cameras.items() if (model := camera.model(_ANY_SIZE))}
-        self._rules = site.rules
+        self._rules, self._credibility = site.rules, Credibility(self._models)
         self._begin(site.file.starts_empty)
 
     def set_rules(self, rules: Rules) -> None:
@@ -74,6 +75,7 @@ class Watching:
         self._stamp = scene.tracks.stamp
         events = self._things.follow(scene.tracks)
         moment = self._moment(scene)
+        self._credibility.judge(moment)
         events += self._milestones.update(moment)
         armed = self._milestones.engines_armed(moment)
         events += [event for zone in self._zones.values() for event in zone.update(moment, armed)]
@@ -94,16 +96,10 @@ class Watching:
 
     def _moment(self, scene: Scene) -> Moment:
         things, shapes = self._things.present, dict(self._fixed)
-        for thing in things.values():
-            thing.credible = thing.credible or len(thing.track.cameras) >= 2 or self._cameras_on(thing, scene) <= 2
         if aircraft := aircraft_among(things.values(), self._marks):
             attached = {name: zone for name, zone in self._rules.zones.items() if name not in shapes}
             shapes |= {name: self._airframes.place(zone, aircraft) for name, zone in attached.items()}
         return Moment(scene, things, Solids.of(scene.tracks.tracks), aircraft, shapes)
-
-    def _cameras_on(self, thing: Thing, scene: Scene) -> int:
-        healthy = (model for name, model in self._models.items() if scene.cameras.get(name) == CameraState.OK)
-        return sum(bool(model.sees((*thing.track.position, 1.0))[0]) for model in healthy)
 
     def _completed(self, event: Event, moment: Moment) -> Event:
         self._known_at = max(moment.stamp, self._known_at + 1)

@@ -42,5 +42,7 @@ def test_a_vehicle_and_its_cart_are_left_out_of_its_feed_and_the_person_beside_i
 
 
 def test_a_pose_within_something_larger_does_not_hide_it():
-    feed = Guide(Layout(), 2.3).feed(scene_at(0, standing(1, (0, 0), "vehicle", size=(10, 3, 3))), rectangle((0, 0), 0, 3, 1.5))
+    feed = Guide(Layout(), 2.3).feed(
+        scene_at(0, standing(1, (0, 0), "vehicle", size=(10, 3, 3))), rectangle((0, 0), 0, 3, 1.5)
+    )
     assert feed.grid.at([(0, 0)]) == OCCUPIED

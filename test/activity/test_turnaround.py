@@ -41,17 +41,24 @@ def test_what_happens_while_the_cameras_are_out_is_not_observed(turnaround):
         return 50 < time_s < first_s or first_s + 12 < time_s < last_s or last_s + 30 < time_s < last_s + 38
 
     events = {e.name: e for e in events_of(site, filter(lit, scenes), "milestone") if e.name.startswith("tanker")}
-    assert [(name, event.observed) for name, event in events.items()] == [("tanker_arrived", False), ("tanker_departed", False)]
+    assert [(name, event.observed) for name, event in events.items()] == [
+        ("tanker_arrived", False),
+        ("tanker_departed", False),
+    ]
     assert all(seconds(event.stamp) > true[name] for name, event in events.items())
 
 
 def test_what_was_there_at_start_up_never_arrives_but_does_depart(turnaround):
     site, true, scenes = turnaround
     site = replace(site, file=site.file.model_copy(update={"starts_empty": False}))
-    events = events_of(site, [s for s in scenes if seconds(s.tracks.stamp) > true["pushback_arrived"] + 1], "milestone", "alert")
+    events = events_of(
+        site, [s for s in scenes if seconds(s.tracks.stamp) > true["pushback_arrived"] + 1], "milestone", "alert"
+    )
     later = [name for name, time_s in true.items() if time_s > true["pushback_arrived"] + 4]
     assert set(later) <= {event.name for event in events} and "off_block" in later
-    assert not [event for event in events if event.kind == "alert" or event.name.endswith(("arrived", "on_block", "docked"))]
+    assert not [
+        event for event in events if event.kind == "alert" or event.name.endswith(("arrived", "on_block", "docked"))
+    ]
 
 
 def test_each_incursion_is_known_within_a_second_and_nothing_else_is_raised():

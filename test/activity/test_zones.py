@@ -28,7 +28,10 @@ def told(events, *kinds):
 @pytest.mark.parametrize("fps", [2, 25])
 def test_a_walk_through_gives_enter_dwell_and_leave(fps):
     events, zones = play(
-        lambda t: scene_at(t, standing(1, (t - 3, 0), velocity=(1, 0))), 12, fps, zones={"a": {"outline": SQUARE, "dwell": 2}}
+        lambda t: scene_at(t, standing(1, (t - 3, 0), velocity=(1, 0))),
+        12,
+        fps,
+        zones={"a": {"outline": SQUARE, "dwell": 2}},
     )
     assert told(events, "zone") == [("enter", 3), ("dwell", 5), ("leave", 8)]
     states = [zones[round(t * fps)]["a"].state for t in (2, 5, 11)]
@@ -67,7 +70,9 @@ def test_what_is_unconfirmed_occupies_a_zone_at_once_and_raises_nothing():
 
 def test_a_wing_overhead_does_not_occupy_a_zone():
     wing = standing(1, (2, 0), "aircraft", footprint=(FootprintPart(np.array(SQUARE, float), 3.0, 4.0),))
-    _, zones = play(lambda t: scene_at(t, wing), 1, zones={"a": {"outline": SQUARE}, "b": {"outline": SQUARE, "height": 4}})
+    _, zones = play(
+        lambda t: scene_at(t, wing), 1, zones={"a": {"outline": SQUARE}, "b": {"outline": SQUARE, "height": 4}}
+    )
     assert (zones[-1]["a"].state, zones[-1]["b"].state) == (Occupancy.FREE, Occupancy.OCCUPIED)
 
 
@@ -75,7 +80,12 @@ def test_speeding_and_intrusion_are_told_once_and_only_of_those_named():
     def script(t):
         return scene_at(t, standing(1, (6 * t - 12, 0), "vehicle", (6, 0)), standing(2, (2, 1.8)))
 
-    events, _ = play(script, 6, zones={"a": {"outline": SQUARE, "speed_limit": 5, "armed": "always", "who": "vehicle"}}, alerts={"conflict": False})
+    events, _ = play(
+        script,
+        6,
+        zones={"a": {"outline": SQUARE, "speed_limit": 5, "armed": "always", "who": "vehicle"}},
+        alerts={"conflict": False},
+    )
     assert sorted((e.name, e.track) for e in events) == [("enter", 1), ("intrusion", 1), ("leave", 1), ("speeding", 1)]
 
 
@@ -103,4 +113,7 @@ def test_stop_and_start_are_timed_by_looking_back():
         return scene_at(t, standing(1, (x + 3 * (14 < t < 14.05), 0), "vehicle"))
 
     events, _ = play(script, 26, fps=25)
-    assert [(e.name, e.stamp / 1e9) for e in events] == [("stop", pytest.approx(8, abs=0.3)), ("start", pytest.approx(20, abs=0.3))]
+    assert [(e.name, e.stamp / 1e9) for e in events] == [
+        ("stop", pytest.approx(8, abs=0.3)),
+        ("start", pytest.approx(20, abs=0.3)),
+    ]

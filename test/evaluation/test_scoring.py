@@ -1,6 +1,9 @@
+import json
+
 import pytest
 
 from avitrack_ros.errors import InputError
+from avitrack_ros.evaluation.events import score_events
 from avitrack_ros.evaluation.scoring import score_boxes, score_ground, score_points
 
 
@@ -70,3 +73,14 @@ def test_abdelkaders_measures_count_true_centres_in_boxes(tmp_path):
     (tmp_path / "result.txt").write_text("1,7,8,0,20,10,1\n2,8,10,0,4,10,1\n2,9,90,0,4,10,1\n")
     expected = {"np": 4, "tp": 3, "fp": 1, "fn": 1, "trdr": 0.75, "far": 0.25, "tdr": 0.75, "tf": 1.5, "tsr": 0.5}
     assert score_points(tmp_path / "truth.txt", tmp_path / "result.txt") == expected
+
+
+def test_an_event_is_found_once_by_name_and_time(tmp_path):
+    def events(name, *rows):
+        keys = [{"kind": "milestone", "name": n, "time": t, "known_at": t + 2, "observed": seen} for n, t, seen in rows]
+        (tmp_path / name).write_text("".join(json.dumps(one) + "\n" for one in keys))
+        return tmp_path / name
+
+    truth = events("truth", ("a", 10, True), ("b", 20, True), ("c", 30, True), ("d", 40, True))
+    result = events("result", ("a", 11, True), ("a", 12, True), ("b", 23.5, True), ("c", 30, False), ("e", 40, True))
+    assert list(score_events(truth, result).values())[:5] == [4, 1, 4, 1, 3]

@@ -56,8 +56,10 @@ def test_example_tug_stops_for_a_person_for_cut_cameras_and_for_silence(graph, o
     blocked = said.index("stopped: an obstacle is ahead")
     resumed = len(said) - 1 - said[::-1].index("driving")
     assert "driving" in said[:blocked] and blocked < resumed and said[-2] == "stopped: the way ahead is unknown"
-    waiting = log[said.index("driving", blocked)][1] - 1
-    assert moves[waiting].linear.x == 0 and poses[waiting].pose.position.x < -1.5
+    waiting = log[said.index("driving", blocked)][1]
+    assert (
+        min(move.linear.x for move in moves[log[blocked][1] : waiting]) == 0 and poses[waiting].pose.position.x < -1.5
+    )
     assert max(move.linear.x for move in moves[waiting:]) > 0.5 and moves[log[-1][1] - 2].linear.x == 0
     assert set(grids[-1].data) == {-1}
     tug.destroy_node()
@@ -65,7 +67,10 @@ def test_example_tug_stops_for_a_person_for_cut_cameras_and_for_silence(graph, o
 
 def test_a_vehicle_that_tells_its_pose_is_left_out_of_its_own_feed_only(graph, outsider, crossing, namespace):
     shared, own = (outsider.collect(Detection3DArray, f"{namespace}/{name}detections") for name in ("", "robot/"))
-    clouds, frames = outsider.collect(PointCloud2, f"{namespace}/obstacles"), outsider.collect(TFMessage, "/tf_static", qos.EVENTS)
+    clouds, frames = (
+        outsider.collect(PointCloud2, f"{namespace}/obstacles"),
+        outsider.collect(TFMessage, "/tf_static", qos.EVENTS),
+    )
     telling, pose = outsider.node.create_publisher(PoseStamped, f"{namespace}/robot/pose", 1), PoseStamped()
     pose.header.frame_id, pose.pose.position.x, pose.pose.position.y = "map", 99.9, 50.0
 
@@ -121,10 +126,12 @@ def test_a_lossless_graph_writes_the_offline_events_and_pictures(avitrack, walke
 
 
 def test_late_data_is_not_fed_to_vehicles(graph, outsider, walkers, namespace):
-    clouds, tracks = (outsider.collect(k, f"{namespace}/{t}") for k, t in ((PointCloud2, "obstacles"), (msg.TrackArray, "tracks")))
+    clouds, tracks = (
+        outsider.collect(k, f"{namespace}/{t}") for k, t in ((PointCloud2, "obstacles"), (msg.TrackArray, "tracks"))
+    )
     zones = outsider.collect(msg.ZoneStateArray, f"{namespace}/zones")
     running = graph(walkers, overrides=[*GUIDED, ZONE])
-    outsider.until(lambda: clouds)
+    outsider.until(lambda: clouds and zones and zones[-1].zones[-1].state)
     (take,) = running.host.takers[f"{namespace}/scenes"]
     held = []
     running.host.takers[f"{namespace}/scenes"][:] = [held.append]

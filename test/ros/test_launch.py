@@ -17,7 +17,7 @@ def test_both_layouts_hold_the_same_nodes(eight_walkers):
     site = load_site(eight_walkers)
     (together,), apart = launch_plan(site, Options()), launch_plan(site, Options(composed=False))
     assert [process.nodes for process in apart] == [(node,) for node in together.nodes]
-    assert len({node.name for node in together.nodes}) == 8 * 3 + 4
+    assert len({node.name for node in together.nodes}) == 8 * 3 + 5
     assert together.respawn and together.namespace == "/avitrack"
 
 
@@ -49,7 +49,7 @@ def test_runs_stay_on_this_machine_and_apart_unless_the_user_chooses():
 @pytest.mark.skipif(
     find_spec("launch_ros") is None, reason="launch_ros is not on PyPI; DEVELOPERS.md says how to get it"
 )
-@pytest.mark.parametrize(("composed", "processes"), [("true", 1), ("false", 10)])
+@pytest.mark.parametrize(("composed", "processes"), [("true", 1), ("false", 11)])
 def test_launch_file_maps_the_plan_to_actions(walkers, composed, processes):
     from launch import LaunchContext
 

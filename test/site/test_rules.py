@@ -38,7 +38,10 @@ def site_with(tmp_path):
         ("lines: {gate: {points: [[1, 1], [1, 1]]}}", ("lines.gate", "apart")),
         ("lines: {nose: {points: [[1, 1], [2, 1]]}}", ("lines.nose", "name of a zone")),
         ("milestones: {on_blok: {hold: 5}}", ("milestones.on_blok", "did you mean 'on_block'")),
-        ("milestones: {water: {when: arrives, who: van, zone: holdz}}", ("milestones.water.zone", "did you mean 'holds'")),
+        (
+            "milestones: {water: {when: arrives, who: van, zone: holdz}}",
+            ("milestones.water.zone", "did you mean 'holds'"),
+        ),
         ("milestones: {water: {when: comes, who: van}}", ("milestones.water.when", "arrives")),
         ("alerts: {speed_limit: -1}", ("alerts.speed_limit", "greater than 0")),
         ("mqtt: {broker: 'http://u:secret@host'}", ("mqtt.broker", "mqtt://host")),

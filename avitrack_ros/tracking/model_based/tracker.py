@@ -85,7 +85,7 @@ class ModelBasedTracker:
         for vehicle, track in zip(list(self._vehicles), tracks, strict=True):
             if self._stays(vehicle, pictures.elapsed_s) and track and track.silhouette:
                 within = track.silhouette.patch() & (outlines[track.silhouette.window] > 0)
-                spilt = np.count_nonzero(within) < _WITHIN * track.silhouette.area
+                spilt = int(np.count_nonzero(within)) < _WITHIN * track.silhouette.area
                 self._review(camera, frame, vehicle, track, shown, spilt)
         self._hidden.advance(pictures.elapsed_s, [vehicle.mover for vehicle in self._vehicles])
         self._retries = {number: due for number, due in self._retries.items() if due > frame.stamp}

@@ -14,6 +14,11 @@ from avitrack_ros.output.finished_run import EventRow, FinishedRun
 from avitrack_ros.output.reading import TrackRow
 
 _SIMPLER_M, _MOST_PATHS = 0.15, 2000
+_PORT = (
+    np.array([(50, 0), (42, 5), (16, 5), (-5, 50), (-9, 50), (-2, 5), (-38, 4), (-47, 18), (-50, 18), (-49, 0)]) / 100
+)
+_AIRLINER = np.vstack([_PORT, _PORT[::-1] * (1, -1)])
+"""A symbol, in shares of length and span."""
 
 
 @dataclass(frozen=True)
@@ -98,4 +103,7 @@ def _parked(rows: Sequence[TrackRow]) -> str:
     (place, count), *_ = Counter((round(row.x), round(row.y)) for row in rows).most_common(1)
     row = [row for row in rows if (round(row.x), round(row.y)) == place][count // 2]
     stood_s = count * (rows[-1].time - rows[0].time) / len(rows)
-    return points(rectangle((row.x, row.y), row.heading, row.length, row.width)) if stood_s >= 3 else ""
+    outline = rectangle((row.x, row.y), row.heading, row.length, row.width)
+    if row.category == "aircraft":
+        outline = (row.x, row.y) + _AIRLINER @ [outline[0] - outline[1], outline[0] - outline[3]]
+    return points(outline) if stood_s >= 3 else ""

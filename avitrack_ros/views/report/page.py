@@ -46,8 +46,8 @@ def _page(run: FinishedRun) -> str:
     def clock(time_s: float) -> str:
         if abs(time_s - 2 * _YEAR_2001_S) < _YEAR_2001_S:
             return datetime.fromtimestamp(time_s, UTC).strftime("%H:%M:%S")
-        minutes, seconds = divmod(round(abs(time_s)), 60)
-        return f"{'-' * (time_s <= -0.5)}{minutes}:{seconds:02}"
+        minutes, seconds = divmod(int(abs(time_s)), 60)
+        return f"{'-' * (time_s <= -1)}{minutes}:{seconds:02}"
 
     def who(track: str | None) -> str:
         last = run.paths[track][-1] if track in run.paths else None

@@ -1,0 +1,39 @@
+"""Which tracks may raise alerts. The rest are mostly shadows, or an aircraft's wheels that pass for people."""
+
+from collections.abc import Mapping
+
+import shapely
+
+from avitrack_ros.activity.moment import Moment
+from avitrack_ros.activity.things import Thing
+from avitrack_ros.geometry.camera import Camera
+from avitrack_ros.records.stamps import seconds
+from avitrack_ros.records.view import CameraState
+
+_WHEELS_M, _AT_A_WHEEL_M, _CLEAR_S = 0.3, 2.0, 0.3
+_FEW_CAMERAS = 2
+
+
+class Credibility:
+    def __init__(self, models: Mapping[str, Camera]) -> None:
+        self._models = models
+        self._clear_since: dict[Thing, int] = {}
+
+    def judge(self, moment: Moment) -> None:
+        """What has once been credible stays so."""
+        doubted = [thing for thing in moment.things.values() if not thing.credible]
+        self._clear_since = {t: self._clear_since.get(t, moment.stamp) for t in doubted if not _at_a_wheel(t, moment)}
+        for thing, since in self._clear_since.items():
+            if seconds(moment.stamp - since) >= _CLEAR_S:
+                thing.credible = len(thing.track.cameras) >= 2 or self._cameras_on(thing, moment) <= _FEW_CAMERAS
+
+    def _cameras_on(self, thing: Thing, moment: Moment) -> int:
+        healthy = (model for name, model in self._models.items() if moment.scene.cameras.get(name) == CameraState.OK)
+        return sum(bool(model.sees((*thing.track.position, 1.0))[0]) for model in healthy)
+
+
+def _at_a_wheel(thing: Thing, moment: Moment) -> bool:
+    if moment.aircraft is None or thing.track.category != "person":
+        return False
+    gaps = moment.solids.gaps(shapely.Point(thing.track.position), [moment.aircraft.id], _WHEELS_M)
+    return any(gap <= _AT_A_WHEEL_M for gap in gaps.values())
