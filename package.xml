@@ -32,9 +32,11 @@
   <exec_depend>visualization_msgs</exec_depend>
 
   <!-- av, filterpy, mcap, numba, paho-mqtt 2, pydantic 2 and pymap3d come from PyPI: see docs/install.md. -->
+  <exec_depend>python3-aiohttp</exec_depend>
   <exec_depend>python3-jinja2</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-opencv</exec_depend>
+  <exec_depend>python3-ruamel.yaml</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-shapely</exec_depend>
   <exec_depend>python3-tqdm</exec_depend>

@@ -18,6 +18,7 @@ PACKAGE = "avitrack_ros"
 SITE_PACKAGES = f"lib/python{sysconfig.get_python_version()}/site-packages"
 
 LIBRARIES = [
+    "aiohttp>=3.9",
     "av>=14.2",
     "filterpy>=1.4.5",
     "jinja2>=3.1",
@@ -28,6 +29,7 @@ LIBRARIES = [
     "pydantic>=2.7",
     "pymap3d>=3",
     "pyyaml>=6",
+    "ruamel.yaml>=0.17",
     "scipy>=1.11",
     "shapely>=2",
     "tqdm>=4.60",

@@ -5,10 +5,16 @@ from pathlib import Path
 
 from avitrack_ros.addresses import without_passwords
 from avitrack_ros.cli import options
+from avitrack_ros.cli.graph import add_network
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_site(parser)
+    add = parser.add_argument
+    add("--live", action="store_true", help="open every source: its rate, its clock, and whether its view has moved")
+    add("--duration", type=options.positive, metavar="S", help="with --live: how long to listen")
+    add("--keep-views", action="store_true", help="with --live: keep the present views as the calibrated ones")
+    add_network(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -30,6 +36,10 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"{shape.path}: the model '{shape.name}' is valid: {size_in_words(shape.size)}")
         return 0
     site = site_from(document, arguments.overrides)
+    if arguments.live or arguments.keep_views:
+        from avitrack_ros.cli.check_live import check_live
+
+        return check_live(site, arguments)
     lines = []
     for name, camera in site.cameras.items():
         if camera.is_live:

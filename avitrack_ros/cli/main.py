@@ -10,6 +10,8 @@ from importlib import import_module
 from avitrack_ros.errors import InputError, suggestion
 
 COMMANDS = {
+    "init": "start a site file from a list of sources",
+    "setup": "calibrate and draw a site in the browser",
     "track": "track a site's files offline",
     "run": "run the live ROS graph",
     "replay": "run a bag offline",
@@ -19,7 +21,7 @@ COMMANDS = {
     "simulate": "render a data set with truth",
     "evaluate": "score a run against truth",
     "check": "validate a site, a model file or a bag",
-    "calibrate": "calibrate a camera from known points",
+    "calibrate": "calibrate a camera from known points, or refine all cameras together",
     "rectify": "calibrate a camera from lines on the ground",
     "models": "list, show and add facet models",
     "textures": "learn a model's textures from frames and a pose",

@@ -32,6 +32,11 @@ class CameraSight:
         self._blind = picture_mask(polygons, model.size) if polygons else None
         self._aim(model)
 
+    @property
+    def shown(self) -> Array:
+        """The indices of the points that it sees on an empty stand."""
+        return self._shown
+
     def follow(self, model: Camera) -> bool:
         """Takes up a model that has only turned. False for any other."""
         if model is not self._model:

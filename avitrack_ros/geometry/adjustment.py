@@ -5,7 +5,7 @@ as flat ground does of the principal point.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import cv2
 import numpy as np
@@ -18,6 +18,7 @@ FOCAL, ASPECT, CENTRE_U, CENTRE_V, K1, K2 = range(6, 12)
 """Indices into a camera's values. Focal length and aspect are logarithms of their ratio to the base's."""
 _SPREADS = np.array([*[np.inf] * 6, 3.0, 0.05, 0.04, 0.04, 0.4, 0.2])
 _LEAST_NOISE_PX = 0.01
+_SLIDES, _NUDGE_M, _LONGEST_SLIDE_M = 3, 0.01, 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +33,7 @@ class Fit:
     """Of each point's two errors, by the free values."""
     spread: Array
     """The covariance of the free values, for a noise of one pixel."""
+    on_a_line: Array
 
     @property
     def squares(self) -> float:
@@ -40,7 +42,7 @@ class Fit:
     @property
     def spare(self) -> int:
         """Equations beyond the unknowns."""
-        return 2 * int(self.used.sum()) - len(self.free)
+        return 2 * int(self.used.sum()) - int((self.used & self.on_a_line).sum()) - len(self.free)
 
     @property
     def noise_px(self) -> float:
@@ -56,6 +58,12 @@ class Adjustment:
     points: Array
     matrix: Array
     distortion: Array
+    directions: Array = field(default_factory=lambda: np.zeros((1, 3)))
+    """As in a `Survey`. Only the error across a line counts."""
+
+    @property
+    def on_a_line(self) -> Array:
+        return np.broadcast_to(self.directions.any(axis=1), len(self.points))
 
     def lens(self, values: Array) -> tuple[Array, Array]:
         matrix, distortion = self.matrix.copy(), self.distortion.copy()
@@ -67,10 +75,22 @@ class Adjustment:
     def errors(self, values: Array) -> tuple[Array, Array]:
         """Each point's error in pixels, and its slopes by all values."""
         matrix, distortion = self.lens(values)
-        pixels, by = cv2.projectPoints(self.points, values[:3], values[3:6], matrix, distortion)
+        points, along = self.points, np.zeros_like(self.pixels)
+        for _ in range(_SLIDES * bool(self.on_a_line.any())):
+            here, there = (
+                cv2.projectPoints(p, values[:3], values[3:6], matrix, distortion)[0].reshape(-1, 2)
+                for p in (points, points + _NUDGE_M * self.directions)
+            )
+            rates = np.maximum(np.linalg.norm(there - here, axis=1, keepdims=True), 1e-12)
+            along = (there - here) / rates
+            slide_m = ((self.pixels - here) * along).sum(axis=1, keepdims=True) * _NUDGE_M / rates
+            points = points + np.clip(slide_m, -_LONGEST_SLIDE_M, _LONGEST_SLIDE_M) * self.directions
+        pixels, by = cv2.projectPoints(points, values[:3], values[3:6], matrix, distortion)
         across, down = by[:, 6] * matrix[0, 0], by[:, 7] * matrix[1, 1]
         slopes = np.column_stack([by[:, :6], across + down, down, by[:, 8:10] * max(self.size), by[:, 10:12]])
-        return pixels.reshape(-1, 2) - self.pixels, slopes.reshape(len(self.points), 2, -1)
+        counted = np.eye(2) - along[:, :, None] * along[:, None, :]
+        errors = np.einsum("nij,nj->ni", counted, pixels.reshape(-1, 2) - self.pixels)
+        return errors, counted @ slopes.reshape(len(self.points), 2, -1)
 
     def depths(self, values: Array) -> Array:
         return np.asarray(self.points @ cv2.Rodrigues(values[:3])[0][2] + values[5])
@@ -97,4 +117,4 @@ class Adjustment:
         best = least_squares(residuals, start[free], jacobian, method="lm", x_scale="jac", max_nfev=100).x
         errors, slopes = self.errors(filled(best))
         inverse = np.linalg.pinv(jacobian(best), 1e-13)
-        return Fit(filled(best), tuple(free), used, errors, slopes[..., free], inverse @ inverse.T)
+        return Fit(filled(best), tuple(free), used, errors, slopes[..., free], inverse @ inverse.T, self.on_a_line)

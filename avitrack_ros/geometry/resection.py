@@ -1,4 +1,4 @@
-"""A camera from known points.
+"""A camera from known points and lines.
 
 Poses for a range of focal lengths give the starts. Points that the others contradict are left out. Of the lens, only
 those parts are kept that improve the fit by more than chance would.
@@ -18,7 +18,8 @@ from avitrack_ros.geometry.adjustment import ASPECT, CENTRE_U, CENTRE_V, FOCAL, 
 from avitrack_ros.geometry.calibration import Calibration
 from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.geometry.lens import Lens
-from avitrack_ros.geometry.survey import Survey
+from avitrack_ros.geometry.painted_lines import places_on_lines
+from avitrack_ros.geometry.survey import LEAST_POINTS, Survey
 
 LENS_PARTS = {
     "focal length": (FOCAL,),
@@ -33,7 +34,8 @@ _LEAST_SPARE = 3
 _BY_CHANCE, _WRONG_BY_CHANCE = 0.1, 0.01
 _RIGHT, _HOPELESS = 0.002, 0.02
 """Errors as shares of the picture's diagonal: one that is never called wrong, and a mean that is no fit."""
-_LEAST_NOISE_PX, _UNKNOWN_FOCAL = 0.5, 0.4
+_LEAST_NOISE_PX, _UNKNOWN_FOCAL, _UNKNOWN_PLACE, _MOST_LEFT_OUT = 0.5, 0.4, 0.5, 200
+_SPREAD_THEM = "add points, or lines in other directions, all over the picture"
 _MIRRORED = "x and y may be swapped or one of them negated (x to y must turn anticlockwise), or v may count upwards"
 
 
@@ -50,21 +52,34 @@ class Resection:
     focal_error: float
     """A standard error, as a share of the focal length."""
     position_error_m: float
+    left_out_m: Array
+    """How far from its place, or its line, each pixel comes down when the camera is fitted without it."""
+
+    @property
+    def left_out_rms_m(self) -> float:
+        """NaN if there are too few points to leave one out."""
+        known = self.left_out_m[self.used & np.isfinite(self.left_out_m)]
+        return float(np.sqrt(np.mean(known**2))) if len(known) else np.nan
 
 
 def resect(survey: Survey, lens: Calibration | None = None) -> Resection:
     """Pose and lens, or the pose alone for a known lens."""
+    survey = _with_places_on_lines(survey, lens)
     origin, base = survey.points.mean(axis=0), _base(survey, lens)
     if lens and lens.lens.model == "equidistant":
         return _through_a_fisheye(survey, lens, base)
     distortion = np.array(base.opencv_lens.coefficients)
-    problem = Adjustment(survey.size, survey.pixels, survey.points - origin, base.matrix, distortion)
+    problem = Adjustment(survey.size, survey.pixels, survey.points - origin, base.matrix, distortion, survey.directions)
     fit = _best_fit(problem, lens is None)
     _refuse_misfit(survey, problem, fit, lens is None)
     assert fit is not None
-    rotation, (matrix, distortion) = cv2.Rodrigues(fit.values[:3])[0], problem.lens(fit.values)
-    optics = Lens(base.opencv_lens.model, tuple(distortion.tolist()))
-    camera = Camera(survey.size, matrix, optics, rotation, fit.values[3:6] - rotation @ origin)
+
+    def camera_of(values: Array) -> Camera:
+        rotation, (matrix, coefficients) = cv2.Rodrigues(values[:3])[0], problem.lens(values)
+        optics = Lens(base.opencv_lens.model, tuple(coefficients.tolist()))
+        return Camera(survey.size, matrix, optics, rotation, values[3:6] - rotation @ origin)
+
+    camera, rows = camera_of(fit.values), np.arange(len(survey.points))
     covariance = fit.spread * max(fit.noise_px, _LEAST_NOISE_PX) ** 2
     focal_error = 0.0 if lens else float(np.sqrt(covariance[FOCAL, FOCAL]))
     if focal_error > _UNKNOWN_FOCAL:
@@ -74,8 +89,38 @@ def resect(survey: Survey, lens: Calibration | None = None) -> Resection:
         cause = f"the camera comes out {-camera.centre[2]:.1f} m underground. The points are mirrored, or the ground"
         raise InputError(survey.path, "", f"{cause} is not at z = 0: {_MIRRORED}")
     estimated = tuple(name for name, part in LENS_PARTS.items() if part[0] in fit.free)
+    if not (position_error := _position_error(fit, covariance)) < _UNKNOWN_PLACE * np.linalg.norm(
+        camera.centre - origin
+    ):
+        raise InputError(survey.path, "", f"these do not determine where the camera is; {_SPREAD_THEM}")
+    left_out = np.full(len(rows), np.nan)
+    for row in rows[: _MOST_LEFT_OUT * (fit.spare >= 2)]:
+        others = problem.fit(fit.values, fit.free, fit.used & (rows != row))
+        left_out[row] = miss_m(survey, camera_of(others.values), row)
     errors = np.hypot(*fit.errors.T)
-    return Resection(camera, errors, fit.used, estimated, fit.spare, focal_error, _position_error(fit, covariance))
+    return Resection(camera, errors, fit.used, estimated, fit.spare, focal_error, position_error, left_out)
+
+
+def miss_m(survey: Survey, camera: Camera, row: int) -> float:
+    offset = camera.to_ground(survey.pixels[row], survey.points[row, 2])[0] - survey.points[row, :2]
+    direction = survey.directions[row, :2] if survey.on_a_line[row] else np.zeros(2)
+    return float(np.linalg.norm(offset - (offset @ direction) * direction))
+
+
+def _with_places_on_lines(survey: Survey, lens: Calibration | None) -> Survey:
+    if not survey.on_a_line.any():
+        return survey
+    if (places := places_on_lines(survey.pixels, survey.points, survey.directions)) is None:
+        fixed = ~survey.on_a_line
+        if fixed.sum() < LEAST_POINTS:
+            cause = "these lines do not determine the camera: too many are parallel, or meet in one point"
+            raise InputError(survey.path, "", f"{cause}; {_SPREAD_THEM}")
+        alone = Survey(
+            survey.path, survey.size, survey.pixels[fixed], survey.points[fixed], tuple(np.array(survey.lines)[fixed])
+        )
+        offsets = np.nan_to_num(resect(alone, lens).camera.to_ground(survey.pixels) - survey.points[:, :2])
+        places = survey.points + (offsets * survey.directions[:, :2]).sum(axis=1, keepdims=True) * survey.directions
+    return replace(survey, points=places)
 
 
 def _through_a_fisheye(survey: Survey, lens: Calibration, base: Camera) -> Resection:
@@ -85,7 +130,8 @@ def _through_a_fisheye(survey: Survey, lens: Calibration, base: Camera) -> Resec
         raise InputError(survey.path, f"line {survey.lines[beyond[0]]}", "is over 85 degrees from the lens's axis")
     found = resect(replace(survey, pixels=ideal), replace(lens, lens=Lens()))
     camera = replace(found.camera, lens=base.lens)
-    return replace(found, camera=camera, errors_px=np.hypot(*(camera.project(survey.points) - survey.pixels).T))
+    errors = np.hypot(*(camera.project(survey.points) - survey.pixels).T)
+    return replace(found, camera=camera, errors_px=np.where(survey.on_a_line, found.errors_px, errors))
 
 
 def _base(survey: Survey, lens: Calibration | None) -> Camera:
@@ -100,7 +146,7 @@ def _best_fit(problem: Adjustment, with_lens: bool) -> Fit | None:
     count = len(problem.points)
     most: tuple[int, ...] = (*POSE, FOCAL) if with_lens else POSE
     for part in list(LENS_PARTS.values())[1:] if with_lens else ():
-        most += part if 2 * count - len(most + part) >= 2 * _LEAST_SPARE else ()
+        most += part if 2 * count - problem.on_a_line.sum() - len(most + part) >= 2 * _LEAST_SPARE else ()
     fits = [_screen(problem, problem.fit(start, most, used)) for start, used in _starts(problem, with_lens)]
     fits = [fit for fit in fits if (problem.depths(fit.values)[fit.used] > 0).all()]
     if not fits:
@@ -183,7 +229,9 @@ def _refuse_misfit(survey: Survey, problem: Adjustment, fit: Fit | None, with_le
     diagonal = np.hypot(*survey.size)
     if fit and fit.noise_px < _RIGHT * diagonal and fit.used.all():
         return
-    mirrored = _best_fit(replace(problem, points=problem.points * (1, -1, 1)), with_lens)
+    mirrored = _best_fit(
+        replace(problem, points=problem.points * (1, -1, 1), directions=problem.directions * (1, -1, 1)), with_lens
+    )
     if mirrored and (not fit or (mirrored.noise_px < fit.noise_px / 3 and mirrored.used.sum() >= fit.used.sum())):
         raise InputError(survey.path, "", f"the points are mirrored: {_MIRRORED}")
     if not fit or fit.noise_px > _HOPELESS * diagonal:

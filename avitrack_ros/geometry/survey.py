@@ -1,8 +1,9 @@
-"""Known points: where each is in a picture, and where in the world."""
+"""Known points and lines: where each is in a picture, and where in the world."""
 
 import math
 import re
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -11,9 +12,13 @@ from avitrack_ros.arrays import Array, Size
 from avitrack_ros.errors import InputError
 from avitrack_ros.text_files import fields_of, read_text
 
-_COLUMNS = "uvxyz"
-_LEAST_EXTENT_M, _THINNEST = 0.05, 0.01
+COLUMNS = ("u", "v", "x", "y", "z", "x2", "y2")
+_DEGREES = {"lat": "x", "latitude": "x", "lon": "y", "long": "y", "lng": "y", "longitude": "y"}
+_DEGREES |= {f"{name}2": f"{axis}2" for name, axis in _DEGREES.items()}
+_LEAST_EXTENT_M, _THINNEST, _FARTHEST_M = 0.05, 0.01, 20_000
 LEAST_POINTS = 4
+Row = tuple[float, ...]
+"""The values of `COLUMNS`. For a point, x2 and y2 are x and y."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,24 +29,56 @@ class Survey:
     points: Array
     lines: tuple[int, ...]
     """Where in the file each point is."""
+    directions: Array = field(default_factory=lambda: np.zeros((1, 3)))
+    """Zero for a point. Otherwise the pixel shows some place on the line through that point, in this direction."""
+
+    @property
+    def on_a_line(self) -> Array:
+        return np.broadcast_to(self.directions.any(axis=1), len(self.points))
 
 
-def read_survey(path: Path, size: Size) -> Survey:
+def read_survey(path: Path, size: Size, from_degrees: Callable[[Array], Array] | None = None) -> Survey:
     """CSV with `u,v,x,y[,z]`. A header may put those columns in any order, among others."""
-    rows: dict[tuple[float, ...], int] = {}
+    rows, degrees = read_rows(path, size)
+    table = np.array(list(rows)).reshape(-1, len(COLUMNS))
+    if degrees:
+        if from_degrees is None:
+            raise InputError(path, "", "gives latitude and longitude; name a site that has a 'datum' with --site")
+        table[:, 2:4], table[:, 5:] = from_degrees(table[:, 2:4]), from_degrees(table[:, 5:])
+        for line in np.array(list(rows.values()))[~(np.abs(table[:, 2:]) < _FARTHEST_M).all(axis=1)]:
+            raise InputError(path, f"line {line}", "is over 20 km from the site; latitude and longitude may be swapped")
+    return survey_of(path, size, table, tuple(rows.values()))
+
+
+def survey_of(path: Path, size: Size, rows: Sequence[Row] | Array, lines: tuple[int, ...]) -> Survey:
+    table = np.reshape(rows, (-1, len(COLUMNS))).astype(float)
+    directions = np.column_stack([table[:, 5:] - table[:, 2:4], np.zeros(len(table))])
+    directions /= np.maximum(np.linalg.norm(directions, axis=1, keepdims=True), 1e-9)
+    survey = Survey(path, size, table[:, :2], table[:, 2:5], lines, directions)
+    _check_spread(survey, np.vstack([table[:, 2:5], table[:, [5, 6, 4]]]))
+    return survey
+
+
+def read_rows(path: Path, size: Size) -> tuple[dict[Row, int], bool]:
+    """Each row with its line, and whether x and y are latitude and longitude."""
+    rows: dict[Row, int] = {}
     columns: dict[str, int] = {}
+    degrees = False
     for line, text in enumerate(read_text(path).replace("\N{MINUS SIGN}", "-").split("\n"), 1):
         fields = fields_of(text.partition("#")[0] if rows else text.lstrip("# "))
         names = [re.split(r"[\s_(\[]", field.lower())[0] for field in fields]
-        if set("uvxy") <= set(names):
-            columns = {name: names.index(name) for name in _COLUMNS if name in names}
+        renamed = names if set("xy") <= set(names) else [_DEGREES.get(name, name) for name in names]
+        if set("uvxy") <= set(renamed):
+            columns, degrees = {name: renamed.index(name) for name in COLUMNS if name in renamed}, renamed != names
         elif fields and not text.lstrip().startswith("#") and (rows or sum(map(_is_number, fields)) >= 3):
             fields = fields_of(text.partition("#")[0])
             rows.setdefault(_row(fields, columns, size, path, f"line {line}"), line)
-    table = np.array(list(rows)).reshape(-1, 5)
-    survey = Survey(path, size, table[:, :2], table[:, 2:], tuple(rows.values()))
-    _check_spread(survey)
-    return survey
+    return rows, degrees
+
+
+def rows_text(rows: Sequence[Row]) -> str:
+    cells = ([f"{value:.10g}" for value in (row[:5] if row[2:4] == row[5:] else row)] for row in rows)
+    return "".join(",".join(line) + "\n" for line in (COLUMNS, *cells))
 
 
 def _is_number(text: str) -> bool:
@@ -51,31 +88,34 @@ def _is_number(text: str) -> bool:
         return False
 
 
-def _row(fields: list[str], columns: dict[str, int], size: Size, path: Path, place: str) -> tuple[float, ...]:
-    if not columns and len(fields) > len(_COLUMNS):
+def _row(fields: list[str], columns: dict[str, int], size: Size, path: Path, place: str) -> Row:
+    if not columns and len(fields) > 5:
         raise InputError(path, place, f"has {len(fields)} values; give u,v,x,y[,z], or name the columns in a header")
-    values = []
-    for position, name in enumerate(_COLUMNS):
-        index = columns.get(name, len(fields)) if columns else position
-        text = fields[index] if index < len(fields) else ""
-        if not (_is_number(text) or (name == "z" and not text)):
+    indices = {name: columns.get(name, len(fields)) if columns else n for n, name in enumerate(COLUMNS)}
+    texts = {name: fields[index] if index < len(fields) else "" for name, index in indices.items()}
+    texts["z"] = texts["z"] or "0"
+    if not (texts["x2"] or texts["y2"]):
+        texts |= {"x2": texts["x"], "y2": texts["y"]}
+    for name, text in texts.items():
+        if not _is_number(text):
             raise InputError(path, place, f"{name} is '{text}', which is not a number" if text else f"has no {name}")
-        values.append(float(text or 0))
+    values = tuple(map(float, texts.values()))
     if not all(-0.05 * side <= value <= 1.05 * side for value, side in zip(values, size, strict=False)):
         cause = f"the pixel {values[0]:g}, {values[1]:g} is outside a picture of {size[0]}x{size[1]}"
         raise InputError(path, place, f"{cause}; check --size, and that the columns are u,v,x,y[,z]")
-    return tuple(values)
+    return values
 
 
-def _check_spread(survey: Survey) -> None:
-    count = len(np.unique(survey.points, axis=0))
+def _check_spread(survey: Survey, places: Array) -> None:
+    count = len(np.unique(survey.points[~survey.on_a_line], axis=0)) + int(survey.on_a_line.sum()) // 2
     if count < LEAST_POINTS:
         cause = f"has {count} different points as u,v,x,y[,z], and at least {LEAST_POINTS} are needed"
-    elif np.ptp(survey.points[:, :2], axis=0).max() < _LEAST_EXTENT_M:
-        cause = f"x and y span less than {_LEAST_EXTENT_M} m; give metres, not degrees of latitude and longitude"
+        cause += "; two pixels on a line count as one" * bool(survey.on_a_line.any())
+    elif np.ptp(places[:, :2], axis=0).max() < _LEAST_EXTENT_M:
+        cause = f"x and y span less than {_LEAST_EXTENT_M} m; give metres, not degrees, or name the columns lat and lon"
     elif np.ptp(survey.pixels, axis=0).max() <= 2:
         cause = "u and v span no more than 2 pixels; give pixels, not shares of the picture"
-    elif _in_line(survey.points) or _in_line(survey.pixels):
+    elif _in_line(places) or _in_line(survey.pixels):
         cause = "the points are collinear, so the camera could be anywhere around their line; add some to either side"
     else:
         return

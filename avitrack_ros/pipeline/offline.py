@@ -100,6 +100,10 @@ class OfflineRun:
             self._frames += len(tracked)
             yield from [(instant, self._fuse(instant)) for instant in instants]
 
+    def observations(self) -> Iterator[Observations]:
+        """Instead of `results`: each frame's, without fusing them."""
+        return (seen for _, steps in self._batches() for _, seen in steps)
+
     def summary(self) -> Summary:
         return Summary(
             frames=self._frames,

@@ -14,6 +14,7 @@ from avitrack_ros.simulation.script.paths import FPS
 from avitrack_ros.simulation.script.queues import write_queues
 from avitrack_ros.simulation.script.timeline import BlockedError, Timeline
 from avitrack_ros.simulation.script.turnaround import write_turnaround
+from avitrack_ros.simulation.script.walkabout import write_walkabout
 
 _DRAFTS = 20
 
@@ -58,6 +59,7 @@ SCENARIOS = {
         Scenario("turnaround", write_turnaround, start_s=0.0, duration_s=240.0, starts_empty=True),
         Scenario("occupied", write_turnaround, start_s=112.0, duration_s=30.0, starts_empty=False),
         Scenario("incursions", write_incursions, start_s=0.0, duration_s=60.0, starts_empty=True),
+        Scenario("walkabout", write_walkabout, start_s=0.0, duration_s=80.0, starts_empty=True),
         Scenario("occlusion", write_queues, start_s=0.0, duration_s=240.0, starts_empty=True, grounds=JUNCTION),
         Scenario("traffic", write_traffic, start_s=0.0, duration_s=240.0, starts_empty=True, grounds=CROSSING),
         Scenario("unusual", write_unusual, start_s=0.0, duration_s=240.0, starts_empty=True, grounds=CROSSING),

@@ -82,6 +82,15 @@ class Lane(Section):
         return self
 
 
+class Drawing(Section):
+    """A plan or an aerial picture that lies under the ground plan."""
+
+    file: str = Field(min_length=1)
+    width: float = Field(gt=0, le=100_000, description="Metres from its left edge to its right")
+    corner: Point = Field((0.0, 0.0), description="Where its lower left corner lies")
+    heading_deg: float = Field(0.0, ge=-360, le=360, description="Of its lower edge, anticlockwise from +x")
+
+
 class Layout(Section):
     area: Polygon | None = Field(None, description="Tracks are reported inside it")
     starts_empty: bool = Field(False, description="Nothing is parked in the first frames")

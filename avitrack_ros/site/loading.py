@@ -45,12 +45,15 @@ def load_source(path: Path, fps: float | None = None, overrides: Sequence[str] =
     """A site of one camera without a calibration, for a bare video or folder. The camera is named after it."""
     if path.suffix.lower() in _SITE_SUFFIXES:
         raise InputError(path, "", "looks like a site file, where a video or a folder of images is needed")
+    camera = {"source": str(path.absolute())} | ({} if fps is None else {"fps": fps})
+    return site_from(Document(path, {"cameras": {camera_name(path): camera}}), overrides)
+
+
+def camera_name(path: Path) -> str:
     words = re.findall(
         r"[A-Za-z0-9]+", unicodedata.normalize("NFKD", path.resolve().stem).encode("ascii", "ignore").decode()
     )
-    name = "_".join(words if words and words[0][0].isalpha() else ["camera", *words])[:64].rstrip("_")
-    camera = {"source": str(path.absolute())} | ({} if fps is None else {"fps": fps})
-    return site_from(Document(path, {"cameras": {name: camera}}), overrides)
+    return "_".join(words if words and words[0][0].isalpha() else ["camera", *words])[:64].rstrip("_")
 
 
 def site_from(document: Document, overrides: Sequence[str] = ()) -> Site:
@@ -71,6 +74,8 @@ def site_from(document: Document, overrides: Sequence[str] = ()) -> Site:
     shapes = site_library(document, file, folder)
     if file.mqtt and file.mqtt.ca_file:
         document.existing(("mqtt", "ca_file"), file.mqtt.ca_file)
+    if file.drawing:
+        document.existing(("drawing", "file"), file.drawing.file)
     rules = rules_of(document, file, shapes, file.area)
     return Site(file.name or document.path.stem, file, chosen, plugins, document, shapes, rules, folder)
 

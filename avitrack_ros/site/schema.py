@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from avitrack_ros import limits
 from avitrack_ros.records.category import Category
-from avitrack_ros.site.layout import Layout, Point, Polygon, Section
+from avitrack_ros.site.layout import Drawing, Layout, Point, Polygon, Section
 from avitrack_ros.site.outside import FRAME, Datum, Guidance, Mqtt, Vehicle
 from avitrack_ros.site.rules import WrittenRules
 
@@ -107,6 +107,7 @@ class SiteFile(Layout, WrittenRules):
     models: str | None = Field(None, min_length=1, description="A folder of the site's own model files and textures")
     without_models: tuple[str, ...] = Field((), description="Types that are taken out of the library")
     start_time: datetime | None = Field(None, description="When the files' time was 0; UTC unless it names a zone")
+    drawing: Drawing | None = None
     datum: Datum | None = None
     guidance: Guidance = Guidance()
     vehicles: dict[Name, Vehicle] = Field({}, max_length=32, description="Each gets a feed without itself in it")

@@ -41,6 +41,8 @@ class _Stream(ABC):
         self._address, self._indices, self._latest = to_open(str(context.location)), count(), -(2**63)
         self.size, self.fps, self.length = (0, 0), 0.0, None
         self.damaged = self.dropped = 0
+        self.lead: int | None = None
+        """Of the sender's stamp over the arrival of the latest packet, if it has told its time."""
         self._pictured_s = 0.0
 
     def frames(self) -> Iterator[Frame]:
@@ -92,6 +94,7 @@ class _Stream(ABC):
             times = packet.pts, packet.pts if packet.dts is None else packet.dts
             shown, decoded = (int(ticks * packet.time_base * SECOND) for ticks in times)
         trusted = None if origin is None or self._context.stamp_on_arrival else 1000 * origin
+        self.lead = None if trusted is None else trusted + decoded - arrival
         skewed, offset = clock.skew is not None, clock.offset(decoded, arrival, trusted)
         if clock.skew is not None and not skewed:
             self._context.warn(

@@ -74,7 +74,7 @@ class Recording:
 
 def _on_recorded_topics(site: Site, recording: Recording, kept: Path) -> dict[str, Any]:
     """The site with its cameras on the recording's own topics, and with copies of the files that it names."""
-    keys = site.file.model_dump(mode="json", exclude_defaults=True, exclude={"bag", "mqtt"})
+    keys = site.file.model_dump(mode="json", exclude_defaults=True, exclude={"bag", "mqtt", "drawing"})
     keys |= site.file.model_dump(mode="json", exclude_unset=True, include=set(WrittenRules.model_fields))
     keys.get("guidance", {}).pop("replayed", None)  # like the broker, it must be asked for again
     if site.models_folder:

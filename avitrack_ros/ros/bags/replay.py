@@ -53,7 +53,8 @@ def from_pictures(site: Site, recording: Recording, bag: Bag) -> Site:
             raise InputError(bag.path, name, "no pictures of this camera were recorded; --record-images would have")
         if camera.entry.camera_info:
             models = (
-                seen.view.model for _, seen in _observations(bag, [recording.topic(name, "observations")], ALWAYS)
+                seen.view.model
+                for _, seen in recorded_observations(bag, [recording.topic(name, "observations")], ALWAYS)
             )
             model, entry = next(filter(None, models), None), camera.entry.model_copy(update={"camera_info": None})
             camera = replace(camera, entry=entry, calibration=Calibration.of(model) if model else None)
@@ -81,7 +82,7 @@ class ObservationRun:
     def results(self) -> Generator[ImageTracks | Scene | Event, None, None]:
         self._start_s, (first, last) = time.process_time(), self._span
         heard: dict[str, int] = {}
-        for at, seen in _observations(self._bag, self._topics, (first - _LONGEST_DELAY, last + _LONGEST_DELAY)):
+        for at, seen in recorded_observations(self._bag, self._topics, (first - _LONGEST_DELAY, last + _LONGEST_DELAY)):
             if not first <= (seen := self._changed(seen)).view.stamp <= last:
                 continue
             self._frames += 1
@@ -130,7 +131,7 @@ def _changed_roles(before: SiteCamera, after: SiteCamera) -> set[str]:
     return {role for role in {*before.plugins, *after.plugins} if before.plugins.get(role) != after.plugins.get(role)}
 
 
-def _observations(bag: Bag, topics: Sequence[str], span: Span) -> Iterator[tuple[int, Observations]]:
+def recorded_observations(bag: Bag, topics: Sequence[str], span: Span) -> Iterator[tuple[int, Observations]]:
     for message in bag.messages(topics, span):
         try:
             yield message.time, observations_from(decoded(bag, message))

@@ -1,0 +1,64 @@
+"""How good a calibration is, in words."""
+
+import math
+from collections.abc import Iterator
+
+import cv2
+import numpy as np
+
+from avitrack_ros.geometry.resection import LENS_PARTS, Resection
+from avitrack_ros.geometry.survey import Survey
+
+_FEW_SPARE, _LOOSE_FOCAL, _LOOSE_FIT, _SMALL_PATCH = 5, 0.05, 0.004, 0.1
+_HIGHEST_M, _GROUND_M = 300.0, 1.0
+
+
+def residuals(survey: Survey, result: Resection) -> Iterator[str]:
+    yield "line        u        v  error px  left out m"
+    for i, (line, pixel, miss_m) in enumerate(zip(survey.lines, survey.pixels, result.left_out_m, strict=True)):
+        metres = f"{miss_m:11.2f}" if math.isfinite(miss_m) else f"{'':11}"
+        note = "" if result.used[i] else "  likely wrong: left out"
+        yield f"{line:4} {pixel[0]:8.1f} {pixel[1]:8.1f} {result.errors_px[i]:9.2f} {metres}{note}"
+
+
+def _rms_px(result: Resection) -> float:
+    return math.sqrt((result.errors_px[result.used] ** 2).mean())
+
+
+def findings(result: Resection) -> Iterator[str]:
+    camera = result.camera
+    x, y, z = camera.centre
+    yield f"{result.used.sum()} points fit with an RMS error of {_rms_px(result):.2f} px"
+    if math.isfinite(result.left_out_rms_m):
+        yield f"A point that is left out is placed to {result.left_out_rms_m:.2f} m (RMS); expect that among the points"
+    yield f"The camera is at x {x:z.2f}, y {y:z.2f}, {z:.2f} m high, give or take {result.position_error_m:.2f} m"
+    if not result.estimated:
+        yield "Estimated: the pose. The lens is the given one"
+        return
+    k1, k2 = camera.lens.coefficients[:2]
+    yield f"Focal length {camera.matrix[0, 0]:.0f} px, give or take {result.focal_error:.1%}; k1 {k1:.3f}, k2 {k2:.3f}"
+    yield f"Estimated: pose, {', '.join(result.estimated)}"
+    if assumed := [name for name in LENS_PARTS if name not in result.estimated]:
+        yield f"Taken to be ideal, since these points do not show otherwise: {', '.join(assumed)}"
+
+
+def doubts(survey: Survey, result: Resection, row: str = "line") -> Iterator[str]:
+    camera, (width, height) = result.camera, survey.size
+    for line, error, used in zip(survey.lines, result.errors_px, result.used, strict=True):
+        if not used:
+            yield f"{row} {line}: this point is likely wrong, and was left out: the others put it {error:.0f} px away"
+    if result.spare < _FEW_SPARE:
+        yield "so few points fit almost anything, and a wrong one would not show; add more"
+    if _rms_px(result) > _LOOSE_FIT * math.hypot(width, height):
+        worst = survey.lines[np.argmax(result.errors_px * result.used)]
+        yield f"the fit is poor; check the points, first {row} {worst}"
+    if result.focal_error > _LOOSE_FOCAL:
+        yield "the focal length is uncertain, and so are heights; add points above the ground, or give --lens"
+    if cv2.contourArea(cv2.convexHull(survey.pixels[result.used].astype(np.float32))) < _SMALL_PATCH * width * height:
+        yield f"the points cover under {_SMALL_PATCH:.0%} of the picture; expect larger errors away from them"
+    if np.isnan(camera.rays([(0, 0), (width - 1, 0), (0, height - 1), (width - 1, height - 1)])).any():
+        yield "the lens's model does not reach the picture's corners, where nothing can be placed; add points there"
+    if abs(lowest := survey.points[:, 2].min()) > _GROUND_M:
+        yield f"the lowest point has z = {lowest:g}; z must be the height above the ground, not above the sea"
+    elif camera.centre[2] > _HIGHEST_M:
+        yield f"the camera is {camera.centre[2]:.0f} m high; are x, y and z in metres?"
