@@ -41,7 +41,7 @@ $(DEMO)/arrival/site.yaml: | setup
 	$(BIN)/avitrack simulate $(@D) --scenario arrival
 
 demo: setup $(DEMO)/arrival/site.yaml
-	$(BIN)/avitrack run $(DEMO)/arrival/site.yaml --out $(DEMO)/result --video
+	$(BIN)/avitrack run $(DEMO)/arrival/site.yaml --out $(DEMO)/result --video --web
 	$(BIN)/avitrack report $(DEMO)/result
 
 benchmark: setup
@@ -53,6 +53,7 @@ benchmark: setup
 	$(BIN)/python benchmarks/occupied.py
 	$(BIN)/python benchmarks/papers.py
 	$(BIN)/python benchmarks/activity.py
+	$(BIN)/python benchmarks/calibration.py
 
 clean:
 	rm -rf .venv .venv-* build *.egg-info avitrack_ros/msg avitrack_ros/*.so

@@ -16,7 +16,7 @@ _JPEG_MARKER = re.compile(rb"\xff+([^\xff])")
 
 def decode_picture(data: bytes) -> Image:
     """BGR or grey, of 8 or 16 bits. Raises `ValueError`."""
-    if excess := limits.excess_of_picture(*_declared_size(data)):
+    if excess := limits.excess_of_picture(*declared_size(data)):
         raise ValueError(excess)
     # libjpeg fills the missing part of a truncated picture with grey, and reports success.
     if data.startswith(_JPEG) and data.rfind(b"\xff\xd9") < data.rfind(b"\xff\xda"):
@@ -32,7 +32,7 @@ def decode_picture(data: bytes) -> Image:
     return image
 
 
-def _declared_size(data: bytes) -> tuple[int, int]:
+def declared_size(data: bytes) -> tuple[int, int]:
     """Of the formats in which a few bytes commonly unpack to gigabytes. Zeros for any other."""
     if data.startswith(_PNG) and len(data) >= 24:
         return struct.unpack_from(">II", data, 16)

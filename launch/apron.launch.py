@@ -1,4 +1,4 @@
-"""Track a stand: ros2 launch avitrack_ros apron.launch.py [site:=FILE] [rviz:=true] [record:=BAG]"""
+"""Track a stand: ros2 launch avitrack_ros apron.launch.py [site:=FILE] [rviz:=true] [web:=true] [record:=BAG]"""
 
 from pathlib import Path
 
@@ -19,6 +19,7 @@ ARGUMENTS = {
     "record_split": (str(Options.record_split_s), "Seconds after which the bag's next file begins"),
     "record_limit": ("0", "Gigabytes beyond which the recording's oldest files are removed; 0 for no limit"),
     "rviz": ("false", "Open RViz"),
+    "web": ("false", "Serve the live page: true, or a PORT or HOST:PORT"),
     "composed": ("true", "One process, or one for each node"),
     "namespace": (DEFAULT_NAMESPACE, "Of every node and topic"),
     "use_sim_time": ("false", "Take the time from /clock"),
@@ -40,6 +41,7 @@ def planned_actions(context):
         record_images=given.flag("record_images"),
         record_split_s=given.number("record_split"),
         record_limit_gb=given.number("record_limit"),
+        web={"true": "", "false": None, "": None}.get(given.text("web").lower(), given.text("web")),
     )
     plan = launch_plan(site, options)
     if record:

@@ -19,7 +19,7 @@ def prober(network: bool) -> Iterator["Prober"]:
     from avitrack_ros.commissioning.probing import probe_source
 
     with ExitStack() as held:
-        joined, joining = [], Lock()
+        joined, joining = list[dict[str, str]](), Lock()
 
         def probe(site: "Site", camera: "SiteCamera", duration_s: float) -> "Probe":
             if not camera.topic:

@@ -20,6 +20,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--record-split", type=options.positive, metavar="S", help="begin the next file after this long (default: 300)")
     add("--record-limit", type=options.positive, metavar="GB", help="beyond this, remove the recording's oldest files")
     add("--video", action="store_true", help="afterwards, draw the tracks over the cameras in DIR/tracks.mp4")
+    add("--web", action="store_true", help="serve the live page and the set-up page")
+    add("--web-address", metavar="[HOST:]PORT", help="of those pages (default: 127.0.0.1, from port 8080)")
     add("--lossless", action="store_true", help="play files as fast as they are consumed, and drop nothing")
     add("--composed", action=argparse.BooleanOptionalAction, default=True, help="one process, or one for each node")
     add("--namespace", default="/avitrack", help="of every node and topic (default: %(default)s)")
@@ -64,6 +66,7 @@ def run(arguments: argparse.Namespace) -> int:
         record_images=arguments.record_images,
         record_split_s=arguments.record_split or Options.record_split_s,
         record_limit_gb=arguments.record_limit or 0.0,
+        web=arguments.web_address or ("" if arguments.web else None),
     )
     if arguments.state and arguments.lossless:
         options.warn(["--state is not used: a lossless run never touches saved state"])

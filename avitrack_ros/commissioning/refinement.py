@@ -12,13 +12,13 @@ import cv2
 import numpy as np
 
 from avitrack_ros.arrays import Array
-from avitrack_ros.commissioning.walks import CameraWalks
+from avitrack_ros.commissioning.walks import WAIST_M, CameraWalks
 from avitrack_ros.geometry.camera import Camera
 
 TURN, SHIFT, DELAY, UNKNOWNS = slice(0, 3), slice(3, 6), 6, 7
 _PRIORS = np.array([*[np.radians(0.7)] * 3, *[0.2] * 3, 0.3])
 _TOLERANCES_M = (*np.geomspace(2.0, 0.1, 14), 0.08, 0.08, 0.08)
-_STEP_S, _MOST_STEPS, _MIDDLE_M = 0.25, 2400, 0.87
+_STEP_S, _MOST_STEPS = 0.25, 2400
 _BOX_ERROR, _WALKING_M_S, _VELOCITY_ERROR_M_S = 0.04, 0.4, 0.4
 _GATE, _ROBUST = 12.0, 2.0
 _INDEPENDENT = 0.25
@@ -81,7 +81,7 @@ def _on_the_plane(model: Camera, rays: Array) -> tuple[Array, Array]:
     """Where rays meet the height of a person's middle, and their directions scaled to reach it."""
     directions = rays @ model.rotation
     with np.errstate(divide="ignore", invalid="ignore"):
-        depths = (_MIDDLE_M - model.centre[2]) / directions[:, 2]
+        depths = (WAIST_M - model.centre[2]) / directions[:, 2]
     reaches = directions * np.where(depths > 0, depths, np.nan)[:, None]
     return model.centre[:2] + reaches[:, :2], reaches
 

@@ -12,7 +12,7 @@ def places_on_lines(pixels: Array, points: Array, directions: Array) -> Array | 
 
     The homography from picture to ground is linear in them: a line gives one equation, and a point two.
     """
-    flat, on_a_line = points[:, 2] == points[:, 2].min(), directions.any(axis=1)
+    flat, on_a_line = points[:, 2] == points[:, 2].min(), np.asarray(directions.any(axis=1))
     centre, reach = points[:, :2].mean(axis=0), np.ptp(points[:, :2], axis=0).max() or 1.0
     seen = np.column_stack([(pixels - pixels.mean(axis=0)) / np.ptp(pixels, axis=0).max(), np.ones(len(pixels))])
     rows = []

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import cv2
 
+from avitrack_ros.picture_files import declared_size
 from avitrack_ros.records.frame import Frame
 from avitrack_ros.records.stamps import SECOND
 
@@ -17,26 +18,33 @@ class Snapshot:
     stamp: int
     jpeg: bytes
 
+    @property
+    def size(self) -> tuple[int, int]:
+        return declared_size(self.jpeg)
+
 
 class Snapshots:
     """One thread may add while others ask."""
 
     def __init__(self, kept: int = _KEPT) -> None:
         self._kept: deque[Snapshot] = deque(maxlen=kept)
+        self._newest: Frame | None = None
 
     def add(self, frame: Frame) -> None:
-        if self._kept and self._kept[-1].stamp // SECOND == frame.stamp // SECOND:
-            return
-        image = frame.colour
-        if (scale := _WIDEST / image.shape[1]) < 1:
-            image = cv2.resize(image, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
-        self._kept.append(
-            Snapshot(frame.stamp, cv2.imencode(".jpg", image, [cv2.IMWRITE_JPEG_QUALITY, _QUALITY])[1].tobytes())
-        )
+        self._newest = frame
+        if not self._kept or self._kept[-1].stamp // SECOND != frame.stamp // SECOND:
+            self._kept.append(_encoded(frame))
 
     def near(self, stamp: int | None) -> Snapshot | None:
-        """None asks for the newest."""
-        kept = list(self._kept.copy())
+        """None asks for the newest frame."""
         if stamp is None:
-            return kept[-1] if kept else None
-        return min((s for s in kept if abs(s.stamp - stamp) <= _NEAR), key=lambda s: abs(s.stamp - stamp), default=None)
+            return _encoded(self._newest) if self._newest else None
+        near = [one for one in self._kept.copy() if abs(one.stamp - stamp) <= _NEAR]
+        return min(near, key=lambda one: abs(one.stamp - stamp), default=None)
+
+
+def _encoded(frame: Frame) -> Snapshot:
+    image = frame.colour
+    if (scale := _WIDEST / image.shape[1]) < 1:
+        image = cv2.resize(image, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
+    return Snapshot(frame.stamp, cv2.imencode(".jpg", image, [cv2.IMWRITE_JPEG_QUALITY, _QUALITY])[1].tobytes())

@@ -8,6 +8,7 @@ from pathlib import Path
 from avitrack_ros.addresses import without_passwords
 from avitrack_ros.errors import InputError
 from avitrack_ros.site.site import Site
+from avitrack_ros.views.web.address import Address
 
 EXECUTABLE = "avitrack_nodes"
 DEFAULT_NAMESPACE = "/avitrack"
@@ -33,6 +34,8 @@ class Options:
     record_images: bool = False
     record_split_s: float = 300.0
     record_limit_gb: float = 0.0
+    web: str | None = None
+    """The pages' address; empty for the usual one, and None for no pages."""
 
 
 @dataclass(frozen=True)
@@ -119,6 +122,9 @@ def launch_plan(site: Site, options: Options) -> tuple[PlannedProcess, ...]:
         parameters |= {"out": str(options.out.absolute()), "video": options.video}
 
     nodes = site_nodes(site, options.out is not None, options.record is not None)
+    if options.web is not None:
+        parameters["web"] = str(Address.parse(options.web))
+        nodes.insert(-1, PlannedNode("web"))
     groups = [tuple(nodes)] if options.composed else [(node,) for node in nodes]
     # A new process would lose frames of a lossless run, and a new writer would begin its files again.
     return tuple(

@@ -38,7 +38,8 @@ def probe_topic(site: Site, camera: SiteCamera, duration_s: float) -> Probe:
     context.init(args=[], initialize_logging=False)
     try:
         node = rclpy.create_node(f"{camera.name}_probe", context=context, start_parameter_services=False)
-        executor, topic, found = SingleThreadedExecutor(context=context), node.resolve_topic_name(camera.topic), []
+        executor, topic = SingleThreadedExecutor(context=context), node.resolve_topic_name(camera.topic)
+        found: list[Any] = []
         executor.add_node(node)
         while time.monotonic() < until_s:
             if not found and (

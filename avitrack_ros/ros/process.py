@@ -32,6 +32,7 @@ from avitrack_ros.ros.nodes.stream_capture import StreamCaptureNode
 from avitrack_ros.ros.nodes.topic_capture import TopicCaptureNode
 from avitrack_ros.ros.nodes.tracker import TrackerNode
 from avitrack_ros.ros.nodes.visualiser import VisualiserNode
+from avitrack_ros.ros.nodes.web import WebNode
 from avitrack_ros.ros.nodes.writer import WriterNode
 from avitrack_ros.ros.plan import CAMERA_KINDS, EXECUTABLE, PlannedNode
 
@@ -52,6 +53,7 @@ KINDS: dict[str, type[GraphNode | PlayerNode]] = {
     "visualiser": VisualiserNode,
     "operator": OperatorNode,
     "mqtt": MqttNode,
+    "web": WebNode,
     "writer": WriterNode,
     "recorder": RecorderNode,
     "player": PlayerNode,

@@ -4,8 +4,11 @@ from scenes import SIZE, ring_camera
 
 from avitrack_ros.cli.main import main
 from avitrack_ros.errors import InputError
-from avitrack_ros.geometry.calibration import read_calibration
+from avitrack_ros.geometry.calibration import Calibration, read_calibration
+from avitrack_ros.geometry.resection import resect
 from avitrack_ros.geometry.survey import read_survey
+from avitrack_ros.site.earth import to_degrees
+from avitrack_ros.site.outside import Datum
 
 CAMERA = ring_camera(0)
 POINTS = np.array([(x, y, 1.5 * (x == y)) for x in (-4, 0, 4) for y in (-4, 0, 4, 8)])
@@ -91,6 +94,41 @@ def test_bad_points_are_refused_with_place_and_cause(points, written, cause):
     points.write_text(written)
     with pytest.raises(InputError, match=rf"points\.csv: .*{cause}"):
         read_survey(points, SIZE)
+
+
+def on_lines(*lines):
+    shares = np.array([[0.1], [0.45], [0.8]])
+    rows = [(*pixel, *a, *b) for a, b in lines for pixel in CAMERA.project((1 - shares) * (*a, 0) + shares * (*b, 0))]
+    return text(rows, "u,v,x,y,x2,y2\n")
+
+
+def test_painted_lines_alone_calibrate_unless_they_are_parallel(points, tmp_path, capsys):
+    along, across = [((x, -4), (x, 8)) for x in (-4, 0, 4)], [((-5, y), (5, y)) for y in (-3, 2, 7)]
+    points.write_text(on_lines(*along, *across))
+    assert calibrate(points, tmp_path / "out.yaml") == 0
+    assert read_calibration(tmp_path / "out.yaml").camera(SIZE).centre == pytest.approx(CAMERA.centre, abs=0.15)
+    points.write_text(on_lines(*along, across[0]))
+    assert calibrate(points, tmp_path / "out.yaml") == 2 and "do not determine" in capsys.readouterr().err
+
+
+def test_latitude_and_longitude_go_through_the_sites_datum(points, tmp_path, capsys):
+    datum = {"latitude": -33.9, "longitude": 151.2, "heading_deg": 40}
+    (site := tmp_path / "site.yaml").write_text(f"datum: {datum}")
+    table = np.column_stack([TABLE[:, :2], to_degrees(Datum(**datum), POINTS[:, :2])[:, ::-1], POINTS[:, 2]])
+    np.savetxt(points, table, "%.9f", ",", header="u,v,Longitude,Latitude,z")
+    assert calibrate(points, tmp_path / "out.yaml") == 2 and "--site" in capsys.readouterr().err
+    assert calibrate(points, tmp_path / "out.yaml", "--site", site) == 0
+    assert read_calibration(tmp_path / "out.yaml").camera(SIZE).centre == pytest.approx(CAMERA.centre, abs=0.03)
+
+
+def test_the_left_out_error_is_that_of_a_fit_without_the_point(points):
+    noisy = TABLE + np.random.default_rng(0).normal(0, 0.4, TABLE.shape) * (1, 1, 0, 0, 0)
+    lens, found = Calibration.of(CAMERA), []
+    for table in (noisy, noisy[1:]):
+        points.write_text(text(table))
+        found.append(resect(read_survey(points, SIZE), lens))
+    miss_m = np.linalg.norm(found[1].camera.to_ground(noisy[0, :2], noisy[0, 4])[0] - noisy[0, 2:4])
+    assert found[0].left_out_m[0] == pytest.approx(miss_m, abs=0.002)
 
 
 def test_neither_the_points_nor_an_earlier_calibration_are_lost(points, tmp_path):

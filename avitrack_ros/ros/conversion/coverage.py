@@ -2,6 +2,7 @@
 
 import array
 
+import numpy as np
 from nav_msgs.msg import OccupancyGrid
 from std_msgs.msg import Header
 
@@ -15,3 +16,8 @@ def coverage_message(coverage: Coverage, stamped: Header) -> OccupancyGrid:
     info.height, info.width = coverage.cells.shape
     info.origin.position.x, info.origin.position.y = coverage.origin
     return grid
+
+
+def coverage_from(grid: OccupancyGrid) -> Coverage:
+    info, cells = grid.info, np.array(grid.data, np.int8)
+    return Coverage((info.origin.position.x, info.origin.position.y), info.resolution, cells.reshape(info.height, -1))

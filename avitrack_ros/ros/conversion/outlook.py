@@ -8,8 +8,8 @@ from std_msgs.msg import Header
 
 from avitrack_ros import msg
 from avitrack_ros.arrays import Array
-from avitrack_ros.records.outlook import Prediction, ZoneState
-from avitrack_ros.ros.conversion.fields import sequence, time_message
+from avitrack_ros.records.outlook import Occupancy, Prediction, ZoneState
+from avitrack_ros.ros.conversion.fields import sequence, stamp_of, time_message
 from avitrack_ros.ros.conversion.tracks import NOT_ESTIMATED
 from avitrack_ros.ros.rotations import quaternion_from_heading
 
@@ -29,6 +29,19 @@ def zones_message(zones: Iterable[ZoneState], stamped: Header, mode: int) -> msg
         for zone in zones
     ]
     return msg.ZoneStateArray(header=stamped, mode=mode, zones=states)
+
+
+def zones_from(message: msg.ZoneStateArray) -> tuple[ZoneState, ...]:
+    return tuple(
+        ZoneState(
+            state=Occupancy(zone.state),
+            since=stamp_of(zone.since),
+            tracks=tuple(zone.tracks),
+            outline=np.reshape(zone.outline, (-1, 2)),
+            **{name: getattr(zone, name) for name in _AS_THEY_ARE},
+        )
+        for zone in message.zones
+    )
 
 
 def predictions_message(predictions: Iterable[Prediction], stamped: Header, mode: int) -> msg.PredictionArray:

@@ -42,6 +42,7 @@ class GraphSettings(Settings):
     record_split: float = setting(Options.record_split_s, "After how long the recording's next file begins", "s", 1)
     record_limit: float = setting(0.0, "Beyond this the recording's oldest files are removed; 0 is no limit", "GB", 0)
     video: bool = setting(False, "Reserve the video's name in the output folder")
+    web: str = setting("", "Where the web node listens: PORT, HOST or HOST:PORT; by default on loopback")
     exit_at_end: bool = setting(False, "End the process when every source has ended")
 
 

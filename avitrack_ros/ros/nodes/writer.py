@@ -1,11 +1,10 @@
 """Writes the output folder from the graph's topics, as `avitrack track` does from the stages."""
 
 import math
-import threading
 from collections import defaultdict
 from pathlib import Path
 
-from avitrack_ros import msg, srv
+from avitrack_ros import msg
 from avitrack_ros.errors import InputError
 from avitrack_ros.output.run_writer import RunWriter
 from avitrack_ros.output.summary import Summary
@@ -14,14 +13,15 @@ from avitrack_ros.records.image_track import ImageTracks
 from avitrack_ros.records.scene import Scene
 from avitrack_ros.ros import qos
 from avitrack_ros.ros.conversion.events import event_from
-from avitrack_ros.ros.conversion.fields import stamp_of, time_message
+from avitrack_ros.ros.conversion.fields import stamp_of
 from avitrack_ros.ros.conversion.image_tracks import image_tracks_from
 from avitrack_ros.ros.conversion.scenes import scene_from
 from avitrack_ros.ros.host import Host
 from avitrack_ros.ros.nodes.stage import StageNode
 from avitrack_ros.ros.plan import PlannedNode, site_nodes
+from avitrack_ros.ros.snapshot_client import SnapshotClient
 
-_DEPTH, _PICTURE_WITHIN_S = 1024, 1.0
+_DEPTH = 1024
 
 
 class WriterNode(StageNode):
@@ -33,7 +33,7 @@ class WriterNode(StageNode):
             raise InputError(planned.name, "out", "this parameter must name the output folder")
         self._writer = RunWriter(self.site, Path(self.settings.out), self.settings.video)
         self._writer.picture_of = self._picture_of
-        self._cameras = {name: self.create_client(srv.Snapshot, f"{name}/snapshot") for name in self.site.cameras}
+        self._snapshots = SnapshotClient(self)
         self._heard: dict[str, msg.NodeReport] = {}
         self._early: list[Scene | Event] = []
         """Tracks and events that overtook the news of the start."""
@@ -74,16 +74,8 @@ class WriterNode(StageNode):
         self._heard[report.node] = report
 
     def _picture_of(self, event: Event) -> bytes | None:
-        client, answered = self._cameras[event.camera], threading.Event()
-        if self.host.stop.is_set() or not client.service_is_ready():
-            return None
-        answer = client.call_async(srv.Snapshot.Request(stamp=time_message(event.stamp or 1)))
-        answer.add_done_callback(lambda _: answered.set())
-        answered.wait(_PICTURE_WITHIN_S)
-        if not answer.done():
-            client.remove_pending_request(answer)
-            return None
-        return bytes(answer.result().image.data) or None
+        snapshot = self._snapshots.ask(event.camera, event.stamp)
+        return snapshot.jpeg if snapshot else None
 
     def _write_event(self, message: msg.Event) -> None:
         self._write(event_from(message))

@@ -1,0 +1,130 @@
+"""What the live page asks for, from the latest that the graph has said."""
+
+import math
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from avitrack_ros.commissioning.kept_view import blanked, jpeg_of
+from avitrack_ros.errors import InputError
+from avitrack_ros.output.events import event_keys
+from avitrack_ros.picture_files import decode_picture
+from avitrack_ros.pipeline.snapshots import Snapshot
+from avitrack_ros.records.coverage import Cover, Coverage
+from avitrack_ros.records.event import Event
+from avitrack_ros.records.outlook import ZoneState
+from avitrack_ros.records.stamps import SECOND, seconds
+from avitrack_ros.records.track import Tracks
+from avitrack_ros.site.loading import load_site
+from avitrack_ros.site.site import Site, SiteCamera
+from avitrack_ros.views.drawing import short_id
+from avitrack_ros.views.web import Route, drawn
+
+_WATCHED_S, _SILENT_S = 5.0, 1.0
+_EVENTS, _MILESTONES, _INSTANTS = 40, 100, 40
+_UNSEEN, _UNVERIFIED = (0, 0, 0, 150), (0, 150, 220, 60)
+
+
+@dataclass(frozen=True)
+class Health:
+    mode: str
+    now: int
+    expiry: int
+    cameras: Mapping[str, str]
+    heard_s: float
+
+
+class Latest:
+    """The graph's thread writes, and the server's read."""
+
+    def __init__(self) -> None:
+        self.tracks: deque[Tracks] = deque(maxlen=_INSTANTS)
+        self.zones: tuple[ZoneState, ...] = ()
+        self.zones_heard_s = self.asked_s = -math.inf
+        self.coverage: Coverage | None = None
+        self.health: Health | None = None
+        self.events: deque[Event] = deque(maxlen=_EVENTS)
+        self.notable: deque[Event] = deque(maxlen=_MILESTONES)
+        self.start = 0
+
+    @property
+    def is_watched(self) -> bool:
+        return time.monotonic() - self.asked_s < _WATCHED_S
+
+    def add(self, event: Event) -> None:
+        if event.kind in ("milestone", "alert"):
+            self.notable.append(event)
+        elif event.name not in ("stop", "start"):
+            self.events.append(event)
+
+
+class LiveRoutes:
+    def __init__(self, site: Site, latest: Latest, snapshot: Callable[[str], Snapshot | None]) -> None:
+        self._site, self._latest, self._snapshot = site, latest, snapshot
+        self._saved, self._saved_at, self._reading = site, site.path.stat().st_mtime_ns, threading.Lock()
+        self.routes: dict[tuple[str, str], Route] = {
+            ("GET", "/api/live"): self._state,
+            ("GET", "/api/live/{camera}"): self._picture,
+        }
+
+    def _state(self) -> dict[str, Any]:
+        latest, now_s = self._latest, time.monotonic()
+        latest.asked_s, health, tracks = now_s, latest.health, latest.tracks.copy()
+        heard = health is not None and now_s - health.heard_s < _SILENT_S
+        now = health.now + round((now_s - health.heard_s) * SECOND) if health else 0
+        zones_known = now_s - latest.zones_heard_s < _SILENT_S
+        return {
+            "fresh": bool(health and heard and tracks and health.now <= health.expiry),
+            "age_s": round(seconds(now - tracks[-1].stamp), 1) if tracks and health else None,
+            "mode": health.mode if health else "",
+            "cameras": dict(health.cameras) if health and heard else {},
+            "tracks": [drawn.on_the_plan(track) for track in tracks[-1].tracks] if tracks else [],
+            "zones": [_zone(zone if zones_known else zone.lapsed(now)) for zone in latest.zones],
+            "coverage": latest.coverage and _shade(latest.coverage),
+            "events": [self._event(event, now) for event in (*latest.notable.copy(), *latest.events.copy())],
+        }
+
+    def _event(self, event: Event, now: int) -> dict[str, Any]:
+        return event_keys(event, self._latest.start) | {
+            "track": short_id(event.track),
+            "age_s": seconds(now - event.known_at),
+        }
+
+    def _picture(self, name: str) -> dict[str, Any]:
+        if name not in self._site.cameras or (snapshot := self._snapshot(name)) is None:
+            raise InputError("", name, "has no picture")
+        self._latest.asked_s, camera, jpeg = time.monotonic(), self._as_saved(name), snapshot.jpeg
+        if camera.entry.privacy != self._site.cameras[name].entry.privacy:
+            jpeg = jpeg_of(blanked(decode_picture(jpeg), camera))
+        nearest = min(self._latest.tracks.copy(), key=lambda one: abs(one.stamp - snapshot.stamp), default=None)
+        tracks = nearest.tracks if nearest and abs(nearest.stamp - snapshot.stamp) < SECOND else ()
+        model = self._site.cameras[name].model(snapshot.size)
+        shapes = list(drawn.in_the_picture(tracks, model)) if model else []
+        return {"url": drawn.data_url(jpeg, "jpeg"), "size": snapshot.size, "tracks": shapes}
+
+    def _as_saved(self, name: str) -> SiteCamera:
+        """A privacy polygon holds on this page from the moment that it is saved. No picture is shown while in doubt."""
+        with self._reading:
+            if (changed_at := self._site.path.stat().st_mtime_ns) != self._saved_at:
+                self._saved, self._saved_at = load_site(self._site.path), changed_at
+            return self._saved.cameras.get(name, self._site.cameras[name])
+
+
+def _zone(zone: ZoneState) -> dict[str, Any]:
+    keys = {name: getattr(zone, name) for name in ("name", "armed", "is_line", "forward", "backward")}
+    return keys | {
+        "state": zone.state.name.lower(),
+        "outline": drawn.numbers(zone.outline),
+        "attached": bool(zone.attached_to),
+    }
+
+
+def _shade(coverage: Coverage) -> dict[str, Any]:
+    colours = np.zeros((*coverage.cells.shape, 4), np.uint8)
+    colours[coverage.cells == Cover.UNKNOWN], colours[coverage.cells == Cover.UNVERIFIED] = _UNSEEN, _UNVERIFIED
+    return drawn.raster(colours, coverage.origin, coverage.cell_m)

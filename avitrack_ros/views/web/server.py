@@ -1,0 +1,95 @@
+"""The pages' server, on a thread of its own. It sleeps while nobody asks."""
+
+import asyncio
+import errno
+import json
+import socket
+import threading
+from dataclasses import replace
+from pathlib import Path
+
+from aiohttp import web
+from aiohttp.typedefs import Handler
+
+from avitrack_ros.errors import InputError
+from avitrack_ros.views.web import Route
+from avitrack_ros.views.web.address import USUAL_PORT, Address
+from avitrack_ros.views.web.guard import HEADERS, guard
+
+_STATIC = Path(__file__).with_name("static")
+_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
+_PORTS_TRIED, _LARGEST_BODY = 20, 2_000_000
+
+
+class Server:
+    def __init__(self, address: Address, routes: dict[tuple[str, str], Route], home: str) -> None:
+        """`routes` are by method and path. `home` is the page at /."""
+        app = web.Application(middlewares=[guard(address.token)], client_max_size=_LARGEST_BODY)
+        app.on_response_prepare.append(_add_headers)
+        files = {f"/static/{path.name}": path for path in _STATIC.iterdir() if path.suffix in (".css", ".js")}
+        for path, file in (files | {"/": _STATIC / home, "/setup": _STATIC / "setup.html"}).items():
+            app.router.add_get(path, _fixed(file))
+        for (method, path), route in routes.items():
+            app.router.add_route(method, path, _answered(route))
+        listener = _listen(address)
+        self.url = f"http://{replace(address, port=listener.getsockname()[1])}/"
+        self._loop, self._runner = asyncio.new_event_loop(), web.AppRunner(app, access_log=None, shutdown_timeout=0.1)
+        self._loop.run_until_complete(self._start(listener))
+        self._thread = threading.Thread(target=self._loop.run_forever, name="web", daemon=True)
+        self._thread.start()
+
+    def close(self) -> None:
+        asyncio.run_coroutine_threadsafe(self._runner.cleanup(), self._loop).result(5)
+        self._loop.call_soon_threadsafe(self._loop.stop)
+        self._thread.join(1)
+        self._loop.close()
+
+    async def _start(self, listener: socket.socket) -> None:
+        await self._runner.setup()
+        await web.SockSite(self._runner, listener).start()
+
+
+def _listen(address: Address) -> socket.socket:
+    ports = range(USUAL_PORT, USUAL_PORT + _PORTS_TRIED) if address.port is None else [address.port]
+    family = socket.AF_INET6 if ":" in address.host else socket.AF_INET
+    for port in ports:
+        try:
+            return socket.create_server((address.host, port), family=family)
+        except OSError as error:
+            if error.errno != errno.EADDRINUSE or port == ports[-1]:
+                raise InputError(
+                    "", f"web address {address.host}:{port}", f"cannot be used: {error.strerror}"
+                ) from error
+    raise AssertionError
+
+
+async def _add_headers(_: web.Request, response: web.StreamResponse) -> None:
+    response.headers.update(HEADERS)
+
+
+def _fixed(file: Path) -> Handler:
+    content = file.read_bytes()
+
+    async def handle(_: web.Request) -> web.Response:
+        return web.Response(body=content, content_type=_TYPES[file.suffix], charset="utf-8")
+
+    return handle
+
+
+def _answered(route: Route) -> Handler:
+    async def handle(request: web.Request) -> web.Response:
+        try:
+            body = [json.loads(await request.read())] if request.method == "POST" else []
+        except (ValueError, RecursionError):
+            return web.json_response({"error": "the request is not JSON"}, status=400)
+        try:
+            answer = await asyncio.to_thread(route, *request.match_info.values(), *body)
+        except (InputError, OSError) as error:
+            return web.json_response({"error": str(error)}, status=400)
+        return (
+            web.Response(body=answer, content_type="image/jpeg")
+            if isinstance(answer, bytes)
+            else web.json_response(answer)
+        )
+
+    return handle

@@ -1,0 +1,126 @@
+"""From bare sources to live tracks, as an operator would, in headless Chromium."""
+
+import re
+import signal
+import time
+
+import pytest
+from browser import open_page
+from scenes import AREA, SIZE, floor, ring_camera, write_site
+from sensor_msgs.msg import Image
+from std_msgs.msg import Header
+
+from avitrack_ros.cli.main import main
+from avitrack_ros.ros.conversion.fields import time_message
+from avitrack_ros.ros.encodings import array_to_image
+from avitrack_ros.site.loading import load_site
+
+MARKS = [(x, y) for x in (-3.5, 0, 3.5) for y in (-3.5, 0.5, 3.5)]
+ZONE = "<i>gate</i>"
+
+
+def served_at(process):
+    return next(found[0] for line in process.stdout if (found := re.search(r"http://127\S+/", line)))
+
+
+def click(page, panel, x, y):
+    """At a pixel of the picture, or a place on the plan."""
+    on_screen = (
+        "(svg, [x, y]) => { const p = new DOMPoint(x, y).matrixTransform(svg.getScreenCTM()); return [p.x, p.y]; }"
+    )
+    page.mouse.click(*page.locator(f"#{panel}-panel > svg").evaluate(on_screen, [x, -y if panel == "plan" else y]))
+
+
+def draw(page, tool, panel, corners, name=""):
+    page.get_by_role("button", name=tool, exact=True).click()
+    if name:
+        page.get_by_label("Name", exact=True).fill(name)
+    for corner in corners:
+        click(page, panel, *corner)
+    if len(corners) > 2:
+        page.get_by_role("button", name="Finish").click()
+
+
+def commission(page):
+    for _ in range(3):
+        page.locator("#plan-panel").get_by_label("Zoom in").click()
+    for index in range(2):
+        page.get_by_label("Camera").first.select_option(f"cam{index}")
+        page.get_by_text("Not calibrated yet").wait_for()
+        for mark in MARKS:
+            click(page, "picture", *ring_camera(index, 4).project((*mark, 0))[0])
+            click(page, "plan", *mark)
+        page.get_by_text("9 points fit").wait_for()
+        assert page.locator("#picture-panel .grid polyline").count() > 10
+    click(page, "picture", 40, 200)
+    click(page, "plan", 2, 2)
+    page.get_by_text("point 10: this point is likely wrong").wait_for()
+    page.get_by_role("button", name="Undo").click()
+    draw(page, "Privacy", "picture", [(-0.4, 0), (60, 0), (60, 30), (-0.4, 30)])
+    draw(page, "Area", "plan", AREA)
+    draw(page, "Zone", "plan", [(-1, -3), (1, -3), (1, 3), (-1, 3)], ZONE)
+    draw(page, "Counting line", "plan", [(2, -3), (2, 3)])
+    draw(page, "Lane", "plan", [(-5, 5), (0, 5), (5, 5)])
+    draw(page, "Stop mark", "plan", [(0, -4), (0, -5.5)])
+    page.get_by_label("Nothing is parked").check()
+    page.get_by_label("Map").select_option("cameras")
+    page.get_by_text("is blind").wait_for()
+    page.get_by_role("button", name="Save").click()
+    page.get_by_text("Saved.").wait_for()
+
+
+@pytest.mark.lengthy
+def test_from_bare_sources_to_live_tracks_and_a_zone_event(avitrack, tmp_path):
+    write_site(tmp_path / "films", duration_s=7)
+    site = tmp_path / "stand.yaml"
+    assert main(["init", str(site), *(str(tmp_path / f"films/cam{n}.mp4") for n in range(2))]) == 0
+    bare = site.read_text()
+    with open_page() as page:
+        page.goto(served_at(setup := avitrack("setup", site, "--web-address", 0)))
+        commission(page)
+        setup.send_signal(signal.SIGINT)
+        assert setup.wait(10) == 0
+
+        saved = load_site(site)
+        assert saved.cameras["cam1"].model(SIZE).centre == pytest.approx(ring_camera(1, 4).centre, abs=0.6)
+        assert saved.file.stop_marks["stop_mark_1"].heading_deg == pytest.approx(-90, abs=3) and saved.file.lanes
+        assert (
+            site.read_text().startswith(bare.partition("\n")[0])
+            and next(tmp_path.glob("stand.yaml.before-*")).read_text() == bare
+        )
+        assert main(["check", str(site), "--live"]) == 0
+
+        page.goto(served_at(avitrack("run", site, "--web-address", 0)))
+        page.locator("body:not(.stale) .track.person").nth(1).wait_for()
+        page.locator("#cameras .person polygon").first.wait_for()
+        page.locator("#events").get_by_text(f"enter {ZONE}").first.wait_for()
+        page.locator("body.stale").get_by_text(re.compile(r"data is \d+ s old")).wait_for()
+
+
+def test_nothing_is_sent_for_a_page_that_nobody_watches(graph, outsider, walkers, namespace):
+    graph(walkers, web="0")
+    outsider.until(
+        lambda: (
+            outsider.node.count_publishers(f"{namespace}/zones")
+            and ("web", namespace) in outsider.node.get_node_names_and_namespaces()
+        )
+    )
+    until_s = time.monotonic() + 1.2
+    outsider.until(lambda: time.monotonic() > until_s)
+    assert outsider.node.count_subscribers(f"{namespace}/events") == 1
+    assert not any(outsider.node.count_subscribers(f"{namespace}/{topic}") for topic in ("zones", "coverage", "status"))
+
+
+@pytest.mark.lengthy
+def test_check_live_gives_a_topics_rate_and_clock(avitrack, outsider, tmp_path):
+    (site := tmp_path / "site.yaml").write_text("cameras: {late: {source: 'topic:/late'}}")
+    images = outsider.node.create_publisher(Image, "/late", 1)
+    outsider.node.create_timer(
+        0.2, lambda: images.publish(array_to_image(floor(), Header(stamp=time_message(time.time_ns() - 3 * 10**9))))
+    )
+    process = avitrack("check", site, "--live", "--duration", 2)
+    outsider.until(lambda: process.poll() is not None)
+    rate, lead = map(
+        float, re.search(r"BAD  late: 320x240 at (\S+) fps; its stamps are (\S+) s", process.stdout.read()).groups()
+    )
+    assert (rate, lead, process.returncode) == (pytest.approx(5, abs=1), pytest.approx(-3, abs=0.2), 1)
