@@ -12,15 +12,17 @@ import cv2
 import numpy as np
 
 from avitrack_ros.arrays import Array
-from avitrack_ros.commissioning.walks import WAIST_M, CameraWalks
+from avitrack_ros.commissioning.walks import CameraWalks
 from avitrack_ros.geometry.camera import Camera
 
-TURN, SHIFT, DELAY, UNKNOWNS = slice(0, 3), slice(3, 6), 6, 7
-_PRIORS = np.array([*[np.radians(0.7)] * 3, *[0.2] * 3, 0.3])
-_TOLERANCES_M = (*np.geomspace(2.0, 0.1, 14), 0.08, 0.08, 0.08)
+TURN, SHIFT, DELAY, STRIDE, UNKNOWNS = slice(0, 3), slice(3, 6), 6, 7, 8
+_STRIDE_M, _STRIDE_ERROR_M = 0.2, 0.15
+"""A box ends at the nearer foot, short of where the person is. By how much is estimated too, or it would pass for tilt."""
+_PRIORS = np.array([*[np.radians(0.7)] * 3, *[0.2] * 3, 0.3, 0.02])
+_TOLERANCES_M = (*np.geomspace(2.0, 0.04, 18), *[0.04] * 5)
 _STEP_S, _MOST_STEPS = 0.25, 2400
-_BOX_ERROR, _WALKING_M_S, _VELOCITY_ERROR_M_S = 0.04, 0.4, 0.4
-_GATE, _ROBUST = 12.0, 2.0
+_BOX_ERROR, _WALKING_M_S, _VELOCITY_ERROR_M_S = 0.025, 0.4, 0.4
+_GATE, _ROBUST = 12.0, 0.5
 _INDEPENDENT = 0.25
 """The share of samples that tell something new: a box's error lasts."""
 FEWEST_PAIRS = 40
@@ -41,12 +43,11 @@ class Refined:
 class _Samples:
     """One camera's people at the shared times."""
 
+    eye: Array
     steps: Array
     places: Array
     velocities: Array
     covariances: Array
-    slopes: Array
-    """Of each place, by the camera's unknowns."""
     unrefined: Array
 
 
@@ -77,13 +78,30 @@ def _changed(model: Camera, values: Array) -> Camera:
     return replace(model, rotation=rotation, translation=-rotation @ (model.centre + values[SHIFT]))
 
 
-def _on_the_plane(model: Camera, rays: Array) -> tuple[Array, Array]:
-    """Where rays meet the height of a person's middle, and their directions scaled to reach it."""
+def _on_the_ground(model: Camera, rays: Array) -> tuple[Array, Array]:
+    """Where rays meet the ground, and their directions scaled to reach it."""
     directions = rays @ model.rotation
     with np.errstate(divide="ignore", invalid="ignore"):
-        depths = (WAIST_M - model.centre[2]) / directions[:, 2]
+        depths = -model.centre[2] / directions[:, 2]
     reaches = directions * np.where(depths > 0, depths, np.nan)[:, None]
     return model.centre[:2] + reaches[:, :2], reaches
+
+
+def _outwards(reaches: Array) -> Array:
+    return np.asarray(reaches[:, :2] / np.linalg.norm(reaches[:, :2], axis=1, keepdims=True))
+
+
+def _sliding(reaches: Array) -> Array:
+    """How the place on the ground follows a ray's end that is moved in space."""
+    level = np.tile(np.eye(2), (len(reaches), 1, 1))
+    return np.concatenate([level, -(reaches[:, :2] / reaches[:, 2:])[..., None]], axis=2)
+
+
+def _slopes(eye: Array, places: Array, velocities: Array) -> Array:
+    """Of places, by a camera's unknowns."""
+    reaches = np.column_stack([places, np.zeros(len(places))]) - eye
+    sliding, turning = _sliding(reaches), np.cross(np.eye(3), reaches[:, None]).transpose(0, 2, 1)
+    return np.concatenate([sliding @ turning, sliding, -velocities[..., None], _outwards(reaches)[..., None]], axis=2)
 
 
 def _sample(camera: CameraWalks, values: Array, times_s: Array) -> _Samples:
@@ -96,19 +114,18 @@ def _sample(camera: CameraWalks, values: Array, times_s: Array) -> _Samples:
         ]
         rows.append(np.column_stack([steps, np.interp(own_s[steps], walk.times_s, walk.tall), *around]))
     table = np.vstack(rows)
-    (places, reaches), (earlier, _), (later, _) = (_on_the_plane(model, table[:, n : n + 3]) for n in (2, 5, 8))
+    (places, reaches), (earlier, _), (later, _) = (_on_the_ground(model, table[:, n : n + 3]) for n in (2, 5, 8))
+    places = places + (_STRIDE_M + values[STRIDE]) * _outwards(reaches)
     velocities = (later - earlier) / (2 * _STEP_S)
-    # A ray's end that is moved in space slides back along the ray to the plane.
-    sliding = np.concatenate([np.tile(np.eye(2), (len(table), 1, 1)), -(reaches[:, :2] / reaches[:, 2:])[..., None]], 2)
-    turning = np.cross(np.eye(3), reaches[:, None]).transpose(0, 2, 1)
-    slopes = np.concatenate([sliding @ turning, sliding, -velocities[..., None]], axis=2)
     by_pixel = (
-        sliding @ model.rotation[:2].T * (_BOX_ERROR * table[:, 1] * (reaches @ model.rotation[2]))[:, None, None]
+        _sliding(reaches)
+        @ model.rotation[:2].T
+        * (_BOX_ERROR * table[:, 1] * (reaches @ model.rotation[2]))[:, None, None]
     )
-    covariances, unrefined = by_pixel @ by_pixel.transpose(0, 2, 1), _on_the_plane(camera.model, table[:, 2:5])[0]
-    kept = np.isfinite(slopes).all(axis=(1, 2)) & (np.hypot(*velocities.T) >= _WALKING_M_S)
+    covariances, unrefined = by_pixel @ by_pixel.transpose(0, 2, 1), _on_the_ground(camera.model, table[:, 2:5])[0]
+    kept = np.isfinite(covariances).all(axis=(1, 2)) & (np.hypot(*velocities.T) >= _WALKING_M_S)
     order = np.flatnonzero(kept)[np.argsort(table[kept, 0], kind="stable")]
-    return _Samples(*(part[order] for part in (table[:, 0], places, velocities, covariances, slopes, unrefined)))
+    return _Samples(model.centre, *(part[order] for part in (table[:, 0], places, velocities, covariances, unrefined)))
 
 
 def _information(first: _Samples, i: Array, second: _Samples, j: Array, tolerance_m: float) -> Array:
@@ -139,13 +156,19 @@ def _step(
     samples: list[_Samples], pairs: list[tuple[int, int, Array, Array]], values: Array, tolerance_m: float
 ) -> Array:
     """One of Gauss and Newton's, with Cauchy's weights."""
-    priors = np.tile(_PRIORS**-2, len(samples))
-    normal, gradient = np.diag(priors), priors * values.ravel()
+    priors = np.diag(np.tile(_PRIORS**2, len(samples)))
+    priors[STRIDE::UNKNOWNS, STRIDE::UNKNOWNS] += _STRIDE_ERROR_M**2  # it is nearly the same for all cameras
+    normal = np.linalg.inv(priors)
+    gradient = normal @ values.ravel()
     for a, b, i, j in pairs:
         first, second = samples[a], samples[b]
         differences, information = first.places[i] - second.places[j], _information(first, i, second, j, tolerance_m)
         weights = _INDEPENDENT / (1 + _squares(differences, information) / _ROBUST)
-        slopes = np.concatenate([first.slopes[i], -second.slopes[j]], axis=2)
+        # Slopes taken at each camera's own noisy place would favour a smaller world, in which the noise is less.
+        own = first.covariances[i] + tolerance_m**2 / 2 * np.eye(2)
+        agreed = first.places[i] - (own @ information @ differences[..., None])[..., 0]
+        velocities = (first.velocities[i] + second.velocities[j]) / 2
+        slopes = np.concatenate([_slopes(first.eye, agreed, velocities), -_slopes(second.eye, agreed, velocities)], 2)
         weighed = (information * weights[:, None, None]) @ slopes
         unknowns = np.r_[a * UNKNOWNS : (a + 1) * UNKNOWNS, b * UNKNOWNS : (b + 1) * UNKNOWNS]
         normal[np.ix_(unknowns, unknowns)] += np.einsum("nia,nib->ab", slopes, weighed)

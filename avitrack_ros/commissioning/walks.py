@@ -14,17 +14,16 @@ from avitrack_ros.records.observation import Observations
 from avitrack_ros.records.stamps import seconds
 from avitrack_ros.records.view import CameraState
 
-WAIST_M = 0.87
 _EDGE_PX, _LONGEST_GAP_S, _SHORTEST_S, _SMOOTHING_S = 2, 0.7, 1.0, 0.2
 
 
 @dataclass(frozen=True, eq=False)
 class Walk:
-    """One image track without a break. The middle of its box is used, since feet and head err in opposite ways."""
+    """One image track without a break."""
 
     times_s: Array
     rays: Array
-    """In the optical frame, at unit depth."""
+    """Through the middle of the box's lower edge: in the optical frame, at unit depth."""
     tall: Array
     """The box's height over the focal length."""
 
@@ -49,20 +48,13 @@ def gather_walks(frames: Iterable[Observations]) -> dict[str, CameraWalks]:
             track, (left, top, width, height) = one.track, one.track.box.tolist()
             whole = min(left, top, view.size[0] - left - width, view.size[1] - top - height) > _EDGE_PX
             if whole and track.confirmed and not track.merged and one.categories.argmax() == PERSON:
-                ray = rotation @ view.model.rays(_waist(view.model, (left + width / 2 - 0.5, top + height / 2 - 0.5)))[0]
+                ray = rotation @ view.model.rays((left + width / 2 - 0.5, top + height - 0.5))[0]
                 row = seconds(view.stamp - first), *(ray / ray[2]), height / view.model.matrix[1, 1]
                 rows[view.camera][view.resets, track.id].append(row)
     return {
         name: CameraWalks(model, [walk for track in rows[name].values() for walk in _unbroken(np.array(track))])
         for name, model in sorted(models.items())
     }
-
-
-def _waist(model: Camera, middle: tuple[float, float]) -> Array:
-    """Perspective puts someone's waist a little off the middle of their box."""
-    x, y = model.to_ground(middle, WAIST_M)[0]
-    feet, waist, head = model.project([(x, y, share * WAIST_M) for share in range(3)])
-    return np.asarray(middle + np.nan_to_num(waist - (feet + head) / 2))
 
 
 def _unbroken(rows: Array) -> Iterable[Walk]:

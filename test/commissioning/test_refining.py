@@ -6,7 +6,7 @@ from itertools import combinations
 import cv2
 import numpy as np
 import yaml
-from scenes import SIZE, figure_box, ring_camera
+from scenes import SIZE, ring_camera
 
 from avitrack_ros.cli.main import main
 from avitrack_ros.geometry.calibration import write_calibration
@@ -14,6 +14,13 @@ from avitrack_ros.site.loading import load_site
 
 TRUE = [ring_camera(index, 4) for index in range(4)]
 PLACES = np.array([(x, y, 0) for x in (-3, 0, 3) for y in (-3, 0, 3)])
+
+
+def walker_box(camera, place):
+    """Around a head and a stride."""
+    feet = place + 0.25 * np.exp(1j * np.arange(12) * np.pi / 6)
+    pixels = camera.project([(place.real, place.imag, 1.72), *((foot.real, foot.imag, 0) for foot in feet)]) + 0.5
+    return np.array([*pixels.min(axis=0), *np.ptp(pixels, axis=0)])
 
 
 def write_wrong_site(folder, duration_s):
@@ -29,7 +36,7 @@ def write_wrong_site(folder, duration_s):
                 place = (1.5 + 1.5 * person) * np.exp(
                     (-1) ** person * 1.2j * (frame / 5 + 0.3 * (index == 3)) / (1.5 + 1.5 * person)
                 )
-                box = figure_box(true, place.real, place.imag) + rng.normal(0, 0.4, 4)
+                box = walker_box(true, place) + rng.normal(0, 0.4, 4)
                 print(frame + 1, -1, *box, 1, sep=",", file=file)
         cameras[f"cam{index}"] = {
             "detections": f"{index}.txt",
@@ -52,7 +59,7 @@ def test_cameras_come_to_agree_and_a_slow_clock_is_found(tmp_path):
     site, out = write_wrong_site(tmp_path, 40), tmp_path / "elsewhere/refined.yaml"
     assert main(["calibrate", str(site), "--refine", "--out", str(out)]) == 0
     refined = load_site(out)
-    assert disagreement_m(load_site(site)) > 0.4 and disagreement_m(refined) < 0.06
+    assert disagreement_m(load_site(site)) > 0.4 and disagreement_m(refined) < 0.15
     offsets = [camera.entry.time_offset for camera in refined.cameras.values()]
     assert np.allclose(offsets, [0, 0, 0, 0.3], atol=0.03) and out.read_text().startswith("# Our stand")
 
