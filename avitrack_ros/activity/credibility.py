@@ -1,5 +1,6 @@
-"""Which tracks may raise alerts. The rest are mostly shadows, or an aircraft's wheels that pass for people."""
+"""Which tracks may raise alerts. The rest are mostly shadows, or pieces of the aircraft."""
 
+import math
 from collections.abc import Mapping
 
 import shapely
@@ -10,7 +11,7 @@ from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.records.stamps import seconds
 from avitrack_ros.records.view import CameraState
 
-_WHEELS_M, _AT_A_WHEEL_M, _CLEAR_S = 0.3, 2.0, 0.3
+_WHEELS_M, _AGAINST_M, _CLEAR_S = 0.3, 2.0, 0.3
 _FEW_CAMERAS = 2
 
 
@@ -22,7 +23,9 @@ class Credibility:
     def judge(self, moment: Moment) -> None:
         """What has once been credible stays so."""
         doubted = [thing for thing in moment.things.values() if not thing.credible]
-        self._clear_since = {t: self._clear_since.get(t, moment.stamp) for t in doubted if not _at_a_wheel(t, moment)}
+        self._clear_since = {
+            t: self._clear_since.get(t, moment.stamp) for t in doubted if not _may_be_a_piece(t, moment)
+        }
         for thing, since in self._clear_since.items():
             if seconds(moment.stamp - since) >= _CLEAR_S:
                 thing.credible = len(thing.track.cameras) >= 2 or self._cameras_on(thing, moment) <= _FEW_CAMERAS
@@ -32,8 +35,10 @@ class Credibility:
         return sum(bool(model.sees((*thing.track.position, 1.0))[0]) for model in healthy)
 
 
-def _at_a_wheel(thing: Thing, moment: Moment) -> bool:
-    if moment.aircraft is None or thing.track.category != "person":
+def _may_be_a_piece(thing: Thing, moment: Moment) -> bool:
+    """A person at its wheels, or a vehicle of no known type at any part of it."""
+    if moment.aircraft is None or moment.aircraft is thing or thing.kind:
         return False
-    gaps = moment.solids.gaps(shapely.Point(thing.track.position), [moment.aircraft.id], _WHEELS_M)
-    return any(gap <= _AT_A_WHEEL_M for gap in gaps.values())
+    below_m = _WHEELS_M if thing.track.category == "person" else math.inf
+    gaps = moment.solids.gaps(shapely.Point(thing.track.position), [moment.aircraft.id], below_m)
+    return any(gap <= _AGAINST_M for gap in gaps.values())

@@ -14,7 +14,7 @@ import numpy as np
 from avitrack_ros.records.stamps import nanoseconds, seconds
 
 _KEPT_S, _STEP_S, _STILL_S = 15.0, 0.07, 1.5
-_FITTED_M = 2.5
+_FITTED_M, _CREEPING_S = 2.5, 3.0
 _LONGEST_GAP_S = 2.5
 
 
@@ -40,10 +40,11 @@ class Movement:
             places.popleft()
         if (still := self._still_place()) is not None:
             was_moving, resting = self.moving, self.rest
-            if resting is None or abs(still - resting) > 2 * self._noise_m:  # a new fit has moved it, or it has crept
-                self.rest, self.moving = still, False
+            self.rest, self.moving = still, False
             if resting is None:
                 self.since, self.observed = self._stopped_at(still) if was_moving else (places[0][0], False)
+            elif self.observed and seconds(stamp - self.since) < _CREEPING_S:
+                self.since = max(self.since, self._stopped_at(still)[0])
             return "stop" if was_moving else None
         origin = places[0][1] if self.rest is None else self.rest
         if not self.moving and abs(place - origin) > 4 * self._noise_m and self._goes_on():

@@ -89,10 +89,10 @@ class Visits:
             return Change("departs", visit.thing, visit.empty_since, False) if gone else None
         thing, movement, visit.empty_since = visit.thing, visit.thing.movement, None
         if not movement.moving:
-            if movement.rest is not None and (visit.carried or abs(movement.rest - visit.place) < _SAME_PLACE_M):
-                visit.place, visit.carried = movement.rest, False
-            elif movement.rest is not None:
-                return Change("departs", thing, movement.since, False)
+            if movement.rest is not None and not visit.carried and abs(movement.rest - visit.place) >= _SAME_PLACE_M:
+                return Change("departs", thing, moment.stamp, False)  # it has crept away, or moved while unseen
+            if movement.rest is not None and (visit.carried or movement.since != visit.since):
+                visit.place, visit.since, visit.carried = movement.rest, movement.since, False
             return None
         aircraft = moment.aircraft if self._attached else None
         if aircraft and aircraft.movement.moving and abs(aircraft.velocity - thing.velocity) < _IN_STEP_M_S:

@@ -17,7 +17,7 @@ from avitrack_ros.geometry.camera import Camera
 
 TURN, SHIFT, DELAY, STRIDE, UNKNOWNS = slice(0, 3), slice(3, 6), 6, 7, 8
 _STRIDE_M, _STRIDE_ERROR_M = 0.2, 0.15
-"""A box ends at the nearer foot, short of where the person is. By how much is estimated too, or it would pass for tilt."""
+"""A box ends at the nearer foot, short of where the person is. That is estimated too, or it would pass for tilt."""
 _PRIORS = np.array([*[np.radians(0.7)] * 3, *[0.2] * 3, 0.3, 0.02])
 _TOLERANCES_M = (*np.geomspace(2.0, 0.04, 18), *[0.04] * 5)
 _STEP_S, _MOST_STEPS = 0.25, 2400

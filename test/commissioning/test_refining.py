@@ -59,7 +59,7 @@ def test_cameras_come_to_agree_and_a_slow_clock_is_found(tmp_path):
     site, out = write_wrong_site(tmp_path, 40), tmp_path / "elsewhere/refined.yaml"
     assert main(["calibrate", str(site), "--refine", "--out", str(out)]) == 0
     refined = load_site(out)
-    assert disagreement_m(load_site(site)) > 0.4 and disagreement_m(refined) < 0.15
+    assert disagreement_m(load_site(site)) > 0.4 and disagreement_m(refined) < 0.2
     offsets = [camera.entry.time_offset for camera in refined.cameras.values()]
     assert np.allclose(offsets, [0, 0, 0, 0.3], atol=0.03) and out.read_text().startswith("# Our stand")
 

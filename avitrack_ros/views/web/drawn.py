@@ -91,7 +91,7 @@ def ground_grid(camera: Camera) -> dict[str, Any]:
             points[:, axis] = value
             pixels = camera.project(points)
             shown = np.flatnonzero(
-                (np.abs(pixels - np.divide(camera.size, 2)) < 0.6 * np.array(camera.size)).all(axis=1)
+                (np.abs(pixels - np.divide(camera.size, 2)) < 0.51 * np.array(camera.size)).all(axis=1)
             )
             pieces = np.split(shown, np.flatnonzero(np.diff(shown) > 1) + 1)
             lines += [numbers(pixels[piece], 1) for piece in pieces if len(piece) > 1]

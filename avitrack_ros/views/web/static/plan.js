@@ -30,7 +30,7 @@ export async function begin(plan, site) {
 export function metres(plan) {
   const { left, top, right, bottom } = plan.element.getBoundingClientRect();
   const [west, north] = plan.placeOf({ clientX: left, clientY: top });
-  const [east, south] = plan.placeOf({ clientX: right, clientY: bottom - 22 });
+  const [east, south] = plan.placeOf({ clientX: right, clientY: bottom });
   const step = [1, 2, 5, 10, 20, 50, 100, 1000].find((one) => one / plan.unit >= 45) ?? Infinity;
   const marks = [];
   for (let x = Math.ceil(west / step) * step; x < east; x += step) {
