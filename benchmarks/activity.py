@@ -6,7 +6,7 @@ from pathlib import Path
 
 from footage import avitrack, evaluate, print_head, print_row
 
-RUNS = [(scenario, seed) for scenario in ("turnaround", "incursions") for seed in (1, 5)]
+RUNS = [(scenario, seed) for scenario in ("turnaround", "incursions") for seed in (6, 7)]
 
 if __name__ == "__main__":
     columns = ("found", "false", "worst error", "known within")

@@ -14,7 +14,7 @@ import numpy as np
 from avitrack_ros.records.stamps import nanoseconds, seconds
 
 _KEPT_S, _STEP_S, _STILL_S = 15.0, 0.07, 1.5
-_FITTED_M, _CREEPING_S = 2.5, 3.0
+_FITTED_M, _CREEPING_S = 2.5, 5.0
 _LONGEST_GAP_S = 2.5
 
 
@@ -26,6 +26,8 @@ class Movement:
         """Where it rests, if it does."""
         self.moving = False
         """Neither this nor `rest` is set until it has shown which."""
+        self.steady = False
+        """Whether it has been still just now. One that rests may yet creep."""
         self.since = 0
         self.observed = False
         """Whether it was in sight at `since`. If not, that is when it was first seen as it is now."""
@@ -38,7 +40,9 @@ class Movement:
         places.append((stamp, place))
         while len(places) > 3 and seconds(stamp - places[1][0]) > _KEPT_S:
             places.popleft()
-        if (still := self._still_place()) is not None:
+        still = self._still_place()
+        self.steady = still is not None
+        if still is not None:
             was_moving, resting = self.moving, self.rest
             self.rest, self.moving = still, False
             if resting is None:
@@ -82,7 +86,8 @@ class Movement:
         last = next((n for n, (_, place) in enumerate(backwards) if abs(place - rest) > 2 * self._noise_m), None)
         if last is None or seconds(backwards[last - 1][0] - backwards[last][0]) > _LONGEST_GAP_S:
             return backwards[-1 if last is None else last - 1][0], False
-        return min(_zero_of(backwards[last:], rest) or backwards[last - 1][0], backwards[0][0]), True
+        near_since = backwards[last - 1][0]
+        return min(max(_zero_of(backwards[last:], rest) or near_since, near_since), backwards[0][0]), True
 
     def _started_at(self, rest: complex) -> tuple[int, bool]:
         places = list(self._places)

@@ -58,7 +58,7 @@ class Visits:
         self.open = [visit for visit in self.open if seconds(moment.stamp - visit.thing.heard) < _FORGOTTEN_S]
         for thing in things:
             movement = thing.movement
-            if movement.rest is not None and self._has_arrived(thing, moment):
+            if movement.rest is not None and movement.steady and self._has_arrived(thing, moment):
                 self.open.append(Visit(thing, movement.rest, movement.since))
                 if movement.has_moved or _is_bare(once_empty, thing):  # else it was there before we were
                     yield Change("arrives", thing, movement.since, movement.observed)
