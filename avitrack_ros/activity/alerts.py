@@ -38,7 +38,11 @@ class AlertWatch:
 
 
 def _too_fast(moment: Moment, rule: Alerts) -> list[Thing]:
-    fast = [n for n, t in moment.things.items() if t.track.category == "vehicle" and speed_of(t) > rule.speed_limit]
+    fast = [
+        n
+        for n, t in moment.things.items()
+        if t.credible and t.track.category == "vehicle" and speed_of(t) > rule.speed_limit
+    ]
     if not (fast and moment.aircraft):
         return []
     outline = shapely.geometrycollections(moment.solids.shapes[moment.solids.owners == moment.aircraft.id])

@@ -1,8 +1,7 @@
 """Whether something rests or moves, and since when.
 
-A change is noticed late, once it stands out from the noise. Its time is then found by looking back: under steady
-acceleration, the root of the distance from the resting place is a straight line in time. After an abrupt
-change the distance itself is, so both are tried.
+A change is noticed late, once it stands out from the noise. Its time is then found by looking back, and
+fitting a steady acceleration or an abrupt change to the last few metres.
 """
 
 from collections import deque
@@ -15,12 +14,13 @@ from avitrack_ros.records.stamps import nanoseconds, seconds
 
 _KEPT_S, _STEP_S, _STILL_S = 15.0, 0.07, 1.5
 _FITTED_M, _CREEPING_S = 2.5, 5.0
-_LONGEST_GAP_S = 2.5
+_LONGEST_GAP_S, _SLOWEST_M_S = 2.5, 0.1
 
 
 class Movement:
-    def __init__(self, noise_m: float) -> None:
-        self._noise_m = noise_m
+    def __init__(self, noise_m: float, nimble: bool) -> None:
+        """Only what is `nimble` can start or stop abruptly."""
+        self._noise_m, self._powers = noise_m, (1, 2) if nimble else (2,)
         self._places: deque[tuple[int, complex]] = deque()
         self.rest: complex | None = None
         """Where it rests, if it does."""
@@ -48,7 +48,7 @@ class Movement:
             if resting is None:
                 self.since, self.observed = self._stopped_at(still) if was_moving else (places[0][0], False)
             elif self.observed and seconds(stamp - self.since) < _CREEPING_S:
-                self.since = max(self.since, self._stopped_at(still)[0])
+                self.since = self._stopped_at(still)[0]
             return "stop" if was_moving else None
         origin = places[0][1] if self.rest is None else self.rest
         if not self.moving and abs(place - origin) > 4 * self._noise_m and self._goes_on():
@@ -82,29 +82,34 @@ class Movement:
         return min(abs(first), abs(second)) > self._noise_m / 2 and (first * second.conjugate()).real > 0
 
     def _stopped_at(self, rest: complex) -> tuple[int, bool]:
-        backwards = list(reversed(self._places))
-        last = next((n for n, (_, place) in enumerate(backwards) if abs(place - rest) > 2 * self._noise_m), None)
-        if last is None or seconds(backwards[last - 1][0] - backwards[last][0]) > _LONGEST_GAP_S:
-            return backwards[-1 if last is None else last - 1][0], False
-        near_since = backwards[last - 1][0]
-        return min(max(_zero_of(backwards[last:], rest) or near_since, near_since), backwards[0][0]), True
+        return self._change_of(list(reversed(self._places)), rest)
 
     def _started_at(self, rest: complex) -> tuple[int, bool]:
-        places = list(self._places)
-        first = 1 + max((n for n, (_, place) in enumerate(places) if abs(place - rest) <= self._noise_m), default=-1)
-        if not first or seconds(places[first][0] - places[first - 1][0]) > _LONGEST_GAP_S:
-            return places[first][0], False
-        return _zero_of(places[first:], rest) or places[first - 1][0], True
+        return self._change_of([entry for entry in self._places if entry[0] >= self.since], rest)
+
+    def _change_of(self, places: list[tuple[int, complex]], rest: complex) -> tuple[int, bool]:
+        """When places that lead away from rest, forwards or backwards in time, begin to; and whether that was seen."""
+        near = [n for n, (_, place) in enumerate(places) if abs(place - rest) <= 2 * self._noise_m]
+        away = next((n for n, (_, place) in enumerate(places) if abs(place - rest) > _FITTED_M), len(places) - 1)
+        last = max((n for n in near if n <= away), default=-1)
+        if last < 0 or last == len(places) - 1:
+            return places[0 if last < 0 else -1][0], False
+        ends = places[last][0], places[last + 1][0]
+        if abs(seconds(ends[1] - ends[0])) > _LONGEST_GAP_S:
+            return max(ends), False
+        return _fitted_change(places[: away + 1], ends[1], 2 * self._noise_m / _SLOWEST_M_S, self._powers), True
 
 
-def _zero_of(places: list[tuple[int, complex]], rest: complex) -> int | None:
-    """When the distance was nothing, from places that lead away from rest, forwards or backwards in time."""
-    near = next((places[:n] for n, (_, place) in enumerate(places) if abs(place - rest) > _FITTED_M), places)
-    if len(near) < 3:
-        return None
-    times_s, distances = np.array([(seconds(stamp - near[0][0]), abs(place - rest)) for stamp, place in near]).T
-    lines = {power: np.polyfit(times_s, distances ** (1 / power), 1) for power in (1, 2)}
-    slope, root = lines[min(lines, key=lambda p: np.square(np.polyval(lines[p], times_s) ** p - distances).sum())]
-    if slope * times_s[-1] <= 0:
-        return None
-    return near[0][0] - nanoseconds(float(np.clip(root / slope, -_LONGEST_GAP_S, _LONGEST_GAP_S)))
+def _fitted_change(places: list[tuple[int, complex]], moving_at: int, longest_s: float, powers: tuple[int, ...]) -> int:
+    """Least squares for a constant, and then a distance that grows with a power of the time."""
+    sign = 1 if places[-1][0] > places[0][0] else -1
+    times_s = np.array([sign * seconds(stamp - moving_at) for stamp, _ in places])
+    points = np.array([place for _, place in places])
+    along = (points / (points[-1] - points[0] or 1)).real
+    changes_s = np.arange(0, max(times_s[0] - _STILL_S, -longest_s), -_STEP_S)
+    since_s = np.maximum(times_s - changes_s[:, None], 0)
+    curves = np.vstack([since_s**power for power in powers])
+    curves -= curves.mean(axis=1, keepdims=True)
+    explained = (curves @ along) ** 2 / (np.square(curves).sum(axis=1) + 1e-9)
+    change_s = max(changes_s[explained.argmax() % len(changes_s)], times_s[0])
+    return moving_at + sign * nanoseconds(float(change_s))

@@ -12,17 +12,17 @@ from avitrack_ros.records.track import CorrectionKind, Track, Tracks, TrackState
 from avitrack_ros.site.layout import BUILT_IN_BRIDGE, Layout
 
 _FORGOTTEN_S, _UNSEEN_S, _VOTING_S = 3.0, 3.0, 30.0
-_PERSON_NOISE_M, _NOISE_M, _REFITTED = 0.3, 0.15, 0.1
+_NOISES_M, _NOISE_M, _REFITTED = {"person": 0.3, BUILT_IN_BRIDGE: 0.25}, 0.15, 0.1
 
 
 class Thing:
     """It outlives a change of id."""
 
-    def __init__(self, track: Track, stamp: int) -> None:
+    def __init__(self, track: Track, stamp: int, kind: str) -> None:
         self.track, self.born, self.heard = track, stamp, stamp
-        self.movement = Movement(_PERSON_NOISE_M if track.category == "person" else _NOISE_M)
+        self.movement = Movement(_NOISES_M.get(kind or track.category, _NOISE_M), track.category == "person")
         self.origin = complex(*track.position)
-        self.kind = track.subtype
+        self.kind = kind
         self.settled = stamp
         """When its length last changed by much."""
         self.credible = False
@@ -79,9 +79,10 @@ class Things:
         events, stamp, self.present = [], tracks.stamp, {}
         for track in tracks.tracks:
             if track.state != TrackState.TENTATIVE:
-                thing = self._known.get(track.id) or self._known.setdefault(track.id, Thing(track, stamp))
+                kind = self._kinds.get(track.subtype, track.subtype)
+                thing = self._known.get(track.id) or self._known.setdefault(track.id, Thing(track, stamp, kind))
                 self.present[track.id] = thing
-                events.append(thing.follow(track, stamp, self._kinds.get(track.subtype, track.subtype)))
+                events.append(thing.follow(track, stamp, kind))
         self._known = {key: one for key, one in self._known.items() if seconds(stamp - one.heard) <= _FORGOTTEN_S}
         return [event for event in events if event]
 

@@ -38,6 +38,7 @@ def crossing(tmp_path_factory):
     return site, [*GUIDED, *cut, "cameras.cam2.ignore=[[[0, 0], [1, 0], [1, 0.9], [0, 0.9]]]"]
 
 
+@pytest.mark.lengthy
 def test_example_tug_stops_for_a_person_for_cut_cameras_and_for_silence(graph, outsider, crossing, namespace):
     given = {"start": [-4.5, 0.0, 0.0], "speed": 0.8, "size": [1.0, 1.0]}
     overrides = [Parameter(name, value=value) for name, value in given.items()]
@@ -125,6 +126,7 @@ def test_a_lossless_graph_writes_the_offline_events_and_pictures(avitrack, walke
     assert offline == live and len(pictures) == 2 and all((tmp_path / "b" / name).is_file() for name in pictures)
 
 
+@pytest.mark.lengthy
 def test_late_data_is_not_fed_to_vehicles(graph, outsider, walkers, namespace):
     clouds, tracks = (
         outsider.collect(k, f"{namespace}/{t}") for k, t in ((PointCloud2, "obstacles"), (msg.TrackArray, "tracks"))

@@ -80,6 +80,7 @@ def test_a_recorded_stream_replays_from_its_video_and_its_password_is_nowhere(
     assert sum(abs(abs(row.y) - 1.5) < 0.5 for row in rows) > 20
 
 
+@pytest.mark.lengthy
 def test_a_stream_that_freezes_under_a_clock_is_named_and_another_size_restarts_it(graph, outsider, walkers, namespace):
     frozen_from = [10**9]
 

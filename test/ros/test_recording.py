@@ -162,6 +162,7 @@ def test_files_split_and_a_limit_removes_only_the_recordings_oldest(tmp_path):
 
 
 @pytest.mark.parametrize("fuse", [[], ["--fuse"]])
+@pytest.mark.lengthy
 def test_play_loops_with_a_clock_and_markers(recorded, avitrack, outsider, fuse):
     def laps():
         stamps = [stamp_of(one.header.stamp) for one in tracks if one.tracks]
@@ -178,6 +179,7 @@ def test_play_loops_with_a_clock_and_markers(recorded, avitrack, outsider, fuse)
     assert "Traceback" not in process.communicate(timeout=20)[0]
 
 
+@pytest.mark.lengthy
 def test_the_whole_graph_tracks_a_bags_images_on_its_clock(recorded, avitrack, graph, outsider, namespace):
     tracks, status = (
         outsider.collect(msg.TrackArray, f"{namespace}/tracks"),

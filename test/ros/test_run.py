@@ -64,6 +64,7 @@ def test_lossless_graph_writes_exactly_what_track_writes(avitrack, mixed_site, t
         assert summary(live)[key] == summary(offline)[key]
 
 
+@pytest.mark.lengthy
 def test_another_process_hears_tracks_and_all_eight_cameras(avitrack, outsider, eight_walkers, tmp_path):
     tracks = outsider.collect(msg.TrackArray, "/avitrack/tracks")
     status = outsider.collect(msg.Status, "/avitrack/status")
@@ -91,6 +92,7 @@ def test_another_process_hears_tracks_and_all_eight_cameras(avitrack, outsider, 
     assert (tmp_path / "tracks.mp4").stat().st_size > 1000
 
 
+@pytest.mark.lengthy
 def test_ctrl_c_leaves_whole_files_and_no_process(avitrack, outsider, walkers, namespace, tmp_path):
     tracks = outsider.collect(msg.TrackArray, f"{namespace}/tracks")
     reports = outsider.collect(msg.NodeReport, f"{namespace}/reports")

@@ -138,6 +138,7 @@ def test_cameras_300_ms_apart_and_out_of_order_are_fused_by_stamp(stand):
     assert (np.diff([live.time_s(array) for array in live.tracks]) > 0).all()
 
 
+@pytest.mark.lengthy
 def test_cameras_at_different_uneven_and_changing_rates_keep_one_track(stand):
     live = stand()
     live.drive(frames([0.07] * 30 + [0.25] * 30), frames([0.1, 0.3, 0.15, 0.2], lag_s=0.05))
@@ -146,6 +147,7 @@ def test_cameras_at_different_uneven_and_changing_rates_keep_one_track(stand):
     assert len({t.id for array in live.tracks for t in array.tracks if t.state == t.CONFIRMED}) == 1
 
 
+@pytest.mark.lengthy
 def test_a_bag_that_loops_resets_once_with_one_log_line_and_new_ids(stand, outsider, capfd):
     live, clock = stand(use_sim_time=True), outsider.node.create_publisher(Clock, "/clock", 5)
     live.origin, now_s, turn_s = 1000 * SECOND, 0, np.inf
