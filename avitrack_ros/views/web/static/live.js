@@ -16,11 +16,14 @@ function drawPlan({ coverage, zones, tracks }) {
     const label = !zone.attached && plan.label(zone.outline[0], zone.name + counts);
     return svg("g", { class: kinds }, svg("title", {}, `${zone.name}: ${zone.state}`), plan.line(zone.outline, !zone.is_line), label);
   }));
+  const labelled = [];
+  const hasRoom = ([x, y]) => labelled.every(([u, v]) => Math.abs(u - x) > 110 * plan.unit || Math.abs(v - y) > 13 * plan.unit);
   const largestFirst = tracks.toSorted((a, b) => b.parts.length - a.parts.length);
   plan.show("tracks", largestFirst.map(({ place, velocity, parts, category, tentative, label }) => {
     const shape = category === "person" ? plan.dot(place) : svg("g", {}, parts.map((part) => plan.line(part, true)));
     const course = plan.line([place, place.map((value, axis) => value + velocity[axis])]);
-    const name = !tentative && category !== "person" && plan.label(place, label, "middle");
+    const name = !tentative && category !== "person" && hasRoom(place) && plan.label(place, label, "middle");
+    if (name) labelled.push(place);
     return svg("g", { class: `track ${category} ${tentative ? "tentative" : ""}` }, svg("title", {}, label), shape, course, name);
   }));
 }
