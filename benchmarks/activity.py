@@ -1,24 +1,45 @@
-"""The table of docs/activity.md: milestones and alerts, from pictures, on seeds that were not used in development."""
+"""The figures of docs/activity.md and docs/guidance.md, from pictures."""
 
-import json
 import tempfile
+from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 
-from footage import avitrack, evaluate, print_head, print_row
+from footage import avitrack, print_head, print_row
 
-RUNS = [(scenario, seed) for scenario in ("turnaround", "incursions") for seed in (6, 7)]
+from avitrack_ros.activity.guidance import FREE, OCCUPIED, UNKNOWN, Guide
+from avitrack_ros.evaluation.events import score_events
+from avitrack_ros.output.reading import read_tracks
+from avitrack_ros.output.run_writer import RunWriter
+from avitrack_ros.pipeline.offline import OfflineRun
+from avitrack_ros.records.scene import Scene
+from avitrack_ros.records.stamps import seconds
+from avitrack_ros.site.loading import load_site
+
+RUNS = [("turnaround", seed) for seed in (0, 1, 2, 5, 6, 7)] + [("incursions", seed) for seed in (0, 1, 2, 5, 6)]
+
+
+def row(data: Path, out: Path, results: Iterable[object], offline: OfflineRun) -> list[object]:
+    site, truth = load_site(data / "site.yaml"), read_tracks(data / "truth.csv")
+    writer, guide, under = RunWriter(site, out), Guide(site.file, 2.3), Counter[int]()
+    for result in results:
+        writer.write(result)
+        if isinstance(result, Scene) and result.surveyed:
+            rows = truth.get(round(seconds(result.tracks.stamp), 3), [])
+            under.update(guide.feed(result).grid.at([(r.x, r.y) for r in rows if r.category == "person"]).tolist())
+    writer.close(offline.summary())
+    scores, cells = score_events(data, out), []
+    for kind in ("milestone", "alert"):
+        cells += [f"{scores[f'{kind}s_found']} of {scores[f'{kind}s']}", scores[f"{kind}s_false"]]
+        cells += [f"{scores[f'{kind}_{name}']:.1f} s" for name in ("error", "delay")]
+    return [*cells, *(f"{under[value] / under.total():.1%}" for value in (OCCUPIED, UNKNOWN, FREE))]
+
 
 if __name__ == "__main__":
-    columns = ("found", "false", "worst error", "known within")
-    print_head("Run", *(f"{kind} {column}" for kind in ("Milestones", "Alerts") for column in columns), "CPU ms")
+    columns = [f"{kind}: {what}" for kind in ("Milestones", "Alerts") for what in ("found", "false", "error", "delay")]
+    print_head("Run", *columns, "People's cells: occupied", "unknown", "free")
     for scenario, seed in RUNS:
         with tempfile.TemporaryDirectory() as scratch:
-            data, out = Path(scratch, "set"), Path(scratch, "out")
-            avitrack("simulate", data, "--scenario", scenario, "--seed", seed)
-            avitrack("track", data / "site.yaml", "--out", out)
-            s, cells = evaluate("events", data, out), []
-            for kind in ("milestone", "alert"):
-                cells += [f"{s[f'{kind}s_found']} of {s[f'{kind}s']}", s[f"{kind}s_false"]]
-                cells += [f"{s[f'{kind}_{name}']:.1f} s" for name in ("error", "delay")]
-            cost = json.loads((out / "summary.json").read_text())["stage_ms_per_frame"]["activity"]
-            print_row(f"{scenario} {seed}", *cells, cost)
+            avitrack("simulate", folder := Path(scratch, "set"), "--scenario", scenario, "--seed", seed)
+            run = OfflineRun(load_site(folder / "site.yaml"))
+            print_row(f"{scenario} {seed}", *row(folder, Path(scratch, "out"), run.results(), run))

@@ -25,6 +25,8 @@ class Visit:
     since: int
     carried: bool = False
     """It moves with the aircraft, as a tractor does."""
+    started: tuple[int, bool] | None = None
+    """When it began to move, and whether that was seen. A pause that is too short for an arrival does not undo it."""
     empty_since: int | None = None
 
 
@@ -91,16 +93,18 @@ class Visits:
         if not movement.moving:
             if movement.rest is not None and not visit.carried and abs(movement.rest - visit.place) >= _SAME_PLACE_M:
                 return Change("departs", thing, moment.stamp, False)  # it has crept away, or moved while unseen
-            if movement.rest is not None and (visit.carried or movement.since != visit.since):
-                visit.place, visit.since, visit.carried = movement.rest, movement.since, False
+            rested = seconds(moment.stamp - movement.since) >= self.rule.hold
+            if movement.rest is not None and (visit.carried or (visit.started and rested)):
+                visit.place, visit.carried, visit.started = movement.rest, False, None
             return None
+        started, observed = visit.started = visit.started or (movement.since, movement.observed)
         aircraft = moment.aircraft if self._attached else None
         if aircraft and aircraft.movement.moving and abs(aircraft.velocity - thing.velocity) < _IN_STEP_M_S:
             visit.carried = True
         if (visit.carried and (not aircraft or self._is_there(thing, moment))) or self._closes_up(thing, moment):
-            visit.place = thing.place
+            visit.place, visit.started = thing.place, None
         elif abs(thing.place - visit.place) >= self.rule.distance:
-            return Change("departs", thing, moment.stamp if visit.carried else movement.since, movement.observed)
+            return Change("departs", thing, moment.stamp if visit.carried else started, observed)
         return None
 
     def _closes_up(self, thing: Thing, moment: Moment) -> bool:

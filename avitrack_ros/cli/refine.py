@@ -18,6 +18,7 @@ from avitrack_ros.errors import InputError
 from avitrack_ros.output.progress import progress_bar
 from avitrack_ros.pipeline.offline import OfflineRun
 from avitrack_ros.records.observation import Observations
+from avitrack_ros.site.document import Document
 from avitrack_ros.site.loading import load_site
 from avitrack_ros.site.site import Site
 
@@ -38,11 +39,13 @@ def run(arguments: argparse.Namespace) -> int:
         cause = "no two cameras saw the same people for long enough; film people who walk about for a minute or two"
         raise InputError(arguments.bag or site.path, "", cause)
     content = unshared(site.document.content)
+    # A bag's stamps hold the offsets that it was recorded with, which need no longer be the site's.
+    as_run = Document.read(arguments.bag / "site/as_run.yaml").content if arguments.bag else site.document.content
     for name, one in refined.items():
         entry, pose = content["cameras"][name], (cv2.Rodrigues(one.camera.rotation)[0].ravel(), one.camera.translation)
         entry["pose"] = {"rvec": pose[0].round(7).tolist(), "tvec": pose[1].round(4).tolist()}
         if abs(one.time_offset_s) >= _LEAST_OFFSET_S:
-            entry["time_offset"] = round(site.cameras[name].entry.time_offset + one.time_offset_s, 3)
+            entry["time_offset"] = round(float(as_run["cameras"][name].get("time_offset", 0)) + one.time_offset_s, 3)
     out.parent.mkdir(parents=True, exist_ok=True)
     if out.parent.resolve() != site.path.parent.resolve():
         _rebase(content, site.path.parent, out.parent)

@@ -13,7 +13,7 @@ from rclpy.serialization import serialize_message
 from scenes import AREA, SIZE, figure_box, picture, ring_camera, two_walkers
 from sensor_msgs.msg import CameraInfo, Image, RegionOfInterest
 from tf2_msgs.msg import TFMessage
-from vision_msgs.msg import Detection2D, Detection2DArray, ObjectHypothesisWithPose
+from vision_msgs.msg import Detection2D, Detection2DArray, Detection3DArray, ObjectHypothesisWithPose
 
 from avitrack_ros import msg
 from avitrack_ros.cli.main import main
@@ -136,10 +136,17 @@ def test_binning_and_a_region_of_interest_move_each_pixel_as_they_should():
     assert model.project(point) + 0.5 == pytest.approx((CAMERA.project(point) + 0.5 - (40, 20)) / (2, 4))
 
 
-def test_detection_message_has_the_real_type_hash(outsider):
-    outsider.node.create_publisher(Detection2DArray, "/boxes", 1)
-    (publisher,) = outsider.until(lambda: outsider.node.get_publishers_info_by_topic("/boxes"))
-    assert str(publisher.topic_type_hash) == "RIHS01_214274120007f4a683866481336b70310268cfa107aebe9d594a6acf75bda968"
+@pytest.mark.parametrize(
+    ("kind", "digest"),
+    [
+        (Detection2DArray, "214274120007f4a683866481336b70310268cfa107aebe9d594a6acf75bda968"),
+        (Detection3DArray, "793f5eab9595ac1c0da07873cc859db42eae51f0ee76056db8562515d830e018"),
+    ],
+)
+def test_detection_messages_have_the_real_type_hashes(outsider, namespace, kind, digest):
+    outsider.node.create_publisher(kind, f"{namespace}/boxes", 1)
+    (publisher,) = outsider.until(lambda: outsider.node.get_publishers_info_by_topic(f"{namespace}/boxes"))
+    assert str(publisher.topic_type_hash) == f"RIHS01_{digest}"
 
 
 def test_rosbag2s_own_bags_give_their_true_counts(data):

@@ -10,7 +10,11 @@ from scenes import AREA, SIZE, floor, ring_camera, write_site
 from sensor_msgs.msg import Image
 from std_msgs.msg import Header
 
+from avitrack_ros import msg
 from avitrack_ros.cli.main import main
+from avitrack_ros.picture_files import decode_picture
+from avitrack_ros.ros.bags.kinds import decoded
+from avitrack_ros.ros.bags.reading import Bag
 from avitrack_ros.ros.conversion.fields import time_message
 from avitrack_ros.ros.encodings import array_to_image
 from avitrack_ros.site.loading import load_site
@@ -124,3 +128,22 @@ def test_check_live_gives_a_topics_rate_and_clock(avitrack, outsider, tmp_path):
         float, re.search(r"BAD  late: 320x240 at (\S+) fps; its stamps are (\S+) s", process.stdout.read()).groups()
     )
     assert (rate, lead, process.returncode) == (pytest.approx(5, abs=1), pytest.approx(-3, abs=0.2), 1)
+
+
+@pytest.mark.lengthy
+def test_a_stream_with_a_privacy_polygon_is_recorded_only_blanked(
+    rtsp, graph, outsider, walkers, namespace, tmp_path, capsys
+):
+    rtsp.publish("north", walkers.parent / "cam0.mp4")
+    overrides = [f"cameras.cam{n}.source={rtsp.address('north')}" for n in range(2)]
+    overrides.append("cameras.cam0.privacy=[[[0, 0], [0.5, 0], [0.5, 1], [0, 1]]]")
+    main(["check", str(walkers), "--live", "--duration=0.5", *(f"--set={one}" for one in overrides)])
+    assert "cam0: 320x240 at" in capsys.readouterr().out
+    tracks = outsider.collect(msg.TrackArray, f"{namespace}/tracks")
+    running = graph(walkers, overrides=overrides, record=tmp_path / "bag", record_images=True)
+    outsider.until(lambda: len(tracks) > 15)
+    running.stop()
+    bag = Bag(tmp_path / "bag")
+    jpegs = [bytes(decoded(bag, one).data) for one in bag.messages([f"{namespace}/cam0/image_raw/compressed"])]
+    assert jpegs and all(decode_picture(jpeg)[:, :150].max() < 5 for jpeg in jpegs)
+    assert [folder.name for folder in (tmp_path / "bag/video").iterdir()] == ["cam1"]

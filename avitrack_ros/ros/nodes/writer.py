@@ -103,7 +103,7 @@ class WriterNode(StageNode):
             process_s[report.process] = max(report.process_seconds, process_s.get(report.process, 0.0))
             for stage, spent_s in zip(report.stages, report.stage_seconds, strict=True):
                 stage_s[stage] += spent_s
-        counted = [report for name, report in reports.items() if name not in ("visualiser", "recorder")]
+        counted = [report for name, report in reports.items() if name not in ("visualiser", "recorder", "mqtt")]
         latency_s = reports["fusion"].latency_p99 if "fusion" in reports else math.nan
         return Summary(
             frames=self.handled,

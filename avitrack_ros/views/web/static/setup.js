@@ -97,7 +97,7 @@ function list() {
   });
   const points = rows().map((row, index) => {
     const error = fit?.left_out_m?.[index], wrong = fit?.used?.[index] === false;
-    const cells = isLine(row) ? "on a painted line" : [2, 3, 4].map((column) => field(index, column));
+    const cells = isLine(row) ? html("span", {}, "on a painted line") : [2, 3, 4].map((column) => field(index, column));
     const note = `${error == null ? "" : `${error.toFixed(2)} m`}${wrong ? ", does not fit" : ""}`;
     return html("li", { class: wrong ? "bad" : "" }, remover(`point ${index + 1}`, (now) => now.points[name].rows.splice(index, 1)), html("b", {}, `${index + 1}`), cells, note);
   });
