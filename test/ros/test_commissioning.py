@@ -132,10 +132,11 @@ def test_check_live_gives_a_topics_rate_and_clock(avitrack, outsider, tmp_path):
 
 @pytest.mark.lengthy
 def test_a_stream_with_a_privacy_polygon_is_recorded_only_blanked(
-    rtsp, graph, outsider, walkers, namespace, tmp_path, capfd
+    rtsp, graph, outsider, walkers, namespace, tmp_path, capfd, monkeypatch
 ):
     rtsp.publish("north", walkers.parent / "cam0.mp4")
-    overrides = [f"cameras.cam{n}.source={rtsp.address('north')}" for n in range(2)]
+    monkeypatch.setenv("NORTH", rtsp.address("north"))
+    overrides = [f"cameras.cam{n}.source=${{NORTH}}" for n in range(2)]
     overrides.append("cameras.cam0.privacy=[[[0, 0], [0.5, 0], [0.5, 1], [0, 1]]]")
     main(["check", str(walkers), "--live", "--duration=0.5", *(f"--set={one}" for one in overrides)])
     assert "cam0: 320x240 at" in capfd.readouterr().out
