@@ -1,6 +1,7 @@
 """Adds coverage and the cameras' states to the tracks. It goes by stamps alone, so that every run repeats."""
 
 from avitrack_ros.coverage.line_of_sight import LineOfSight
+from avitrack_ros.coverage.lost_people import LostPeople
 from avitrack_ros.pipeline.camera_clocks import longest_silence
 from avitrack_ros.records.observation import Instant, Observations
 from avitrack_ros.records.scene import Scene
@@ -15,17 +16,19 @@ _PERIOD = nanoseconds(0.2)
 class Surveying:
     def __init__(self, site: Site) -> None:
         self._names, self._sight = tuple(site.cameras), LineOfSight(site)
+        self.lost = LostPeople()
         self._frames: dict[str, Observations] = {}
         self._surveyed: Scene | None = None
 
     def update(self, instant: Instant, tracks: Tracks) -> Scene:
         self._frames |= {frame.view.camera: frame for frame in instant.cameras}
+        self.lost.follow(tracks)
         states = {name: self._state(name, instant.stamp) for name in self._names}
         healthy = [self._frames[name] for name, state in states.items() if state == CameraState.OK]
         period, last = min((frame.view.period for frame in healthy), default=0), self._surveyed
         if last and last.cameras == states and last.tracks.stamp // _PERIOD == tracks.stamp // _PERIOD:
             return Scene(tracks, last.coverage, states, period, surveyed=False)
-        self._surveyed = Scene(tracks, self._sight.survey(healthy, tracks.tracks), states, period)
+        self._surveyed = Scene(tracks, self.lost.doubt(self._sight.survey(healthy, tracks.tracks)), states, period)
         return self._surveyed
 
     def _state(self, name: str, stamp: int) -> CameraState:
