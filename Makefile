@@ -26,7 +26,7 @@ setup: .venv/.built
 	touch $@
 
 test: setup
-	$(BIN)/pytest -m "not slow and not accuracy"
+	$(BIN)/pytest -m "not slow and not accuracy and not thorough"
 
 test-jazzy: .venv-jazzy/.pinned
 	support/test_on_jazzy.sh

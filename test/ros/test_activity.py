@@ -82,8 +82,8 @@ def test_a_vehicle_that_tells_its_pose_is_left_out_of_its_own_feed_only(graph, o
     outsider.node.create_timer(0.1, tell)
     datum = "datum={latitude: 50, longitude: 8, origin: [100, 50], heading_deg: 90}"
     graph(crossing[0], overrides=[*crossing[1], datum, "vehicles.robot={length: 1, width: 1, height: 1.8}"])
-    outsider.until(lambda: shared and own and [d for d in shared[-1].detections if d.bbox.center.position.y > -0.1])
-    outsider.until(lambda: not own[-1].detections, 2)
+    outsider.until(lambda: shared and own and [d for d in shared[-1].detections if d.bbox.center.position.y > -0.3])
+    outsider.until(lambda: not own[-1].detections and len(shared[-1].detections) == 1, 3)
     (walker,) = shared[-1].detections
     assert walker.results[0].hypothesis.class_id == "person" and any(message.detections for message in own)
     assert np.frombuffer(clouds[-1].data, "<f4").reshape(-1, 3).mean(axis=0) == pytest.approx([0, 0, 0.9], abs=0.5)

@@ -104,6 +104,7 @@ def test_what_a_bag_lacks_is_named(tmp_path, capsys, others, topic, cause):
 @pytest.mark.parametrize(
     ("key", "composed"), [pytest.param("source", False, marks=pytest.mark.lengthy), ("detections", True)]
 )
+@pytest.mark.thorough
 def test_a_live_camera_is_calibrated_by_camera_info_and_tf(avitrack, outsider, namespace, tmp_path, key, composed):
     (kind, make), numbers, node = KINDS[key], itertools.count(), outsider.node
     data, info = (

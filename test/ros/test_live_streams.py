@@ -53,6 +53,7 @@ def test_eight_simulated_streams_go_on_while_one_is_cut_and_one_stalls_and_both_
 
 
 @pytest.mark.lengthy
+@pytest.mark.thorough
 def test_a_recorded_stream_replays_from_its_video_and_its_password_is_nowhere(
     rtsp, avitrack, outsider, own_walkers, namespace, tmp_path
 ):

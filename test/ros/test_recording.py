@@ -110,6 +110,7 @@ def test_what_cannot_be_done_says_why_and_harms_nothing(recorded, walkers, tmp_p
 
 
 @pytest.mark.lengthy
+@pytest.mark.thorough
 def test_after_a_kill_the_bag_opens_and_the_next_process_adds_to_it(avitrack, outsider, walkers, namespace, tmp_path):
     def written():
         return next((r.handled for r in reversed(reports) if r.node == "recorder" and r.process not in killed), 0)
@@ -130,6 +131,7 @@ def test_after_a_kill_the_bag_opens_and_the_next_process_adds_to_it(avitrack, ou
 
 
 @pytest.mark.lengthy
+@pytest.mark.thorough
 def test_tracking_goes_on_when_the_disk_takes_no_more(dds, walkers, tmp_path):
     """A limit on the size of files makes writes fail as a full disk does."""
     limit = f"import resource as r; r.setrlimit({resource.RLIMIT_FSIZE}, (900_000, 900_000))"

@@ -51,6 +51,7 @@ def mixed_site(own_walkers):
 
 
 @pytest.mark.parametrize("layout", ["--composed", pytest.param("--no-composed", marks=pytest.mark.lengthy)])
+@pytest.mark.thorough
 def test_lossless_graph_writes_exactly_what_track_writes(avitrack, mixed_site, tmp_path, layout):
     offline, live = tmp_path / "offline", tmp_path / "a 'live' földer: 1"
     common = [str(mixed_site), "--set", "name=stand 'ü'"]
@@ -107,6 +108,7 @@ def test_ctrl_c_leaves_whole_files_and_no_process(avitrack, outsider, walkers, n
 
 
 @pytest.mark.lengthy
+@pytest.mark.thorough
 def test_killed_process_comes_back_with_new_ids(avitrack, outsider, walkers, namespace):
     """Stamps tell the two processes' tracks apart, so it does not matter when a message is taken."""
 
