@@ -21,6 +21,7 @@ ARGUMENTS = {
     "rviz": ("false", "Open RViz"),
     "web": ("false", "Serve the live page: true, or a PORT or HOST:PORT"),
     "composed": ("true", "One process, or one for each node"),
+    "host": ("", "This machine's name in the site; empty to run every host's nodes here"),
     "namespace": (DEFAULT_NAMESPACE, "Of every node and topic"),
     "use_sim_time": ("false", "Take the time from /clock"),
 }
@@ -34,6 +35,7 @@ def planned_actions(context):
     site = load_site(site or cached_stand())
     options = Options(
         namespace=given.text("namespace"),
+        host=given.text("host"),
         composed=given.flag("composed"),
         use_sim_time=given.flag("use_sim_time"),
         state=state,
@@ -44,7 +46,7 @@ def planned_actions(context):
         web={"true": "", "false": None, "": None}.get(given.text("web").lower(), given.text("web")),
     )
     plan = launch_plan(site, options)
-    if record:
+    if "record" in plan[0].parameters:
         Recording.begin(record, site, plan[0].namespace)
     return actions_of(plan, site.file.frame_id)
 

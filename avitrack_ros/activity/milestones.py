@@ -5,9 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from avitrack_ros.activity.moment import Moment
+from avitrack_ros.activity.progress import OpenVisit, Progress
 from avitrack_ros.activity.visits import Change, Visits
 from avitrack_ros.records.coverage import Cover, Coverage
 from avitrack_ros.records.event import Event
+from avitrack_ros.records.silhouette import Silhouette
 from avitrack_ros.records.stamps import seconds
 from avitrack_ros.site.rules import Milestone, Rules
 
@@ -45,6 +47,30 @@ class Milestones:
             for change in visits.update(moment, once_empty)
             if change.when == visits.rule.when
         ]
+
+    def progress(self, stamp: int) -> Progress | None:
+        if self._once_empty is None:
+            return None
+        bare = Silhouette.of(self._once_empty.cells == Cover.COVERED)
+        return Progress(
+            stamp,
+            tuple(map(OpenVisit.of, self._blocks.open)),
+            {name: tuple(map(OpenVisit.of, visits.open)) for name, visits in self._visits.items()},
+            None if self._given is None else tuple(sorted(self._given)),
+            (bare.height, bare.width),
+            tuple(bare.runs.tolist()),
+        )
+
+    def resume(self, progress: Progress, moment: Moment) -> None:
+        """What has come or gone meanwhile is then reported as not observed, and nothing is reported again."""
+        self._settling_s, self._given = _STARTING_S, None if progress.given is None else set(progress.given)
+        self._blocks.open = [one.visit() for one in progress.on_block]
+        for name, visits in self._visits.items():
+            visits.open = [one.visit() for one in progress.visits.get(name, ())]
+        cells = self._note_bare_ground(moment).cells
+        if cells.shape == progress.bare_shape and sum(progress.bare) <= cells.size:
+            bare = Silhouette(0, 0, cells.shape[1], cells.shape[0], 1, np.array(progress.bare, np.uint32))
+            cells[bare.patch() > 0] = Cover.COVERED
 
     def is_on_block(self, moment: Moment) -> bool:
         return any(visit.thing is moment.aircraft for visit in self._blocks.open)

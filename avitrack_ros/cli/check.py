@@ -14,6 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--live", action="store_true", help="open every source: its rate, its clock, and whether its view has moved")
     add("--duration", type=options.positive, metavar="S", help="with --live: how long to listen")
     add("--keep-views", action="store_true", help="with --live: keep the present views as the calibrated ones")
+    add("--host", default="", metavar="NAME", help="check only the sources of this host's cameras")
     add_network(parser)
 
 
@@ -26,6 +27,7 @@ def run(arguments: argparse.Namespace) -> int:
     from avitrack_ros.site.document import Document
     from avitrack_ros.site.doubts import doubts
     from avitrack_ros.site.loading import site_from
+    from avitrack_ros.site.sources import cameras_on
 
     if is_bag(arguments.site):
         return _describe_bag(arguments.site)
@@ -36,12 +38,13 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"{shape.path}: the model '{shape.name}' is valid: {size_in_words(shape.size)}")
         return 0
     site = site_from(document, arguments.overrides)
+    cameras = cameras_on(site, arguments.host)
     if arguments.live or arguments.keep_views:
         from avitrack_ros.cli.check_live import check_live
 
-        return check_live(site, arguments)
+        return check_live(site, cameras, arguments)
     lines = []
-    for name, camera in site.cameras.items():
+    for camera in cameras:
         if camera.is_live:
             facts, size = [f"{without_passwords(str(camera.location))} (not opened)"], None
         else:
@@ -55,13 +58,13 @@ def run(arguments: argparse.Namespace) -> int:
             facts.append("calibrated through topics")
         else:
             facts.append("not calibrated, so it gives image tracks only")
-        lines.append(f"  {name}: {', '.join(facts)}")
+        facts += [f"on {site.host_of(camera.name)}"] * (len(site.hosts) > 1)
+        lines.append(f"  {camera.name}: {', '.join(facts)}")
     if site.models_folder or site.file.without_models:
         own = [name for name, shape in site.shapes.items() if shape.path and shape.path.parent == site.models_folder]
         textured = ", ".join(read_all_textures(site.models_folder, site.shapes)) or "none"
         lines.append(f"  {len(site.shapes)} models; its own: {', '.join(own) or 'none'}; with textures: {textured}")
-    rules = site.rules
-    lines.append(f"  {len(rules.zones)} zones, {len(rules.lines)} lines and {len(rules.milestones)} milestones")
+    lines.append(f"  {site.rules.in_words}")
     print(f"{site.path}: the site '{site.name}' is valid", *lines, sep="\n")
     return 0
 

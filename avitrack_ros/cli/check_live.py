@@ -1,7 +1,7 @@
 """What `avitrack check --live` finds out about each camera."""
 
 import argparse
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 from avitrack_ros.cli import options
@@ -19,9 +19,8 @@ _USUAL_S, _FOR_RTSP_S = 3.0, 12.0
 """An RTSP camera first tells its time after up to ten seconds."""
 
 
-def check_live(site: Site, arguments: argparse.Namespace) -> int:
+def check_live(site: Site, cameras: Sequence[SiteCamera], arguments: argparse.Namespace) -> int:
     """Returns 1 if any camera is in trouble."""
-    cameras = list(site.cameras.values())
     rtsp = any("source" in camera.plugins and camera.plugins["source"].name == "rtsp" for camera in cameras)
     duration_s = arguments.duration or (_FOR_RTSP_S if rtsp else _USUAL_S)
     with prober(arguments.network) as probe, ThreadPoolExecutor(len(cameras)) as pool:

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import os
 from pathlib import Path
 
 from avitrack_ros.cli import options
@@ -25,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--lossless", action="store_true", help="play files as fast as they are consumed, and drop nothing")
     add("--composed", action=argparse.BooleanOptionalAction, default=True, help="one process, or one for each node")
     add("--namespace", default="/avitrack", help="of every node and topic (default: %(default)s)")
+    add("--host", default="", metavar="NAME", help="run only the nodes that the site places on this host")
     add_network(parser)
     add("--use-sim-time", action="store_true", help="take the time from /clock")
 
@@ -39,9 +41,16 @@ def run(arguments: argparse.Namespace) -> int:
     from avitrack_ros.ros.supervisor import carry_out
     from avitrack_ros.site.doubts import doubts
     from avitrack_ros.site.loading import load_site
+    from avitrack_ros.site.sources import cameras_on
 
-    site, out = load_site(arguments.site, arguments.overrides), arguments.out
-    if arguments.video and not out:
+    site = load_site(arguments.site, arguments.overrides)
+    cameras, central = cameras_on(site, arguments.host), arguments.host in ("", site.file.host)
+    out, record = (arguments.out, arguments.record) if central else (None, None)
+    if arguments.host and not (arguments.network or os.environ.get("ROS_DOMAIN_ID")):
+        raise InputError("", "--host", "needs --network to meet the other hosts, or ROS_DOMAIN_ID on one machine")
+    if len(site.hosts) > 1 and not arguments.host:
+        options.warn([f"no --host is given, so the nodes of {', '.join(site.hosts)} all run here"])
+    if arguments.video and not arguments.out:
         raise InputError("", "--video", "needs --out, the folder to write it in")
     if arguments.video and any(camera.is_live for camera in site.cameras.values()):
         raise InputError(
@@ -67,21 +76,22 @@ def run(arguments: argparse.Namespace) -> int:
         record_split_s=arguments.record_split or Options.record_split_s,
         record_limit_gb=arguments.record_limit or 0.0,
         web=arguments.web_address or ("" if arguments.web else None),
+        host=arguments.host,
     )
     if arguments.state and arguments.lossless:
         options.warn(["--state is not used: a lossless run never touches saved state"])
     plan = launch_plan(site, chosen)
-    for camera in site.cameras.values():
+    for camera in cameras:
         if not camera.is_live:
             options.warn(doubts(site, camera, open_source(site, camera).size))
 
     with graph_environment(arguments.network) as environment:
-        if arguments.record:
-            Recording.check(arguments.record)
+        if record:
+            Recording.check(record)
         if out:
             RunWriter(site, out, arguments.video).close(Summary())
-        if arguments.record:
-            Recording.begin(arguments.record, site, plan[0].namespace)
+        if record:
+            Recording.begin(record, site, plan[0].namespace)
         if len(plan) > 1:
             warm_up(site)  # into the cache, or every process would compile the same kernels at once
         print(

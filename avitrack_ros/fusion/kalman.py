@@ -12,6 +12,7 @@ from scipy.optimize import linear_sum_assignment
 
 from avitrack_ros.arrays import Array
 from avitrack_ros.fusion import evidence, gate
+from avitrack_ros.fusion.bodies import parked
 from avitrack_ros.fusion.bodies.fleet import Fleet
 from avitrack_ros.fusion.camera_errors import CameraErrors
 from avitrack_ros.fusion.canvas import Canvas
@@ -29,6 +30,7 @@ from avitrack_ros.geometry.polygons import distance_inside
 from avitrack_ros.plugins.context import SiteContext
 from avitrack_ros.records.observation import Instant, Observations
 from avitrack_ros.records.stamps import seconds
+from avitrack_ros.records.standing import Standing
 from avitrack_ros.records.track import Tracks
 from avitrack_ros.records.view import CameraState
 
@@ -91,6 +93,12 @@ class KalmanFusion:
         records = tuple(track.record(stamp, s.common_error, track not in self._riders) for track in shown)
         records += self._fleet.records(s.common_error)
         return Tracks(stamp, records, tuple(corrections), self._errors.on_the_ground())
+
+    def standing(self) -> Sequence[Standing]:
+        return self._fleet.recalled or parked.standing(self._fleet.bodies)
+
+    def recall(self, standing: Sequence[Standing]) -> None:
+        self._fleet.recalled = standing
 
     def _sight(self, camera: Observations) -> Sight | None:
         """A frozen picture shows the past, and a knocked camera shows things in the wrong place."""

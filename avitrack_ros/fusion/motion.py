@@ -34,6 +34,9 @@ class GroundFilter:
     def standing(self) -> bool:
         return self._slow_s >= _STANDING_AFTER_S
 
+    def stand(self) -> None:
+        self.state[2:], self._slow_s = 0, _STANDING_AFTER_S
+
     def predict(self, t: float, kind: str, seen: bool) -> None:
         """`kind` is `person`, `vehicle`, or `any` for the paper's model. `seen` says whether the last step was."""
         _, _, vx, vy = self.state.tolist()

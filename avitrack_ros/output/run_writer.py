@@ -2,6 +2,7 @@
 
 import csv
 import json
+from collections import deque
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TextIO
@@ -9,6 +10,7 @@ from typing import TextIO
 from avitrack_ros.output.events import event_keys
 from avitrack_ros.output.evidence import picture_name, ringed, wants_picture
 from avitrack_ros.output.folder import add_to_folder, check_folder, claim_folder, write_whole
+from avitrack_ros.output.resuming import cut_unfinished_lines, restarts_of
 from avitrack_ros.output.stand import Stand
 from avitrack_ros.output.summary import Summary
 from avitrack_ros.records.event import Event
@@ -21,6 +23,8 @@ from avitrack_ros.site.site import Site
 
 TRACKS, EVENTS, SUMMARY, VIDEO = "tracks.csv", "events.jsonl", "summary.json", "tracks.mp4"
 _SILENCE = SECOND
+_EVENTS_REMEMBERED = 2000
+"""More than a live graph ever sends again."""
 STAND, CAMERAS = "stand.json", "cameras.csv"
 HEADER = "time,id,x,y,vx,vy,heading,length,width,height,category,subtype,confidence"
 
@@ -32,29 +36,38 @@ def boxes_file(camera: str) -> str:
 class RunWriter:
     """`start` is subtracted from every stamp, and may be set until the first tracks are written.
 
-    `video` checks that `views.video.render_video` will find its name free.
+    `video` checks that `views.video.render_video` will find its name free. A folder that was begun with the same
+    `run` is carried on, and an event that it holds is not written again.
     """
 
-    def __init__(self, site: Site, folder: Path, video: bool = False, start: int = 0) -> None:
+    def __init__(self, site: Site, folder: Path, video: bool = False, start: int = 0, run: str = "") -> None:
         names = [TRACKS, EVENTS, SUMMARY, STAND, CAMERAS, *map(boxes_file, site.cameras)]
         inputs = [camera.location for camera in site.cameras.values() if isinstance(camera.location, Path)]
         check_folder(folder, names, "track", inputs)
         check_folder(folder, [VIDEO] * video, "video", inputs)
-        claim_folder(folder, names, "track")
-        for stale in ("video", "report"):
-            claim_folder(folder, [], stale)
         self._site, self._folder, self.start = site, folder, start
+        self._run, self._restarts = run, restarts_of(folder / SUMMARY, run)
+        self._written: deque[tuple[str, int | None]] = deque(maxlen=_EVENTS_REMEMBERED)
+        if self._restarts:
+            cut_unfinished_lines(folder / name for name in names if not name.endswith(".json"))
+            with (folder / EVENTS).open(encoding="utf-8") as lines:
+                self._written.extend((keys["id"], keys["other_track"]) for keys in map(json.loads, lines))
+        else:
+            claim_folder(folder, names, "track")
+            for stale in ("video", "report"):
+                claim_folder(folder, [], stale)
         write_whole(folder / STAND, Stand.of(site).model_dump_json(indent=1))
         self.picture_of: Callable[[Event], bytes | None] = lambda _: None
         """Gives the JPEG of an event's camera at its stamp."""
         self._cameras, self._states = self._open(CAMERAS), dict[str, CameraState]()
-        self._cameras.write("time,camera,state\n")
         self._end_s = 0.0
         self._last: Scene | None = None
         self._events = self._open(EVENTS)
         self._tracks = self._open(TRACKS)
         self._rows = csv.writer(self._tracks, lineterminator="\n")
-        self._rows.writerow(HEADER.split(","))
+        if not self._restarts:
+            for file, header in ((self._cameras, "time,camera,state"), (self._tracks, HEADER)):
+                print(header, file=file, flush=True)
         self._boxes = {name: self._open(boxes_file(name)) for name in site.cameras}
         self._write_summary(Summary())
 
@@ -86,6 +99,10 @@ class RunWriter:
                 row = (time, t.id, *(f"{n:z.3f}" for n in numbers), t.category, as_text(t.subtype))
                 self._rows.writerow((*row, f"{t.confidence:.2f}"))
 
+    def flush(self) -> None:
+        for file in (self._tracks, self._cameras, *self._boxes.values()):
+            file.flush()
+
     def close(self, summary: Summary) -> None:
         for file in (self._tracks, self._events, self._cameras, *self._boxes.values()):
             file.close()
@@ -93,6 +110,9 @@ class RunWriter:
 
     def _write_event(self, event: Event) -> None:
         keys = event_keys(event, self.start, self._site.file.datum) | {"picture": None}
+        if (identity := (event.id, keys["other_track"])) in self._written:
+            return
+        self._written.append(identity)
         if wants_picture(event) and (jpeg := self.picture_of(event)):
             keys["picture"] = name = picture_name(event)
             add_to_folder(self._folder, name, ringed(jpeg, event, self._site.cameras[event.camera]), "track")
@@ -114,10 +134,11 @@ class RunWriter:
                 self._cameras.write(f"{seconds(stamp - self.start):.3f},{name},{state.name.lower()}\n")
 
     def _open(self, name: str) -> TextIO:
-        return (self._folder / name).open("w", encoding="utf-8", newline="")
+        return (self._folder / name).open("a", encoding="utf-8", newline="")
 
     def _write_summary(self, summary: Summary) -> None:
         about = {"site": self._site.name, "simulated": self._site.file.simulated, "end_time": self._end_s}
+        about |= {"run": self._run, "restarts": self._restarts} if self._run else {}
         write_whole(self._folder / SUMMARY, json.dumps(about | summary.as_json(), indent=2) + "\n")
 
 

@@ -12,7 +12,7 @@ from avitrack_ros.arrays import Array, Size
 from avitrack_ros.errors import InputError, suggestion
 from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.geometry.polygons import distance_inside
-from avitrack_ros.pipeline.state_file import StateFile
+from avitrack_ros.pipeline.state_file import CONTENTS, StateFile
 from avitrack_ros.records.category import CATEGORIES
 from avitrack_ros.records.declaration import Declaration
 from avitrack_ros.site.layout import Polygon, Section
@@ -142,7 +142,7 @@ class Declarations:
     def _keep(self, contents: _Contents) -> None:
         if self._file:
             try:
-                self._file.write({"contents.json": contents.model_dump_json().encode()})
+                self._file.write({CONTENTS: contents.model_dump_json().encode()})
             except OSError as error:
                 raise InputError(self._file.path, "", f"cannot be saved: {error.strerror}") from error
         self._contents = contents
@@ -153,4 +153,4 @@ def _about_its_centre(matrix: Array) -> Size:
 
 
 def _parse(members: Mapping[str, bytes]) -> _Contents:
-    return _Contents.model_validate_json(members["contents.json"])
+    return _Contents.model_validate_json(members[CONTENTS])

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from avitrack_ros.errors import InputError
-from avitrack_ros.pipeline.state_file import StateFile
+from avitrack_ros.pipeline.state_file import CONTENTS, StateFile
 
 BLOCK = 1_000_000
 
@@ -44,11 +44,11 @@ class LastingIds:
     def _reserve(self) -> None:
         self._end += BLOCK
         for file in self._files:
-            file.write({"contents.json": json.dumps({"first_unused": self._end}).encode()})
+            file.write({CONTENTS: json.dumps({"first_unused": self._end}).encode()})
 
 
 def _parse(members: Mapping[str, bytes]) -> int:
-    first = json.loads(members["contents.json"])["first_unused"]
+    first = json.loads(members[CONTENTS])["first_unused"]
     if not isinstance(first, int) or not 0 < first < 2**62:
         raise ValueError("its counter is not an id")
     return first

@@ -1,7 +1,6 @@
 """A camera's `Memory` in the state folder."""
 
 import hashlib
-import threading
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Annotated
@@ -12,7 +11,7 @@ from pydantic import Field, NonNegativeInt
 
 from avitrack_ros.arrays import Array
 from avitrack_ros.pipeline.memory import Memory
-from avitrack_ros.pipeline.state_file import StateFile
+from avitrack_ros.pipeline.state_file import CONTENTS, StateFile
 from avitrack_ros.records.declaration import Declaration
 from avitrack_ros.records.image_track import ImageTrack
 from avitrack_ros.records.silhouette import Silhouette
@@ -21,7 +20,6 @@ from avitrack_ros.site.site import Site, SiteCamera
 
 _JPEG = (cv2.IMWRITE_JPEG_QUALITY, 97)
 _ANY_SIZE = (640, 480)
-_LAST_WRITE_S = 1.0
 
 
 class _Parked(Section):
@@ -39,8 +37,6 @@ class _Contents(Section):
 
 
 class MemoryFile:
-    """Pictures are encoded and written by a thread of its own, so a slow disk holds up no frame."""
-
     def __init__(self, folder: Path, site: Site, camera: SiteCamera, warn: Callable[[str], None]) -> None:
         model, polygons = camera.model(_ANY_SIZE), (camera.entry.ignore, camera.entry.privacy)
         owner = {
@@ -49,53 +45,44 @@ class MemoryFile:
             "calibration": _digest((model.packed.round(5) + 0.0).tolist() if model else None),
             "set of ignore and privacy polygons": _digest(polygons),
         }
-        self._file, self._warn = StateFile(folder / f"{camera.name}.camera.zip", owner, warn), warn
+        self._file = StateFile(folder / f"{camera.name}.camera.zip", owner, warn)
         self.path, self.existed = self._file.path, self._file.path.exists()
-        self._writer: threading.Thread | None = None
 
     def load(self) -> Memory | None:
         return self._file.read(_parse)
 
     def save(self, memory: Memory) -> None:
-        """Passed over while an earlier one is still being written."""
-        if self._writer is None or not self._writer.is_alive():
-            self._writer = threading.Thread(target=self._write, args=(memory,), name="saving", daemon=True)
-            self._writer.start()
+        self._file.save(lambda: _members(memory))
 
     def close(self, memory: Memory | None) -> None:
         """Saves for the last time, and waits for that."""
-        if self._writer:
-            self._writer.join(_LAST_WRITE_S)
+        self._file.wait()
         if memory:
             self.save(memory)
-        if self._writer:
-            self._writer.join(_LAST_WRITE_S)
         self._file.close()
 
-    def _write(self, memory: Memory) -> None:
-        parked = [
-            _Parked(
-                id=track.id,
-                box=(s.left, s.top, s.width, s.height),
-                runs=s.runs.tolist(),
-                confidence=track.confidence,
-                colour=None if track.colour is None else track.colour.tolist(),
-            )
-            for track in memory.parked
-            if (s := track.silhouette)
-        ]
-        contents = _Contents(parked=parked, declared=memory.declared, next_id=memory.next_id)
-        members = {
-            "contents.json": contents.model_dump_json().encode(),
-            "background.jpg": cv2.imencode(".jpg", memory.background, _JPEG)[1].tobytes(),
-            "verified.png": cv2.imencode(".png", memory.verified * 255)[1].tobytes(),
-        }
-        if parked:
-            members["layers.jpg"] = cv2.imencode(".jpg", memory.layers, _JPEG)[1].tobytes()
-        try:
-            self._file.write(members)
-        except OSError as error:
-            self._warn(f"{self.path}: cannot be saved: {error.strerror}")
+
+def _members(memory: Memory) -> dict[str, bytes]:
+    parked = [
+        _Parked(
+            id=track.id,
+            box=(s.left, s.top, s.width, s.height),
+            runs=s.runs.tolist(),
+            confidence=track.confidence,
+            colour=None if track.colour is None else track.colour.tolist(),
+        )
+        for track in memory.parked
+        if (s := track.silhouette)
+    ]
+    contents = _Contents(parked=parked, declared=memory.declared, next_id=memory.next_id)
+    members = {
+        CONTENTS: contents.model_dump_json().encode(),
+        "background.jpg": cv2.imencode(".jpg", memory.background, _JPEG)[1].tobytes(),
+        "verified.png": cv2.imencode(".png", memory.verified * 255)[1].tobytes(),
+    }
+    if parked:
+        members["layers.jpg"] = cv2.imencode(".jpg", memory.layers, _JPEG)[1].tobytes()
+    return members
 
 
 def _digest(value: object) -> str:
@@ -108,7 +95,7 @@ def _parse(members: Mapping[str, bytes]) -> Memory:
             raise ValueError(f"{name} is no picture")
         return decoded
 
-    contents = _Contents.model_validate_json(members["contents.json"])
+    contents = _Contents.model_validate_json(members[CONTENTS])
     background = picture("background.jpg", cv2.IMREAD_COLOR)
     layers = picture("layers.jpg", cv2.IMREAD_COLOR) if contents.parked else background
     if layers.shape != background.shape:

@@ -3,22 +3,26 @@
 import fcntl
 import json
 import os
+import threading
 import zipfile
 import zlib
 from collections.abc import Callable, Mapping
 from itertools import count
 from pathlib import Path
-from typing import TypeVar
+from typing import Generic, TypeVar
 
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 
 from avitrack_ros.errors import InputError
 
 FORMAT_VERSION = 1
 _HEADER, _FORMAT = "header.json", "avitrack state"
+CONTENTS = "contents.json"
+_LAST_WRITE_S = 1.0
 _MOST_BYTES = 200_000_000
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, RuntimeError, OSError)
 _State = TypeVar("_State")
+_Record = TypeVar("_Record")
 
 
 class _Unusable(Exception):
@@ -31,6 +35,7 @@ class StateFile:
     def __init__(self, path: Path, owner: Mapping[str, str], warn: Callable[[str], None]) -> None:
         """A file is foreign unless it was saved with the same `owner`, whose keys are words for the user."""
         self.path, self._owner, self._warn = path, dict(owner), warn
+        self._writer: threading.Thread | None = None
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             self._lock = path.with_name(f".{path.name}.lock").open("a")
@@ -80,7 +85,30 @@ class StateFile:
         finally:
             os.close(folder)
 
+    def save(self, members: Callable[[], Mapping[str, bytes]]) -> bool:
+        """Makes and writes them in a thread of its own, so that a slow disk holds up no frame. A failure is a warning.
+
+        False if it is passed over, since an earlier one is still being written.
+        """
+
+        def write() -> None:
+            try:
+                self.write(members())
+            except OSError as error:
+                self._warn(f"{self.path}: cannot be saved: {error.strerror}")
+
+        if idle := self._writer is None or not self._writer.is_alive():
+            self._writer = threading.Thread(target=write, name="saving", daemon=True)
+            self._writer.start()
+        return idle
+
+    def wait(self) -> None:
+        """For what `save` has begun, a second at most."""
+        if self._writer:
+            self._writer.join(_LAST_WRITE_S)
+
     def close(self) -> None:
+        self.wait()
         self._lock.close()
 
     def _members(self) -> dict[str, bytes]:
@@ -97,6 +125,21 @@ class StateFile:
             if header["owner"][key] != ours:
                 raise _Unusable(f"was saved for another {key}")
         return members
+
+
+class RecordFile(StateFile, Generic[_Record]):
+    """Holds one record as JSON."""
+
+    def __init__(self, path: Path, kind: type[_Record], owner: Mapping[str, str], warn: Callable[[str], None]) -> None:
+        super().__init__(path, owner, warn)
+        self._adapter = TypeAdapter(kind)
+
+    def load(self) -> _Record | None:
+        return self.read(lambda members: self._adapter.validate_json(members[CONTENTS]))
+
+    def keep(self, record: _Record) -> bool:
+        """As `save`."""
+        return self.save(lambda: {CONTENTS: self._adapter.dump_json(record)})
 
 
 def _fault(error: Exception) -> str:

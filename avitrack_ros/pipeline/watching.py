@@ -12,6 +12,7 @@ from avitrack_ros.activity.lines import LineWatch
 from avitrack_ros.activity.milestones import Milestones
 from avitrack_ros.activity.moment import Moment
 from avitrack_ros.activity.prediction import Predictor
+from avitrack_ros.activity.progress import Progress
 from avitrack_ros.activity.solids import Solids
 from avitrack_ros.activity.things import Things
 from avitrack_ros.activity.zones import ZoneWatch
@@ -26,6 +27,8 @@ from avitrack_ros.site.rules import Rules
 from avitrack_ros.site.site import Site
 
 _YEAR_2001 = 10**9 * SECOND
+_LONGEST_OUTAGE = 600 * SECOND
+"""After a longer one, what stands on the apron may belong to another turnaround."""
 _ANY_SIZE = (640, 480)
 
 
@@ -34,10 +37,10 @@ class Watching:
     _lines: dict[str, LineWatch]
     _predictions: tuple[Prediction, ...]
 
-    def __init__(self, site: Site, start: int = 0) -> None:
-        self.start = start
+    def __init__(self, site: Site, start: int = 0, resumed: Progress | None = None) -> None:
+        self._resumed, self.start = resumed, start
         """What was added to the files' own times to make their stamps."""
-        self._site, self._known_at, self._stamp = site, -(2**62), -(2**62)
+        self._site, self._stamp = site, -(2**62)
         self._paths: Paths = site_context(site).build("paths")
         self._marks = [complex(*mark.position) for mark in site.file.stop_marks.values()]
         self._airframes, self._predictor = Airframes(site.shapes), Predictor(site.file)
@@ -54,6 +57,9 @@ class Watching:
     @property
     def states(self) -> tuple[ZoneState, ...]:
         return *(zone.state for zone in self._zones.values()), *(line.state for line in self._lines.values())
+
+    def progress(self) -> Progress | None:
+        return self._resumed or self._milestones.progress(self._stamp)
 
     def _apply(self, rules: Rules) -> None:
         self._zones = {name: self._zones.get(name) or ZoneWatch(name, rule) for name, rule in rules.zones.items()}
@@ -75,6 +81,9 @@ class Watching:
         self._stamp = scene.tracks.stamp
         events = self._things.follow(scene.tracks)
         moment = self._moment(scene)
+        resumed, self._resumed = self._resumed, None
+        if resumed and 0 < moment.stamp - resumed.stamp <= _LONGEST_OUTAGE:
+            self._milestones.resume(resumed, moment)
         self._credibility.judge(moment)
         events += self._milestones.update(moment)
         armed = self._milestones.engines_armed(moment)

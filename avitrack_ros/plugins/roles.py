@@ -6,7 +6,7 @@ entry-point group `avitrack.<role>`.
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 from numpy.random import Generator
 
@@ -18,6 +18,7 @@ from avitrack_ros.records.hypothesis import Hypothesis
 from avitrack_ros.records.image_track import GroundState, ImageTrack, ImageTracks
 from avitrack_ros.records.observation import Instant
 from avitrack_ros.records.spotted import Spotted
+from avitrack_ros.records.standing import Standing
 from avitrack_ros.records.track import Tracks
 
 
@@ -92,6 +93,16 @@ class Association(Protocol):
 
 class Fusion(Protocol):
     def update(self, instant: Instant) -> Tracks: ...
+
+
+@runtime_checkable
+class Resumable(Protocol):
+    """A fusion with these methods keeps its parked objects through a restart."""
+
+    def standing(self) -> Sequence[Standing]: ...
+
+    def recall(self, standing: Sequence[Standing]) -> None:
+        """Before the first instant."""
 
 
 class Paths(Protocol):

@@ -2,17 +2,21 @@
 
 import os
 import threading
+import time
 from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+from avitrack_ros.pipeline.pacing import Pacing
 from avitrack_ros.pipeline.warm_up import warm_up
 from avitrack_ros.records.frame import Frame
 from avitrack_ros.ros.plan import SECRET
 from avitrack_ros.ros.workers import WorkerPool
 from avitrack_ros.site.loading import load_site
 from avitrack_ros.site.site import Site
+
+_LAST_WORD_S = 8.0
 
 
 class Host:
@@ -27,7 +31,15 @@ class Host:
         self.takers: dict[str, list[Callable[[tuple[int, Any]], None]]] = {}
         """By the full name of a topic that a node here sends records on: who takes them in memory, with their stamp."""
         self.site: Callable[[str, tuple[str, ...]], Site] = cache(_site)
+        self.pacing = Pacing(self.pool.longest_wait_s)
         self._warm = False
+        self._finished_at: dict[str, float] = {}
+
+    def note_finished(self, node: str) -> None:
+        """Ends the process a while after its last node, in case the network has lost the conductor's last word."""
+        self._finished_at.setdefault(node, now := time.monotonic())
+        if len(self._finished_at) == len(self.node_names) and now - max(self._finished_at.values()) > _LAST_WORD_S:
+            self.stop.set()
 
     def warm_up(self, site: Site) -> None:
         """Compile the kernels, once for the process."""

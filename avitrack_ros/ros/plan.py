@@ -1,13 +1,15 @@
 """The launch plan: which nodes run, in which processes, with which parameters. It imports nothing of ROS."""
 
 import re
+import uuid
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from avitrack_ros.addresses import without_passwords
 from avitrack_ros.errors import InputError
 from avitrack_ros.site.site import Site
+from avitrack_ros.site.sources import cameras_on
 from avitrack_ros.views.web.address import Address
 
 EXECUTABLE = "avitrack_nodes"
@@ -36,6 +38,10 @@ class Options:
     record_limit_gb: float = 0.0
     web: str | None = None
     """The pages' address; empty for the usual one, and None for no pages."""
+    host: str = ""
+    """This machine's name in the site; empty to run every host's nodes here."""
+    run: str = field(default_factory=lambda: uuid.uuid4().hex)
+    """Tells a process that is started again from the first of a new run."""
 
 
 @dataclass(frozen=True)
@@ -95,7 +101,7 @@ def launch_plan(site: Site, options: Options) -> tuple[PlannedProcess, ...]:
     namespace = "/" + options.namespace.strip("/")
     if not re.fullmatch(r"/|(/[A-Za-z_]\w*)+", namespace, re.ASCII):
         raise InputError("namespace", options.namespace, "should be names of letters, digits and _, joined by /")
-    for camera in site.cameras.values():
+    for camera in cameras_on(site, options.host):
         if options.lossless and camera.is_live:
             cause = "a topic or a stream cannot be made to wait, so it cannot be played in lossless mode"
             raise site.document.error(("cameras", camera.name, "source"), cause)
@@ -105,7 +111,11 @@ def launch_plan(site: Site, options: Options) -> tuple[PlannedProcess, ...]:
         "lossless": options.lossless,
         "use_sim_time": options.use_sim_time,
         "exit_at_end": options.exit_at_end,
+        "run": f"run-{options.run}",
     }
+    if options.host:
+        parameters["host"] = options.host
+        options = options if options.host == site.file.host else replace(options, out=None, record=None, web=None)
     overrides, secrets = _without_secrets(options.overrides)
     if overrides:
         parameters["overrides"] = overrides
@@ -125,14 +135,17 @@ def launch_plan(site: Site, options: Options) -> tuple[PlannedProcess, ...]:
     if options.web is not None:
         parameters["web"] = str(Address.parse(options.web))
         nodes.insert(-1, PlannedNode("web"))
+    nodes = [node for node in nodes if options.host in ("", site.host_of(node.camera))]
     groups = [tuple(nodes)] if options.composed else [(node,) for node in nodes]
-    # A new process would lose frames of a lossless run, and a new writer would begin its files again.
     return tuple(
-        PlannedProcess(
-            group, namespace, parameters, not options.lossless and PlannedNode("writer") not in group, secrets
-        )
-        for group in groups
+        PlannedProcess(group, namespace, parameters, _may_respawn(group, options), secrets) for group in groups
     )
+
+
+def _may_respawn(group: Sequence[PlannedNode], options: Options) -> bool:
+    """Not if that would lose frames of a lossless run, or write the files' first seconds after their later ones."""
+    forgets_the_start = PlannedNode("conductor") in group and not options.state
+    return not options.lossless and not (forgets_the_start and PlannedNode("writer") in group)
 
 
 def _without_secrets(overrides: Sequence[str]) -> tuple[list[str], dict[str, str]]:

@@ -12,6 +12,8 @@ IMAGES = QoSProfile(depth=2)
 VIEWS = QoSProfile(depth=10)
 ORDERS = QoSProfile(depth=64)
 EVENTS = QoSProfile(depth=1000, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+ACROSS_HOSTS = QoSProfile(depth=16, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""For another machine's live frames. One that is sent again comes too late, and holds up those behind it meanwhile."""
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 

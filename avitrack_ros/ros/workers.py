@@ -1,6 +1,7 @@
 """A fixed pool of threads that serves many queues, each in order and one item at a time."""
 
 import threading
+import time
 from collections import deque
 from collections.abc import Callable
 from itertools import chain
@@ -21,6 +22,7 @@ class WorkerPool:
         self.changed = threading.Condition()
         self.continuing: deque[Inbox[Any]] = deque()
         self.beginning: deque[Inbox[Any]] = deque()
+        self.urgent: list[Inbox[Any]] = []
         self._busy: set[object] = set()
         self._closed = False
         self._threads = [
@@ -37,6 +39,11 @@ class WorkerPool:
         for thread in self._threads:
             thread.join(timeout_s)
 
+    def longest_wait_s(self) -> float:
+        """Of the urgent items that have not been begun."""
+        with self.changed:
+            return max((inbox.wait_s for inbox in self.urgent), default=0.0)
+
     def _next(self) -> "Inbox[Any] | None":
         return next((inbox for inbox in chain(self.continuing, self.beginning) if inbox.owner not in self._busy), None)
 
@@ -49,7 +56,7 @@ class WorkerPool:
                     return
                 inbox.turns.remove(inbox)
                 self._busy.add(inbox.owner)
-                item = inbox.items.popleft()
+                _, item = inbox.items.popleft()
                 if self._next() is not None:
                     self.changed.notify()
             inbox.work(item)
@@ -65,19 +72,32 @@ class Inbox(Generic[Item]):
     """Items for `work`, which must not raise. When full, the oldest is dropped and counted."""
 
     def __init__(
-        self, pool: WorkerPool, work: Callable[[Item], None], depth: int, begins: bool = False, owner: object = None
+        self,
+        pool: WorkerPool,
+        work: Callable[[Item], None],
+        depth: int,
+        begins: bool = False,
+        owner: object = None,
+        urgent: bool = False,
     ) -> None:
         self.work, self.owner = work, self if owner is None else owner
         self.turns = pool.beginning if begins else pool.continuing
-        self.items: deque[Item] = deque(maxlen=depth)
+        self.items: deque[tuple[float, Item]] = deque(maxlen=depth)
         self.scheduled = False
         self.dropped = 0
         self._pool = pool
+        with pool.changed:
+            pool.urgent += [self] * urgent
+
+    @property
+    def wait_s(self) -> float:
+        """Of its oldest item. Hold the pool's lock."""
+        return time.monotonic() - self.items[0][0] if self.items else 0.0
 
     def put(self, item: Item) -> None:
         with self._pool.changed:
             self.dropped += len(self.items) == self.items.maxlen
-            self.items.append(item)
+            self.items.append((time.monotonic(), item))
             if not self.scheduled:
                 self.scheduled = True
                 self.turns.append(self)

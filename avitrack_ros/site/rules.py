@@ -102,3 +102,7 @@ class Rules:
     lines: Mapping[str, Line]
     milestones: Mapping[str, Milestone]
     alerts: Alerts
+
+    @property
+    def in_words(self) -> str:
+        return f"{len(self.zones)} zones, {len(self.lines)} lines and {len(self.milestones)} milestones"

@@ -32,6 +32,7 @@ def _within_the_picture(corners: tuple[Point, ...]) -> tuple[Point, ...]:
 
 
 Name = Annotated[str, AfterValidator(_usable_in_topics)]
+HostName = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9._-]{0,62}$", coerce_numbers_to_str=True)]
 PicturePolygon = Annotated[Polygon, AfterValidator(_within_the_picture)]
 Side = Annotated[int, Field(ge=16, le=limits.PIXELS_A_SIDE)]
 Pipeline = dict[str, dict[str, Any]]
@@ -62,6 +63,7 @@ class CameraEntry(Section):
     camera_info: str | None = Field(None, pattern=f"^{TOPIC}$", description="The topic of the lens, instead of a file")
     upright: bool = Field(True, description="False for a camera that is mounted on its side or head")
     pose: Pose | None = Field(None, description="Overrides the calibration's own")
+    host: HostName | None = Field(None, description="The machine that runs its nodes; by default the site's")
     time_offset: float = Field(0.0, ge=-2e9, le=2e9, description="Seconds added to every stamp")
     stamp_on_arrival: bool = Field(False, description="Ignore the sender's stamps, and use our clock")
     ignore: tuple[PicturePolygon, ...] = Field((), description="Nothing is detected here")
@@ -100,6 +102,8 @@ class SiteFile(Layout, WrittenRules):
     name: str = ""
     simulated: bool = Field(False, description="Output is marked as coming from a simulation")
     frame_id: str = Field("apron", pattern=FRAME, description="The world frame on tf")
+    frame_prefix: str = Field("", pattern=f"^$|{FRAME}", description="Put before the cameras' frames on tf")
+    host: HostName = Field("central", description="The machine that runs fusion and all that follows it")
     seed: int = Field(0, ge=0)
     cameras: dict[Name, CameraEntry] = Field(min_length=1, max_length=limits.CAMERAS)
     bag: str | None = Field(None, min_length=1, description="The cameras' topics are read from this bag, and not live")

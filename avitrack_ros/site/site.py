@@ -63,3 +63,12 @@ class Site:
     @property
     def path(self) -> Path:
         return self.document.path
+
+    @property
+    def hosts(self) -> list[str]:
+        """Fusion's comes first."""
+        return list(dict.fromkeys([self.file.host, *map(self.host_of, self.cameras)]))
+
+    def host_of(self, camera: str) -> str:
+        """Without a camera's name, that of the nodes that serve the whole site."""
+        return (camera and self.cameras[camera].entry.host) or self.file.host

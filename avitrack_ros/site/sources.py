@@ -4,16 +4,43 @@ import re
 from pathlib import Path
 
 from avitrack_ros.addresses import VARIABLE, to_open
+from avitrack_ros.errors import InputError, suggestion
 from avitrack_ros.plugins import registry
 from avitrack_ros.site.document import Document, Key
 from avitrack_ros.site.schema import TOPIC, CameraEntry, SiteFile
+from avitrack_ros.site.site import Site, SiteCamera
 
 _SCHEME = re.compile(r"([A-Za-z][A-Za-z0-9]+)://")
 _SECURED = {"rtsps": "rtsp", "https": "http"}
 
 
 def source_of(document: Document, file: SiteFile, key: Key, entry: CameraEntry) -> tuple[Path | str, str]:
-    """A topic of the live graph has no plugin."""
+    """A topic of the live graph has no plugin.
+
+    With several hosts, a file or a password need exist only on the camera's own. There `cameras_on` insists on it.
+    """
+    try:
+        return _source_here(document, file, key, entry)
+    except InputError:
+        written = entry.detections or entry.source or ""
+        if written.startswith("topic:") or not any(camera.host for camera in file.cameras.values()):
+            raise
+    if _SCHEME.match(written) or VARIABLE.fullmatch(written):
+        return written, "rtsp"  # like any stream, for those who never open it
+    return document.path.parent / written, "detections" if entry.detections else "video"
+
+
+def cameras_on(site: Site, host: str) -> list[SiteCamera]:
+    """All of them if no host is named. Raises an `InputError` if this machine lacks what one of them needs."""
+    if host and host not in site.hosts:
+        raise site.document.error(("cameras",), f"has no host '{host}'; {suggestion(host, site.hosts)}")
+    cameras = [camera for name, camera in site.cameras.items() if host in ("", site.host_of(name))]
+    for camera in cameras:
+        _source_here(site.document, site.file, ("cameras", camera.name), camera.entry)
+    return cameras
+
+
+def _source_here(document: Document, file: SiteFile, key: Key, entry: CameraEntry) -> tuple[Path | str, str]:
     written, key = entry.detections or entry.source or "", (*key, "detections" if entry.detections else "source")
     if written.startswith("topic:"):
         if not re.fullmatch(TOPIC, written.removeprefix("topic:"), re.ASCII):

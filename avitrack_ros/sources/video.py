@@ -1,6 +1,8 @@
 """A video file, decoded by FFmpeg through PyAV."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 
 import av
@@ -11,7 +13,7 @@ from avitrack_ros.errors import InputError
 from avitrack_ros.plugins.context import SourceContext
 from avitrack_ros.plugins.settings import NoSettings
 from avitrack_ros.records.frame import Frame
-from avitrack_ros.records.stamps import nanoseconds
+from avitrack_ros.records.stamps import nanoseconds, seconds
 from avitrack_ros.sources.decoding import pixels_of, prepare_decoder
 
 
@@ -22,7 +24,7 @@ class VideoSource:
 
     def __init__(self, settings: NoSettings, context: SourceContext) -> None:
         self._path, self._forced_fps = Path(context.location), context.fps
-        self.damaged = 0
+        self.damaged, self._from_s = 0, seconds(context.span[0])
         with open_video(self._path) as container:
             stream = container.streams.video[0]
             self.fps = context.fps or float(stream.average_rate or stream.guessed_rate or 0)
@@ -35,9 +37,10 @@ class VideoSource:
         self.size = Frame(0, 0, pixels_of(first)).size
 
     def frames(self) -> Iterator[Frame]:
-        origin_s, latest, index = None, -1, -1
+        skipped, origin_s = self._before_the_span()
+        latest = -1
         with open_video(self._path) as container:
-            for index, picture in enumerate(decoded(container)):
+            for index, picture in enumerate(decoded(container, skipped), skipped):
                 time_s = index / self.fps
                 if picture and picture.pts is not None and not self._forced_fps:
                     origin_s = picture.time - time_s if origin_s is None else origin_s
@@ -47,6 +50,23 @@ class VideoSource:
                     continue
                 latest = nanoseconds(time_s)
                 yield Frame(latest, index, pixels_of(picture))
+
+    def _before_the_span(self) -> tuple[int, float | None]:
+        """How many packets lie before the last key frame that is not after its start, and the file's time 0."""
+        if self._from_s <= 0:
+            return 0, None
+        skipped, origin_s = 0, None
+        with open_video(self._path) as container, suppress(av.FFmpegError):
+            for index, packet in enumerate(container.demux(container.streams.video[0])):
+                time_s = index / self.fps
+                if packet.pts is not None and packet.time_base and not self._forced_fps:
+                    shown_s = float(packet.pts * packet.time_base)
+                    origin_s = shown_s if origin_s is None else origin_s
+                    time_s = shown_s - origin_s
+                if time_s > self._from_s or packet.is_discard or not (index or packet.is_keyframe):
+                    break  # packets that give no frame would put the count out
+                skipped = index if packet.is_keyframe and packet.size else skipped
+        return skipped, origin_s if skipped else None
 
 
 def open_video(path: Path) -> InputContainer:
@@ -69,10 +89,10 @@ def open_video(path: Path) -> InputContainer:
     return container
 
 
-def decoded(container: InputContainer) -> Iterator[av.VideoFrame | None]:
-    """Every frame in order, with None for a damaged one."""
+def decoded(container: InputContainer, skipped: int = 0) -> Iterator[av.VideoFrame | None]:
+    """Every frame in order, with None for a damaged one. The first `skipped` packets are passed over."""
     try:
-        for packet in container.demux(container.streams.video[0]):
+        for packet in islice(container.demux(container.streams.video[0]), skipped, None):
             try:
                 for picture in packet.decode():
                     yield None if picture.is_corrupt else picture

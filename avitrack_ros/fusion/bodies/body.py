@@ -108,6 +108,12 @@ class Body:
         self.home, self.subtype, self.cameras = self.state.copy(), shell.model.name, cameras
         self.confirmed, self.score = True, _HIGHEST_SCORE
 
+    def resume(self, load: Shell | None) -> None:
+        """It stood here before a restart. A fit is due at once."""
+        self.subtype, self.load, self.confirmed, self.score = self.shell.model.name, load, True, CONFIRMING
+        self.entered, self.fitted = True, self.fitted - _STANDING_PERIOD
+        self.filter.stand()
+
     def obey(self, key: Key, shell: Shell, state: Array, ground: GroundState, stamp: int) -> None:
         """Takes the state that a camera's tracker has filtered."""
         self.shell, self.subtype, self.guide, self.keys, self.cameras = shell, shell.model.name, key, {key}, key[:1]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from avitrack_ros.fusion.bodies import births, towing
+from avitrack_ros.fusion.bodies import births, parked, towing
 from avitrack_ros.fusion.bodies.absences import Absences
 from avitrack_ros.fusion.bodies.body import Body
 from avitrack_ros.fusion.bodies.bridge import Bridge
@@ -22,6 +22,7 @@ from avitrack_ros.geometry.polygons import distance_inside
 from avitrack_ros.geometry.prisms import Prisms
 from avitrack_ros.plugins.context import SiteContext
 from avitrack_ros.records.stamps import nanoseconds
+from avitrack_ros.records.standing import Standing
 from avitrack_ros.records.track import Correction, Track
 
 _SEARCH, _TOWING, _BRIDGE_WAIT = nanoseconds(0.3), nanoseconds(0.7), nanoseconds(5.0)
@@ -34,6 +35,8 @@ class Fleet:
         self._residents = Residents(self._roster)
         self._bridge: Bridge | None = None
         self._corrections: list[Correction] = []
+        self.recalled: Sequence[Standing] = ()
+        """Put back once a camera gives a good picture."""
         self.bodies, self.obstacles = self._roster.bodies, self._roster.structures
         """`obstacles` are the structures and the bodies."""
 
@@ -49,6 +52,9 @@ class Fleet:
             self.bodies.append(self._bridge)
         if self._bridge:
             self._bridge.confirmed |= self._layout.starts_empty or stamp - self._bridge.born > _BRIDGE_WAIT
+        if self.recalled and any(sight.healthy for sight in sights):
+            parked.put_back(roster, self.recalled)
+            self.recalled = ()
         self.bodies.sort(key=towing.place_in_train)
         for body in self.bodies:
             body.predict(elapsed_s)

@@ -22,7 +22,7 @@ from avitrack_ros.records.stamps import nanoseconds
 _SHARPNESS, _FREEDOM, _UNKNOWN_PRIOR = 60.0, 0.035, 0.3
 """Log-odds for explaining all of an outline; the share that the free shape gains by being free; and its prior."""
 _TRAIN_FREEDOM, _WORST, _UNTRIED = 0.05, 0.25, -3.0
-_HALF_WEIGHT, _MOST_WEIGHT = 3.0, 120.0
+_HALF_WEIGHT, _MOST_WEIGHT, _SETTLED_ROUNDS = 3.0, 120.0, 8
 _NAMED, _SETTLED, _STICKS = 0.6, 0.97, 0.7
 _SIZE_FACTORS = np.array([1.35, 1.5, 1.45])
 _EAGER, _CALM, _IDLE = nanoseconds(0.4), nanoseconds(1.5), nanoseconds(6.0)
@@ -66,10 +66,19 @@ class Review:
             self._votes[h.subtype] = min(self._votes.get(h.subtype, 0.0) + odds, _MOST_VOTES)
             self._textured |= h.textured
 
+    def resume(self) -> None:
+        """Its type was settled before a restart."""
+        body, self._weight, self._rounds, self._sureness = self._body, _MOST_WEIGHT, _SETTLED_ROUNDS + 1, 1.0
+        trains = (lengths[0] for lengths in self._catalogue.trains if lengths[0].train == (body.shell, body.load))
+        shell = next(trains, body.shell)
+        known = _Candidate(shell, False, shell.state(np.zeros(3))[SCALE:], weight=_MOST_WEIGHT / 2)
+        known.shape[: len(body.state) - SCALE] = body.state[SCALE:]
+        self._candidates[shell.train or shell, False] = known
+
     def is_due(self, stamp: int) -> bool:
         """Nothing more is to be learned of what has been seen well and now stands."""
         body = self._body
-        closed = body.filter.standing and self._weight > _MOST_WEIGHT / 2 and self._rounds > 8
+        closed = body.filter.standing and self._weight > _MOST_WEIGHT / 2 and self._rounds > _SETTLED_ROUNDS
         return self.due <= stamp and not (closed or body.guide or body.hidden or body.is_at_home)
 
     def run(self, spot: Spot, stamp: int, pose: Array, size: Array) -> None:

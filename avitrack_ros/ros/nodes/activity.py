@@ -12,6 +12,7 @@ from tf2_msgs.msg import TFMessage
 from avitrack_ros import msg, srv
 from avitrack_ros.coverage.ground_grid import GroundGrid
 from avitrack_ros.errors import InputError
+from avitrack_ros.pipeline.progress_file import ProgressFile
 from avitrack_ros.pipeline.rule_changes import RuleChanges
 from avitrack_ros.pipeline.watching import Watching
 from avitrack_ros.records.coverage import Coverage
@@ -47,8 +48,10 @@ class ActivityNode(StageNode):
         site = self.site
         site = self.site = replace(site, plugins={**site.plugins, "paths": declare_plugin(self, site.plugins["paths"])})
         sim_time = self.get_parameter("use_sim_time").value
-        self._mode, self._watching = mode_of(site, sim_time), Watching(site)
         self._changes, self._rules = RuleChanges(site, self.settings.overrides), site.rules
+        self._file = ProgressFile(self.state_folder, site, self.warn_aloud) if self.state_folder else None
+        self._mode = mode_of(site, sim_time)
+        self.rebuild()
         self._events = self.create_publisher(msg.Event, "events", qos.EVENTS)
         self._zones = self.create_publisher(msg.ZoneStateArray, "zones", qos.VIEWS)
         self._predictions = self.create_publisher(msg.PredictionArray, "predictions", qos.VIEWS)
@@ -69,7 +72,12 @@ class ActivityNode(StageNode):
         self.every(_WATCHDOG_S, self._lapse_if_late)
 
     def rebuild(self) -> None:
-        self._watching = Watching(replace(self.site, rules=self._rules))
+        resumed = self._file.progress if self._file else None
+        self._watching = Watching(replace(self.site, rules=self._rules), resumed=resumed)
+
+    def close(self) -> None:
+        if self._file:
+            self._file.close()
 
     def release(self) -> None:
         if self.context.ok():
@@ -91,8 +99,7 @@ class ActivityNode(StageNode):
         except InputError as error:
             response.message = str(error)
         else:
-            counts = f"{len(rules.zones)} zones, {len(rules.lines)} lines and {len(rules.milestones)} milestones"
-            response.success, response.message = True, f"there are now {counts}"
+            response.success, response.message = True, f"there are now {rules.in_words}"
             self.get_logger().info(f"changed {', '.join(request.changes)}")
         return response
 
@@ -101,7 +108,8 @@ class ActivityNode(StageNode):
             self._watching.start = self.start or 0
             self._watching.set_rules(self._rules)
             outlook = self._watching.update(scene)
-            for event in outlook.events:
+            again = self._file.secure(self._watching, outlook.events) if self._file else []
+            for event in (*again, *outlook.events):
                 self._events.publish(event_message(event, self.world_frame, self._mode))
                 self.newest = event.known_at
             self._send(scene, outlook)

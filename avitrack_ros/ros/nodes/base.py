@@ -32,7 +32,9 @@ _LOG_PERIOD_S = 30.0
 class GraphSettings(Settings):
     site: str = setting("", "The site file")
     overrides: tuple[str, ...] = setting((), "Keys of the site file to override, each as KEY=VALUE")
-    frame_prefix: str = setting("", "Put before the names of the cameras' frames on tf")
+    frame_prefix: str = setting("", "Put before the names of the cameras' frames on tf; by default the site's")
+    host: str = setting("", "This machine's name in the site; empty if every node runs here")
+    run: str = setting("", "Is the same in a process that is started again, and different in a new run")
     lossless: bool = setting(False, "Play files as fast as they are consumed, and drop nothing")
     duration: float = setting(0.0, "How long to run; 0 is until the sources end", "s", 0)
     out: str = setting("", "The writer's output folder; empty if no writer runs")
@@ -87,7 +89,11 @@ class GraphNode(Node):
         return replace(camera, plugins={**camera.plugins, **declared})
 
     def camera_frame(self, camera: str, part: str) -> str:
-        return f"{self.settings.frame_prefix}{camera}_{part}"
+        return f"{self.settings.frame_prefix or self.site.file.frame_prefix}{camera}_{part}"
+
+    def is_remote(self, camera: str) -> bool:
+        """Whether that camera's nodes are on another machine. Without a name, those of the whole site."""
+        return self.settings.host not in ("", self.site.host_of(camera))
 
     def now(self) -> int:
         return int(self.get_clock().now().nanoseconds)
@@ -100,6 +106,8 @@ class GraphNode(Node):
         if self.playback is None or self.finished or time.monotonic() - self._reported_at > _RUNNING_REPORT_S:
             self.publish_report()
         self.publish_diagnostics()
+        if self.finished and self.settings.exit_at_end and not self.settings.lossless and self.is_remote(""):
+            self.host.note_finished(self.planned.name)
 
     def publish_diagnostics(self) -> None:
         if self._diagnostics.get_subscription_count():

@@ -8,7 +8,7 @@ from dataclasses import replace
 from avitrack_ros import msg
 from avitrack_ros.pipeline.capture import Capture, open_source
 from avitrack_ros.records.frame import Detections, Frame
-from avitrack_ros.records.stamps import SECOND, seconds
+from avitrack_ros.records.stamps import ALWAYS, SECOND, seconds
 from avitrack_ros.ros.camera_outlet import CameraOutlet
 from avitrack_ros.ros.conversion.fields import optional_stamp, optional_time
 from avitrack_ros.ros.host import Host
@@ -23,7 +23,7 @@ _LONGEST_SLEEP_S = 0.1
 class FileCaptureNode(StageNode):
     def __init__(self, planned: PlannedNode, host: Host) -> None:
         super().__init__(planned, host)
-        camera = self.own_camera("source")
+        camera = self._camera = self.own_camera("source")
         self._source = open_source(self.site, camera)
         self._frames = Capture(camera).frames(self._source)
         self._next = self._read()
@@ -71,6 +71,8 @@ class FileCaptureNode(StageNode):
             if not self._sleep(_LONGEST_SLEEP_S):
                 return
         until = optional_stamp(self.playback.until)
+        if self._next and not self.settings.lossless and self.now() - self.start - self._next.stamp > _TOO_LATE:
+            self._go_to(self.now() - self.start)
         while self._next is not None and not self.host.stop.is_set():
             frame = replace(self._next, stamp=self.start + self._next.stamp)
             if until is not None and frame.stamp >= until:
@@ -86,6 +88,13 @@ class FileCaptureNode(StageNode):
             else:
                 self._outlet.send(frame)
             self._next = self._read()
+
+    def _go_to(self, own_time: int) -> None:
+        """A process that joins a run does not decode all that it has missed."""
+        span = own_time, ALWAYS[1]
+        self._source = open_source(self.site, self._camera, span)
+        self._frames = Capture(self._camera).frames(self._source, span)
+        self._next = self._read()
 
     def _time_to_wait_s(self, stamp: int) -> float:
         if not self.settings.lossless:

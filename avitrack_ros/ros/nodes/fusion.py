@@ -15,6 +15,8 @@ from avitrack_ros.coverage.line_of_sight import LineOfSight
 from avitrack_ros.pipeline.camera_watch import CameraWatch
 from avitrack_ros.pipeline.fusing import build_fusion
 from avitrack_ros.pipeline.lasting_ids import LastingIds
+from avitrack_ros.pipeline.pacing import LONGEST_GAP
+from avitrack_ros.pipeline.standing_file import StandingFile
 from avitrack_ros.pipeline.surveying import Surveying
 from avitrack_ros.pipeline.synchroniser import Synchroniser
 from avitrack_ros.records.observation import Instant, Observations
@@ -38,6 +40,7 @@ from avitrack_ros.views.drawing import ID_DIGITS_SHOWN
 
 _POLL_S = 0.04
 _HEARTBEAT_S = 0.2
+_LONGEST_BACKLOG_S = 0.3
 
 
 def first_live_id() -> int:
@@ -69,6 +72,9 @@ class FusionNode(StageNode):
         first, folder = 1 if lossless else first_live_id(), self.state_folder
         self._ids = LastingIds(folder, first, self.warn_aloud) if folder else count(first)
         self._fusion, self._sight = build_fusion(self.site, self._ids), LineOfSight(self.site)
+        self._file = StandingFile(folder, self.site, self.warn_aloud) if folder else None
+        if self._file:
+            self._file.restore(self._fusion)
         self._synchroniser = Synchroniser(self.site.cameras, None if lossless else time.monotonic_ns, self.now)
         self._surveying = Surveying(self.site)
         self._scene: Scene | None = None
@@ -100,6 +106,8 @@ class FusionNode(StageNode):
     def close(self) -> None:
         if isinstance(self._ids, LastingIds):
             self._ids.close()
+        if self._file:
+            self._file.close()
 
     def attend(self) -> None:
         if self.playback and not self._expecting:
@@ -139,6 +147,10 @@ class FusionNode(StageNode):
 
     def _fuse(self, instants: Sequence[Instant]) -> None:
         for instant in instants:
+            if self._is_behind(instant):
+                self.dropped += len(instant.cameras)
+                self.warn("cannot keep up: whole instants are skipped")
+                continue
             with self.meter.timing("fusion"):
                 tracks = self._fusion.update(instant)
             for correction in tracks.corrections:
@@ -153,6 +165,13 @@ class FusionNode(StageNode):
             self._latencies.add(seconds(self._latest.at - instant.stamp))
         if instants and self.settings.lossless:
             self.publish_report()
+        if instants and self._file:
+            self._file.follow(self._fusion)
+
+    def _is_behind(self, instant: Instant) -> bool:
+        """Cameras in other processes cannot be slowed, so fusion passes over what newer frames are waiting behind."""
+        recent = self.newest is not None and 0 < instant.stamp - self.newest < LONGEST_GAP
+        return recent and not self.settings.lossless and self.backlog_s() > _LONGEST_BACKLOG_S
 
     def _time(self, newest: int) -> int:
         """Now, on the stamps' clock. A lossless run has no clock but its frames."""

@@ -29,6 +29,10 @@ _ALL_LATCHED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL
 
 
 class RecorderNode(StageNode):
+    """Of another machine's cameras it records only the observations."""
+
+    is_urgent = False
+
     def __init__(self, planned: PlannedNode, host: Host) -> None:
         super().__init__(planned, host)
         if (folder := self.record_folder) is None:
@@ -44,6 +48,8 @@ class RecorderNode(StageNode):
             self._record(kind, topic, _ALL_LATCHED)
         for name, camera in self.site.cameras.items():
             self._follow(f"{name}_classifier", msg.ObservationArray, f"{name}/observations")
+            if self.is_remote(name):
+                continue
             self._record(CameraInfo, f"{name}/camera_info", qos.VIEWS, self._take_stamped)
             if camera.entry.detections:
                 self._record(msg.DetectionArray, f"{name}/boxes", self._stream(msg.DetectionArray), self._take_stamped)
@@ -65,19 +71,20 @@ class RecorderNode(StageNode):
 
     def _follow(self, upstream: str, kind: type, topic: str) -> None:
         """The run has not ended until the last message of this topic has come."""
-        inbox = self.inbox(upstream, lambda _: None, _DEPTH)
+        inbox, name = self.inbox(upstream, lambda _: None, _DEPTH), self.resolve_topic_name(topic)
+        self._topics[name] = Topic(name_of(kind), False)
 
-        def take(name: str, data: bytes) -> None:
+        def take(data: bytes) -> None:
             self._take_stamped(name, data)
             inbox.put((self._latest, None))
 
-        self._inputs.append(self._record(kind, topic, self._stream(kind), take))
+        self.subscribe(kind, topic, take, raw=True)
 
-    def _record(self, kind: type, topic: str, profile: QoSProfile, take: Any = None) -> Any:
+    def _record(self, kind: type, topic: str, profile: QoSProfile, take: Any = None) -> None:
         name = self.resolve_topic_name(topic)
         self._topics[name] = Topic(name_of(kind), profile is _ALL_LATCHED)
         taking = partial(take or self._take, name)
-        return self.create_subscription(kind, topic, lambda data: taking(data), profile, raw=True)
+        self.create_subscription(kind, topic, lambda data: taking(data), profile, raw=True)
 
     def _take_stamped(self, topic: str, data: bytes) -> None:
         """A lossless run has no clock but the stamps in its frames' headers."""

@@ -21,6 +21,8 @@ _Record = TypeVar("_Record")
 class StageNode(GraphNode):
     begins_work = False
     """Whether its items wait for those of the stages after it; see `WorkerPool`."""
+    is_urgent = True
+    """Whether frames are skipped when its items have to wait."""
     attends = False
     """Whether `attend` is called at every tick."""
 
@@ -51,7 +53,7 @@ class StageNode(GraphNode):
 
         self._taken[upstream] = None
         depth = max(self.stream_depth, live_depth) if self.settings.lossless else live_depth
-        self._inboxes.append(Inbox(self.host.pool, take, depth, self.begins_work, owner=self))
+        self._inboxes.append(Inbox(self.host.pool, take, depth, self.begins_work, self, self.is_urgent))
         return self._inboxes[-1]
 
     def listen(self, upstream: str, kind: type, topic: str, work: Callable[[Any], None], live_depth: int) -> None:
@@ -59,9 +61,25 @@ class StageNode(GraphNode):
         inbox = self.inbox(upstream, work, live_depth)
 
         def enqueue(message: Any) -> None:
-            inbox.put((stamp_of((message.image if kind is msg.Frame else message).header.stamp), message))
+            self.offer(inbox, stamp_of((message.image if kind is msg.Frame else message).header.stamp), message)
 
-        self._inputs.append(self.create_subscription(kind, topic, enqueue, self._stream(kind)))
+        self.subscribe(kind, topic, enqueue)
+
+    def subscribe(self, kind: type, topic: str, take: Callable[[Any], None], raw: bool = False) -> None:
+        """To a stream between stages. The node is ready once somebody publishes it, unless that is another machine."""
+        camera = topic.rpartition("/")[0]
+        if camera and self.is_remote(camera) and not self.settings.lossless:
+            self.create_subscription(kind, topic, take, qos.ACROSS_HOSTS, raw=raw)
+        else:
+            self._inputs.append(self.create_subscription(kind, topic, take, self._stream(kind), raw=raw))
+
+    def offer(self, inbox: Inbox[tuple[int, Any]], stamp: int, item: Any) -> None:
+        """Where work begins, an overloaded process turns away the frames of whole instants."""
+        if self.begins_work and not self.settings.lossless and not self.host.pacing.admits(self.planned.camera, stamp):
+            self.dropped += 1
+            self.warn(f"cannot keep up: all cameras of this process run at {self.host.pacing.share:.0%} of their rate")
+        else:
+            inbox.put((stamp, item))
 
     def output(self, kind: type, topic: str) -> Any:
         return self.create_publisher(kind, topic, self._stream(kind))
@@ -94,6 +112,11 @@ class StageNode(GraphNode):
             takers.append(self.inbox(upstream, work, live_depth).put)
         else:
             self.listen(upstream, kind, topic, lambda message: work(convert(message)), live_depth)
+
+    def backlog_s(self) -> float:
+        """For how long its oldest item has waited."""
+        with self.host.pool.changed:
+            return max(inbox.wait_s for inbox in self._inboxes)
 
     def rebuild(self) -> None:
         """Replace the stage, which has raised."""

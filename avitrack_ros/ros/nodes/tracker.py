@@ -26,7 +26,7 @@ from avitrack_ros.ros.nodes.stage import StageNode
 from avitrack_ros.ros.overlay import Overlay
 from avitrack_ros.ros.plan import PlannedNode
 
-_DEPTH = 2
+_DEPTH = 4
 _SAVE_PERIOD_S, _LAST_FRAME_S = 10.0, 0.1
 
 
@@ -57,7 +57,7 @@ class TrackerNode(StageNode):
         self._overlay_info = self.create_publisher(CameraInfo, f"{name}/overlay/camera_info", qos.VIEWS)
         if capture in host.node_names:
             inbox = self.inbox(capture, self._track, _DEPTH)
-            host.trackers[name] = lambda frame: inbox.put((frame.stamp, frame))
+            host.trackers[name] = lambda frame: self.offer(inbox, frame.stamp, frame)
         else:
             self.listen(capture, msg.Frame, f"{name}/frames", lambda m: self._track(frame_from(m)), _DEPTH)
 

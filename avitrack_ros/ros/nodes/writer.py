@@ -1,7 +1,7 @@
 """Writes the output folder from the graph's topics, as `avitrack track` does from the stages."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from pathlib import Path
 
 from avitrack_ros import msg
@@ -14,8 +14,9 @@ from avitrack_ros.records.scene import Scene
 from avitrack_ros.ros import qos
 from avitrack_ros.ros.conversion.events import event_from
 from avitrack_ros.ros.conversion.fields import stamp_of
-from avitrack_ros.ros.conversion.image_tracks import image_tracks_from
+from avitrack_ros.ros.conversion.image_tracks import image_track_from, image_tracks_from
 from avitrack_ros.ros.conversion.scenes import scene_from
+from avitrack_ros.ros.conversion.views import view_from
 from avitrack_ros.ros.host import Host
 from avitrack_ros.ros.nodes.stage import StageNode
 from avitrack_ros.ros.plan import PlannedNode, site_nodes
@@ -25,19 +26,21 @@ _DEPTH = 1024
 
 
 class WriterNode(StageNode):
-    attends = True
+    attends, is_urgent = True, False
 
     def __init__(self, planned: PlannedNode, host: Host) -> None:
         super().__init__(planned, host)
         if not self.settings.out:
             raise InputError(planned.name, "out", "this parameter must name the output folder")
-        self._writer = RunWriter(self.site, Path(self.settings.out), self.settings.video)
+        self._writer = RunWriter(self.site, Path(self.settings.out), self.settings.video, run=self.settings.run)
         self._writer.picture_of = self._picture_of
         self._snapshots = SnapshotClient(self)
         self._heard: dict[str, msg.NodeReport] = {}
         self._early: list[Scene | Event] = []
         """Tracks and events that overtook the news of the start."""
-        self._closed = False
+        self._closed = self._flush_due = False
+        self._received: Counter[str] = Counter()
+        """Frames from each camera on another machine."""
         depth = 8 * len(site_nodes(self.site, writing=True))
         self.create_subscription(msg.NodeReport, "reports", self._hear, qos.stream(depth, False))
         self.receive("fusion", msg.Scene, "scenes", scene_from, self._write, _DEPTH)
@@ -46,13 +49,27 @@ class WriterNode(StageNode):
             self.create_subscription(msg.Event, "events", lambda m: events.put((stamp_of(m.known_at), m)), qos.EVENTS)
         )
         for name in self.site.cameras:
-            topic = f"{name}/image_tracks"
-            self.receive(f"{name}_tracker", msg.ImageTrackArray, topic, image_tracks_from, self._write_boxes, _DEPTH)
+            if self.is_remote(name):  # its image tracks carry crops, which stay on their host
+                self.listen(
+                    f"{name}_classifier", msg.ObservationArray, f"{name}/observations", self._write_seen, _DEPTH
+                )
+            else:
+                topic = f"{name}/image_tracks"
+                self.receive(
+                    f"{name}_tracker", msg.ImageTrackArray, topic, image_tracks_from, self._write_boxes, _DEPTH
+                )
 
     def rebuild(self) -> None:
         raise OSError(f"the files in {self.settings.out} cannot be written")
 
+    def tick(self) -> None:
+        self._flush_due = True
+        super().tick()
+
     def attend(self) -> None:
+        if self._flush_due and not self._closed:
+            self._flush_due = False
+            self._writer.flush()
         if self.start is None or self._closed or not self._early:
             return
         self._writer.start = self.start
@@ -84,6 +101,11 @@ class WriterNode(StageNode):
         self._early = [*self._early[-_DEPTH:], result]
         self.attend()
 
+    def _write_seen(self, message: msg.ObservationArray) -> None:
+        view = view_from(message.view, stamp_of(message.header.stamp))
+        self._received[view.camera] += 1
+        self._write_boxes(ImageTracks(view, tuple(image_track_from(one.track) for one in message.observations)))
+
     def _write_boxes(self, tracks: ImageTracks) -> None:
         if not self._closed:
             self._writer.write_image_tracks(tracks)
@@ -98,16 +120,20 @@ class WriterNode(StageNode):
         final = {report.node: report for report in (self.playback.finished if self.playback else ())}
         reports = self._heard | final | {self.planned.name: self.report()}
         stage_s: dict[str, float] = defaultdict(float)
-        process_s: dict[int, float] = {}
-        for report in reports.values():
-            process_s[report.process] = max(report.process_seconds, process_s.get(report.process, 0.0))
+        process_s: dict[tuple[str, int], float] = {}
+        hosts = {node.name: self.site.host_of(node.camera) for node in site_nodes(self.site, writing=True)}
+        for name, report in reports.items():
+            process = hosts.get(name, self.site.file.host) if self.settings.host else "", report.process
+            process_s[process] = max(report.process_seconds, process_s.get(process, 0.0))
             for stage, spent_s in zip(report.stages, report.stage_seconds, strict=True):
                 stage_s[stage] += spent_s
         counted = [report for name, report in reports.items() if name not in ("visualiser", "recorder", "mqtt")]
+        sent = {name: reports.get(f"{name}_classifier") for name in filter(self.is_remote, self.site.cameras)}
+        lost = sum(max(report.handled - self._received[name], 0) for name, report in sent.items() if report)
         latency_s = reports["fusion"].latency_p99 if "fusion" in reports else math.nan
         return Summary(
             frames=self.handled,
-            dropped=sum(report.dropped + report.failures for report in counted),
+            dropped=lost + sum(report.dropped + report.failures for report in counted),
             damaged=sum(report.damaged for report in counted),
             unplaced=sum(report.unplaced for report in counted),
             cpu_s=sum(process_s.values()),
