@@ -19,7 +19,7 @@ SITE_PACKAGES = f"lib/python{sysconfig.get_python_version()}/site-packages"
 
 LIBRARIES = [
     "aiohttp>=3.9",
-    "av>=14.2",
+    "av>=18.1",
     "filterpy>=1.4.5",
     "jinja2>=3.1",
     "mcap>=1.6",

@@ -1,6 +1,11 @@
 """How every numba kernel is compiled: cached on disk, and run without the interpreter's lock."""
 
+import os
+import stat
+import tempfile
 from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -10,7 +15,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 def kernel(function: _Function) -> _Function:
     """Compiles a function whose arithmetic keeps NaN and infinity."""
-    return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    return _compiled(function)
 
 
 def inner_kernel(function: _Function) -> _Function:
@@ -20,10 +25,30 @@ def inner_kernel(function: _Function) -> _Function:
 
     So it must neither make nor return an array, and may call only other inner kernels.
     """
-    uncounted: dict[str, Any] = {"_nrt": False}
-    return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy", **uncounted)(function))
+    return _compiled(function, _nrt=False)
 
 
 def pixel_kernel(function: _Function) -> _Function:
     """Compiles a loop over pixels. Its arithmetic may be reordered to vectorise, so it must never meet NaN."""
-    return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=True)(function))
+    return _compiled(function, fastmath=True)
+
+
+def _compiled(function: _Function, **options: Any) -> _Function:
+    """numba caches beside the source, or else in the home folder, and raises if it may write to neither."""
+    options |= {"nogil": True, "error_model": "numpy"}
+    with suppress(RuntimeError):
+        return cast(_Function, numba.njit(cache=True, **options)(function))
+    with suppress(RuntimeError, OSError):
+        vars(numba.config)["CACHE_DIR"] = os.environ["NUMBA_CACHE_DIR"] = str(_private_folder())
+        return cast(_Function, numba.njit(cache=True, **options)(function))
+    return cast(_Function, numba.njit(**options)(function))
+
+
+def _private_folder() -> Path:
+    """What is cached there will be run, so nobody else may have made it or write to it."""
+    folder = Path(tempfile.gettempdir(), f"avitrack-kernels-{os.geteuid()}")
+    folder.mkdir(mode=0o700, exist_ok=True)
+    found = folder.lstat()
+    if not stat.S_ISDIR(found.st_mode) or found.st_uid != os.geteuid() or found.st_mode & 0o077:
+        raise PermissionError(f"{folder} is not private")
+    return folder

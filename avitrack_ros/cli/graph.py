@@ -1,7 +1,6 @@
 """Starting a graph from the command line."""
 
 import argparse
-import gc
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -25,5 +24,4 @@ def graph_environment(network: bool) -> Iterator[dict[str, str]]:
         environment["ROS_DOMAIN_ID"] = domain = environment.get("ROS_DOMAIN_ID") or "0"
         if not domain.isdecimal() or int(domain) > 232:
             raise InputError("", "ROS_DOMAIN_ID", f"must be a number from 0 to 232, not '{domain}'")
-        gc.freeze()  # or the exit after Ctrl-C spends most of a second collecting what the libraries have loaded
         yield environment

@@ -8,6 +8,7 @@ from pathlib import Path
 from avitrack_ros.cli import options
 from avitrack_ros.cli.graph import add_network, graph_environment
 from avitrack_ros.errors import InputError
+from avitrack_ros.ros.supervisor import Process, carry_out, head_start
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,7 +25,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--web", action="store_true", help="serve the live page and the set-up page")
     add("--web-address", metavar="[HOST:]PORT", help="of those pages (default: 127.0.0.1, from port 8080)")
     add("--lossless", action="store_true", help="play files as fast as they are consumed, and drop nothing")
-    add("--composed", action=argparse.BooleanOptionalAction, default=True, help="one process, or one for each node")
+    add("--composed", action=argparse.BooleanOptionalAction, default=True, help="or a process for each node")
+    add("--processes", type=int, default=0, metavar="N", help="spread composed nodes over this many (default: chosen)")
     add("--namespace", default="/avitrack", help="of every node and topic (default: %(default)s)")
     add("--host", default="", metavar="NAME", help="run only the nodes that the site places on this host")
     add_network(parser)
@@ -32,13 +34,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    with graph_environment(arguments.network) as environment, head_start(environment) as first:
+        return _run(arguments, environment, first)
+
+
+def _run(arguments: argparse.Namespace, environment: dict[str, str], first: Process) -> int:
     from avitrack_ros.output.run_writer import SUMMARY, RunWriter
     from avitrack_ros.output.summary import Summary
     from avitrack_ros.pipeline.capture import open_source
-    from avitrack_ros.pipeline.warm_up import warm_up
-    from avitrack_ros.ros.bags.recording import Recording
     from avitrack_ros.ros.plan import Options, launch_plan
-    from avitrack_ros.ros.supervisor import carry_out
     from avitrack_ros.site.doubts import doubts
     from avitrack_ros.site.loading import load_site
     from avitrack_ros.site.sources import cameras_on
@@ -64,6 +68,7 @@ def run(arguments: argparse.Namespace) -> int:
         overrides=arguments.overrides,
         namespace=arguments.namespace,
         composed=arguments.composed,
+        processes=arguments.processes,
         lossless=arguments.lossless,
         use_sim_time=arguments.use_sim_time,
         duration_s=arguments.duration,
@@ -85,20 +90,22 @@ def run(arguments: argparse.Namespace) -> int:
         if not camera.is_live:
             options.warn(doubts(site, camera, open_source(site, camera).size))
 
-    with graph_environment(arguments.network) as environment:
-        if record:
-            Recording.check(record)
-        if out:
-            RunWriter(site, out, arguments.video).close(Summary())
-        if record:
-            Recording.begin(record, site, plan[0].namespace)
-        if len(plan) > 1:
-            warm_up(site)  # into the cache, or every process would compile the same kernels at once
-        print(
-            f"Running {site.name} under {plan[0].namespace}, with ROS_DOMAIN_ID={environment['ROS_DOMAIN_ID']}",
-            flush=True,
-        )
-        code = carry_out(plan, environment)
+    if record:
+        from avitrack_ros.ros.bags.recording import Recording
+
+        Recording.check(record)
+    if out:
+        RunWriter(site, out, arguments.video).close(Summary())
+    if record:
+        Recording.begin(record, site, plan[0].namespace)
+    if not arguments.composed:
+        from avitrack_ros.pipeline.warm_up import warm_up
+
+        warm_up(site)  # into the cache, or dozens of processes would compile the same kernels at once
+    print(
+        f"Running {site.name} under {plan[0].namespace}, with ROS_DOMAIN_ID={environment['ROS_DOMAIN_ID']}", flush=True
+    )
+    code = carry_out(plan, environment, first)
     if code or not out:
         return code
 

@@ -7,7 +7,7 @@ cameras saw, and go round the cameras more than once, which sorts out people who
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from avitrack_ros.arrays import Array
 from avitrack_ros.fusion import gate
@@ -76,7 +76,7 @@ def _without_doubles(bundles: list[Measurement]) -> list[Measurement]:
     """Two bundles at one place that share no camera are one object, about which the cameras disagree."""
     if len({s.sight.camera for bundle in bundles for s in bundle.sightings}) < 2:
         return bundles
-    for first, second in sorted(KDTree([b.position for b in bundles]).query_pairs(_DOUBLE_M)):
+    for first, second in sorted(scipy.spatial.KDTree([b.position for b in bundles]).query_pairs(_DOUBLE_M)):
         a, b = bundles[first], bundles[second]
         if a.sightings and b.sightings and not set(a.viewers) & set(b.viewers):
             a, b = (a, b) if len(a.sightings) >= len(b.sightings) else (b, a)

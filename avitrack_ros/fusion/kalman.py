@@ -8,7 +8,7 @@ everything else by the paper's association (`bundling`, `epipolar`).
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
+import scipy
 
 from avitrack_ros.arrays import Array
 from avitrack_ros.fusion import evidence, gate
@@ -126,7 +126,7 @@ class KalmanFusion:
         odds -= self._settings.extended_gate * gate.disagreement(unlike)
         odds += 0.5 * np.array([min(track.score, 4.0) for track in self._tracks])[:, None]
         gains = np.where(gated, np.maximum(odds + _UNMATCHED, 0.01), 0)
-        pairs = zip(*linear_sum_assignment(gains, maximize=True), strict=True)
+        pairs = zip(*scipy.optimize.linear_sum_assignment(gains, maximize=True), strict=True)
         return {self._tracks[row]: measurements[column] for row, column in pairs if gated[row, column]}
 
     def _start(self, measurements: Sequence[Measurement], stamp: int) -> dict[GroundTrack, Measurement]:

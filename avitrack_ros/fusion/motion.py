@@ -8,7 +8,6 @@ expected to stay.
 import math
 
 import numpy as np
-from filterpy import kalman
 
 from avitrack_ros.arrays import Array
 
@@ -39,6 +38,8 @@ class GroundFilter:
 
     def predict(self, t: float, kind: str, seen: bool) -> None:
         """`kind` is `person`, `vehicle`, or `any` for the paper's model. `seen` says whether the last step was."""
+        from filterpy import kalman  # it loads much of SciPy, which only the process that fuses should wait for
+
         _, _, vx, vy = self.state.tolist()
         speed = math.hypot(vx, vy)
         self._slow_s = self._slow_s + t * seen if speed < _STANDING_M_S * (1 + self.standing) else 0.0
@@ -65,4 +66,6 @@ class GroundFilter:
         )
 
     def update(self, position: Array, covariance: Array) -> None:
+        from filterpy import kalman
+
         self.state, self.covariance = kalman.update(self.state, self.covariance, position, covariance, _POSITION)

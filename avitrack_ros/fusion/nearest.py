@@ -5,7 +5,7 @@ take the same one, and rank by likelihood, so that a vague track does not steal 
 """
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
+import scipy
 
 from avitrack_ros.arrays import Array
 from avitrack_ros.plugins.context import SiteContext
@@ -26,5 +26,5 @@ class NearestNeighbour:
         gated = np.isfinite(distances)
         gains = np.where(gated, np.maximum(log_likelihoods + _UNMATCHED_COST, 1e-6), 0)
         weights = np.zeros(distances.shape)
-        weights[linear_sum_assignment(gains, maximize=True)] = 1
+        weights[scipy.optimize.linear_sum_assignment(gains, maximize=True)] = 1
         return np.asarray(weights * gated)

@@ -4,30 +4,9 @@ import numpy as np
 
 from avitrack_ros.arrays import Array, Mask
 from avitrack_ros.compiled import inner_kernel, kernel
+from avitrack_ros.geometry.runs_kernel import row_runs
 
-
-@kernel
-def _runs(mask: Mask) -> tuple[Array, Array]:
-    """Row, first column and end column of each run, and the first run of each row."""
-    height, width = mask.shape
-    runs, first, count = np.empty((1024 + width, 3), np.int32), np.zeros(height + 1, np.int32), 0
-    for y in range(height):
-        row, found = mask[y], np.uint8(0)
-        for x in range(width):
-            found |= row[x]
-        if count + width > len(runs):
-            runs = np.concatenate((runs, np.empty_like(runs)))
-        x = 0 if found else width
-        while x < width:
-            if row[x]:
-                start = x
-                while x < width and row[x]:
-                    x += 1
-                runs[count, 0], runs[count, 1], runs[count, 2] = y, start, x
-                count += 1
-            x += 1
-        first[y + 1] = count
-    return runs[:count], first
+_MOST_REGIONS = 2**16 - 1
 
 
 @inner_kernel
@@ -63,7 +42,10 @@ def label_regions(mask: Mask, gaps: Array, least_areas: Array) -> tuple[Array, A
     Pixels with at most `gaps[row]` clear pixels between them belong together. A region smaller than
     `least_areas[its lowest row]` is left out.
     """
-    runs, first = _runs(mask)
+    runs, first = row_runs(np.ascontiguousarray(mask), 255), np.zeros(len(mask) + 1, np.int32)
+    for run in range(len(runs)):
+        first[runs[run, 0] + 1] += 1
+    first = np.cumsum(first)
     parents = _joined(runs, first, gaps)
     extents = np.zeros((len(runs), 5), np.int64)
     for run in range(len(runs)):
@@ -75,15 +57,18 @@ def label_regions(mask: Mask, gaps: Array, least_areas: Array) -> tuple[Array, A
         extents[root, 3] = y + 1
         extents[root, 4] += end - start
     numbers, stats, count = np.zeros(len(runs), np.int32), np.empty((len(runs), 5)), 0
-    labels = np.zeros(mask.shape, np.int32)
+    labels = np.zeros(mask.shape, np.uint16)
     for run in range(len(runs)):
-        left, top, right, bottom, area = extents[run]
-        if parents[run] == run and area >= least_areas[bottom - 1]:
+        left, top, right, bottom = extents[run, 0], extents[run, 1], extents[run, 2], extents[run, 3]
+        area = extents[run, 4]
+        if parents[run] == run and area >= least_areas[bottom - 1] and count < _MOST_REGIONS:
             stats[count, 0], stats[count, 1], stats[count, 4] = left, top, area
             stats[count, 2], stats[count, 3] = right - left, bottom - top
             count += 1
             numbers[run] = count
-        labels[runs[run, 0], runs[run, 1] : runs[run, 2]] = numbers[parents[run]]
+        row, number = labels[runs[run, 0], runs[run, 1] : runs[run, 2]], numbers[parents[run]]
+        for x in range(len(row)):
+            row[x] = number
     return labels, stats[:count]
 
 

@@ -35,17 +35,19 @@ class PictureScale:
         heights = np.full(_GRID**2, UNCALIBRATED_FRACTION * size[1])
         if model is not None:
             heights = np.nan_to_num(person_heights(model, pixel_grid(size))).clip(4, 4 * size[1])
-        self._grid = heights.reshape(_GRID, _GRID)
+        grid = heights.reshape(_GRID, _GRID)
+        self._grid: list[list[float]] = grid.tolist()
         self._cells_per_pixel = (_GRID - 1) / (size[0] - 1), (_GRID - 1) / (size[1] - 1)
         self.by_row: Array = np.interp(
-            np.arange(size[1]) * self._cells_per_pixel[1], np.arange(_GRID), np.median(self._grid, axis=1)
+            np.arange(size[1]) * self._cells_per_pixel[1], np.arange(_GRID), np.median(grid, axis=1)
         )
 
     def at(self, u: float, v: float) -> float:
         column = round(min(max(u * self._cells_per_pixel[0], 0), _GRID - 1))
         place = min(max(v * self._cells_per_pixel[1], 0), _GRID - 1.001)
         row, share = int(place), place % 1
-        return float(self._grid[row, column] * (1 - share) + self._grid[row + 1, column] * share)
+        return self._grid[row][column] * (1 - share) + self._grid[row + 1][column] * share
 
     def of_box(self, box: Array) -> float:
-        return self.at(box[0] + box[2] / 2, box[1] + box[3])
+        left, top, width, height = box.tolist()
+        return self.at(left + width / 2, top + height)

@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 from itertools import islice, permutations
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
-from scipy.spatial import cKDTree
+import scipy
 
 from avitrack_ros.arrays import Array
 from avitrack_ros.lanes.route import STEP_M, Route, evenly
@@ -62,7 +61,7 @@ class LaneGraph:
 
 
 def _turnings(way: _Way, other: _Way) -> Iterator[tuple[int, _Way, int]]:
-    distances, nearest = cKDTree(other.route.points).query(way.route.points)
+    distances, nearest = scipy.spatial.cKDTree(other.route.points).query(way.route.points)
     near = np.flatnonzero(distances <= min(way.route.width_m, other.route.width_m) / 2)
     for stretch in np.split(near, np.flatnonzero(np.diff(near) > 1) + 1) if len(near) else ():
         index = int(stretch[distances[stretch].argmin()])
@@ -90,4 +89,4 @@ def _rounded(points: Array) -> Array:
     """Nobody drives round a corner on the spot."""
     margin = round(4 * _ROUNDING_M / STEP_M)
     padded = np.pad(points, ((margin, margin), (0, 0)), "reflect", reflect_type="odd")
-    return evenly(gaussian_filter1d(padded, _ROUNDING_M / STEP_M, axis=0)[margin:-margin])
+    return evenly(scipy.ndimage.gaussian_filter1d(padded, _ROUNDING_M / STEP_M, axis=0)[margin:-margin])

@@ -9,6 +9,7 @@ import cv2
 import numpy as np
 
 from avitrack_ros.arrays import Image, Mask
+from avitrack_ros.geometry import boxes
 from avitrack_ros.geometry.regions_kernel import label_regions
 from avitrack_ros.motion.ghosts_kernel import outline_contrasts
 
@@ -30,5 +31,8 @@ def find_ghosts(image: Image, background: Image, mask: Mask, exempt: Mask) -> Ma
     ghostly &= border**2 >= 4 * stats[:, 4]  # a small stretch of border does not speak for a large region
     if not ghostly.any():
         return None
-    ghosts = np.concatenate([[0], 255 * ghostly]).astype(np.uint8)[labels]
+    ghosts = np.zeros_like(mask)
+    for region in np.flatnonzero(ghostly).tolist():
+        window = boxes.window(stats[region, :4], (mask.shape[1], rows))
+        ghosts[window][labels[window] == region + 1] = 255
     return cv2.subtract(cv2.dilate(ghosts, _AROUND), cv2.bitwise_and(mask, exempt))

@@ -68,15 +68,16 @@ class Layer:
 
     def explain(self, image: Image, mask: Mask, rest: Mask, elapsed_s: float) -> bool:
         """Clears the layer's pixels in `rest`, a copy of the foreground `mask`. False if the object has moved."""
-        picture, rate = image[self.window], -math.expm1(-elapsed_s / _LEARNING_TIME_S)
+        picture, rate = np.ascontiguousarray(image[self.window]), -math.expm1(-elapsed_s / _LEARNING_TIME_S)
         gains = light_change(picture, self._appearance, self._cover, 1 + int(math.sqrt(self._area / 150)))
-        left = rest[self.window].copy()
+        left, foreground = rest[self.window].copy(), np.ascontiguousarray(mask[self.window])
         differing, uncovered = explain(
-            picture, self._appearance, self._tolerance, self._cover, mask[self.window], left, gains, rate
+            picture, self._appearance, self._tolerance, self._cover, foreground, left, gains, rate
         )
         if uncovered > _GONE * self._area or (differing > _DISTURBED * self._area and self._has_moved(picture)):
             return False
-        rest[self.window] = np.where(self._cover, cv2.medianBlur(left, 3) & left, left)
+        specks = cv2.bitwise_and(cv2.bitwise_not(cv2.medianBlur(left, 3)), left, mask=self._cover)
+        rest[self.window] = cv2.subtract(left, specks)
         return True
 
     def _grey(self) -> Image:

@@ -58,5 +58,5 @@ class Capture:
                 self._private = frame.size, picture_mask(self._privacy, frame.size) > 0
             image = frame.image.copy()
             image[self._private[1]] = 0
-            frame = replace(frame, image=image)
+            frame = replace(frame, pixels=image)
         return replace(frame, stamp=frame.stamp + self._offset) if self._offset else frame

@@ -3,8 +3,6 @@
 import math
 from dataclasses import replace
 
-import numpy as np
-
 from avitrack_ros.pictures import Levels
 from avitrack_ros.records.frame import Frame
 from avitrack_ros.records.stamps import seconds
@@ -20,7 +18,7 @@ class Levelling:
         self._stamp = 0
 
     def apply(self, frame: Frame) -> Frame:
-        if frame.image.dtype == np.uint8:
+        if not frame.is_deep:
             return frame
         wanted, old = Levels.of(frame.image), self._levels
         if old and 1 / _SPAN_FACTOR < wanted.span / old.span < _SPAN_FACTOR:

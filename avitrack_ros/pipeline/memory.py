@@ -71,7 +71,7 @@ def recollect(memory: Memory, frame: Frame, context: CameraContext) -> Recollect
             held |= body
     held = cv2.dilate(held, _MARGIN)
     relit = _relit(memory.background, picture, held)
-    differing = cv2.subtract(_differences(relit, replace(frame, image=picture), held, context), held)
+    differing = cv2.subtract(_differences(relit, replace(frame, pixels=picture), held, context), held)
     if (share := cv2.countNonZero(differing) / differing.size) > _UNLIKE:
         return None
     verified = cv2.resize(memory.verified, frame.size, interpolation=cv2.INTER_NEAREST) * (share <= _TRUSTED)
@@ -98,7 +98,7 @@ def _relit(background: Image, picture: Image, held: Mask) -> Image:
 def _differences(background: Image, frame: Frame, held: Mask, context: CameraContext) -> Mask:
     """By the default subtractor, whichever the site chose. In a changed light it misses much: relight first."""
     subtractor = Adaptive(AdaptiveSettings(), context)
-    subtractor.apply(replace(frame, image=background), held)
+    subtractor.apply(replace(frame, pixels=background), held)
     return subtractor.apply(frame, held).mask
 
 

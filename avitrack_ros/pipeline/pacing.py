@@ -1,13 +1,17 @@
-"""Which frames an overloaded process skips."""
+"""Which frames an overloaded machine skips."""
 
 import threading
+import time
 from collections import deque
 from collections.abc import Callable
 
-from avitrack_ros.records.stamps import nanoseconds
+from avitrack_ros.records.stamps import nanoseconds, seconds
 
-_LONGEST_WAIT_S = 0.13
+_BEHIND_S = 0.11
 """Over the usual period, so that one slow instant costs no frame."""
+_FAR_BEHIND_S = 0.25
+_NOTICE_S = 0.015
+"""What it takes for other processes to hear of a skip."""
 LONGEST_GAP = nanoseconds(0.4)
 """Well under the silence after which a camera is taken for dead."""
 _USUAL_PERIOD = nanoseconds(0.08)
@@ -16,12 +20,15 @@ _USUAL_PERIOD = nanoseconds(0.08)
 class Pacing:
     """Decides once for each instant, so that all cameras lose the same ones and fusion has every view of the rest.
 
-    An instant is skipped if work that came before it is still waiting. Any thread may ask.
+    A process that is behind gives up the next instant ahead of time, so that the others can do the same. One that is
+    far behind does not wait for that. Any thread may ask.
     """
 
-    def __init__(self, longest_wait_s: Callable[[], float]) -> None:
-        self._longest_wait_s, self._lock = longest_wait_s, threading.Lock()
+    def __init__(self, longest_wait_s: Callable[[], float], clock: Callable[[], float] = time.monotonic) -> None:
+        self._longest_wait_s, self._clock, self._lock = longest_wait_s, clock, threading.Lock()
         self._instants: deque[tuple[int, bool]] = deque(maxlen=50)
+        self._latest: tuple[int, float] | None = None
+        """The newest instant of which a frame has come, and when."""
         self._offered: dict[str, int] = {}
         self._admitted: dict[str, int] = {}
         self._periods: dict[str, int] = {}
@@ -32,17 +39,41 @@ class Pacing:
         with self._lock:
             return sum(admitted for _, admitted in self._instants) / len(self._instants) if self._instants else 1.0
 
+    def give_up_next(self) -> int | None:
+        """Call it often. Returns the stamp of an instant that is to be skipped, for the other processes' `skip`."""
+        with self._lock:
+            if self._latest is None or self._longest_wait_s() < _BEHIND_S:
+                return None
+            stamp, left_s = self._latest[0] + self._period, self._latest[1] + seconds(self._period) - self._clock()
+            if not _NOTICE_S <= left_s <= 4 * _NOTICE_S or self._decided(stamp) is not None:
+                return None
+            self._instants.append((stamp, False))
+            return stamp
+
+    def skip(self, stamp: int) -> None:
+        with self._lock:
+            if self._decided(stamp) is None:
+                self._instants.append((stamp, False))
+
     def admits(self, camera: str, stamp: int) -> bool:
         with self._lock:
             if stamp > self._offered.get(camera, stamp):
                 self._periods[camera] = stamp - self._offered[camera]
             self._offered[camera] = stamp
-            reach = min(self._periods.values(), default=_USUAL_PERIOD) // 2
-            admitted = next((known for at, known in reversed(self._instants) if abs(stamp - at) <= reach), None)
-            if admitted is None:
-                admitted = self._longest_wait_s() < _LONGEST_WAIT_S
+            if self._latest is None or not -LONGEST_GAP < stamp - self._latest[0] <= self._period // 2:
+                self._latest = stamp, self._clock()
+            if (admitted := self._decided(stamp)) is None:
+                admitted = self._longest_wait_s() < _FAR_BEHIND_S
                 self._instants.append((stamp, admitted))
             admitted |= camera not in self._admitted or not 0 <= stamp - self._admitted[camera] < LONGEST_GAP
             if admitted:
                 self._admitted[camera] = stamp
             return admitted
+
+    @property
+    def _period(self) -> int:
+        return min(self._periods.values(), default=_USUAL_PERIOD)
+
+    def _decided(self, stamp: int) -> bool | None:
+        reach = self._period // 2
+        return next((admitted for at, admitted in reversed(self._instants) if abs(stamp - at) <= reach), None)

@@ -109,7 +109,7 @@ class PictureTracking:
             return None
         self._parking.restore(found.parked, found.picture, found.arrived, frame.stamp)
         self._hold = cv2.dilate(self._parking.held(self._hold.shape), _HOLD_MARGIN)
-        self._segmentation.resume(replace(frame, image=found.picture), found.warp, found.background, self._hold)
+        self._segmentation.resume(replace(frame, pixels=found.picture), found.warp, found.background, self._hold)
         self.presuming.recall(memory.declared, memory.background)
         return Tracked((), self._model, CameraState.STARTING, found.changed)
 
@@ -122,7 +122,8 @@ class PictureTracking:
             silhouette.draw(exempt)
         if (ghosts := find_ghosts(np.ascontiguousarray(image), background, self._mask, exempt)) is not None:
             self._segmentation.absorb(seen.frame, ghosts)
-            rest[ghosts > 0] = self._mask[ghosts > 0] = 0
+            for mask in (rest, self._mask):
+                cv2.subtract(mask, ghosts, mask)
 
     def _follow_registration(self, seen: Segmented) -> None:
         self._shift = seen.shift

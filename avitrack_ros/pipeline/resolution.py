@@ -43,8 +43,9 @@ class Resolution:
     def reduce(self, frame: Frame) -> Frame:
         if self.factor == 1:
             return frame
-        whole_cells = frame.image[: self.size[1] * self.factor, : self.size[0] * self.factor]
-        return replace(frame, image=cv2.resize(whole_cells, self.size, interpolation=cv2.INTER_AREA))
+        width, height = self.size[0] * self.factor, self.size[1] * self.factor
+        whole_cells = frame if frame.size == (width, height) else replace(frame, pixels=frame.image[:height, :width])
+        return whole_cells.shrunk(self.size)
 
     def restore(self, track: ImageTrack, shift: Array) -> ImageTrack:
         """The track in the pixels of the frame as it came. `shift` is what registration took out."""

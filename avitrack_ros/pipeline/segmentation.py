@@ -55,7 +55,7 @@ class Segmentation:
     def __init__(self, camera: SiteCamera, context: CameraContext) -> None:
         self._choice, self._context, self._health = camera.plugins["motion"], context, Health()
         self._subtractor: Subtractor = self._choice.build(context)
-        self._ignored = picture_mask(camera.entry.ignore, context.size)
+        self._ignores, self._ignored = bool(camera.entry.ignore), picture_mask(camera.entry.ignore, context.size)
         self._registration: Registration | None = None
         self._calibrated_view: Registration | None = None
         self._last = Foreground(np.zeros_like(self._ignored))
@@ -68,7 +68,7 @@ class Segmentation:
         if state in (CameraState.OK, CameraState.FROZEN):
             state = max(self._register(grey, frame.stamp), state)
         if self._warp is not STILL:
-            frame = replace(frame, image=self._registered(frame.image))
+            frame = replace(frame, pixels=self._registered(frame.image))
             grey = frame.grey
         lasting = frame.stamp - self._good_stamp >= _LASTING
         if state == CameraState.OK:
@@ -93,7 +93,7 @@ class Segmentation:
         """Goes on from an earlier run's view, which lies at `warp`. `frame` and `background` are registered to it."""
         self._registration = Registration(frame.grey, frame.stamp, warp=warp)
         self._restart()
-        self._subtractor.apply(replace(frame, image=background), hold_mask)
+        self._subtractor.apply(replace(frame, pixels=background), hold_mask)
         self._area = cv2.countNonZero(hold_mask)
 
     def _register(self, grey: Image, stamp: int) -> CameraState:
@@ -125,7 +125,9 @@ class Segmentation:
         if self._blank is not None:
             hold_mask = cv2.bitwise_or(hold_mask, self._blank)
         found = self._subtractor.apply(frame, hold_mask)
-        mask = cv2.subtract(cv2.threshold(found.mask, 0, 255, cv2.THRESH_BINARY)[1], self._unwatched)
+        mask = cv2.threshold(found.mask, 0, 255, cv2.THRESH_BINARY)[1]
+        if self._ignores or self._blank is not None:
+            cv2.subtract(mask, self._unwatched, mask)
         if found.background is not None:
             remove_reflections(mask, grey, found.background)
         area, before = cv2.countNonZero(mask), self._area

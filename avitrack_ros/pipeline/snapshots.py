@@ -44,7 +44,6 @@ class Snapshots:
 
 
 def _encoded(frame: Frame) -> Snapshot:
-    image = frame.colour
-    if (scale := _WIDEST / image.shape[1]) < 1:
-        image = cv2.resize(image, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
+    width, height = frame.size
+    image = (frame if width <= _WIDEST else frame.shrunk((_WIDEST, max(1, round(height * _WIDEST / width))))).colour
     return Snapshot(frame.stamp, cv2.imencode(".jpg", image, [cv2.IMWRITE_JPEG_QUALITY, _QUALITY])[1].tobytes())

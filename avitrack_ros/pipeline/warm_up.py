@@ -10,6 +10,7 @@ from avitrack_ros.geometry.calibration import Calibration
 from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.geometry.polygons import rectangle
 from avitrack_ros.geometry.scale import PERSON_HEIGHT_M
+from avitrack_ros.motion.layers import Layer
 from avitrack_ros.pipeline.camera import CameraPipeline
 from avitrack_ros.pipeline.fusing import build_fusion
 from avitrack_ros.pipeline.recogniser import Recogniser
@@ -31,7 +32,7 @@ _EYES = {"a": (0, -14, 6), "b": (12, 7, 6), "c": (-12, 7, 6)}
 _LAYOUT = {"area": ((-6, -6), (6, -6), (6, 6), (-6, 6)), "structures": {}}
 
 
-def warm_up(site: Site) -> None:
+def warm_up(site: Site, fusing: bool = True) -> None:
     """Also keeps OpenCV on the calling thread: the cameras, not each picture, are spread over the cores."""
     cv2.setNumThreads(1)
     models = {name: Camera.looking_at(eye, (0, 0, 0), _SIZE, 45) for name, eye in _EYES.items()}
@@ -42,25 +43,39 @@ def warm_up(site: Site) -> None:
         scene = replace(site, file=site.file.model_copy(update=_LAYOUT), cameras=cameras)
         stages = [(models[name], CameraPipeline(scene, c), Recogniser(scene, c)) for name, c in cameras.items()]
         if not kind.entry.detections:
+            _park_once()
             _fit_once(
                 Recogniser(replace(scene, shapes=built_in(), models_folder=None), cameras["a"]), kind, models["a"]
             )
-        fusion, sight = build_fusion(scene), LineOfSight(scene)
+        instants = []
         for index in range(_FRAMES):
             frames = []  # at the end from one camera alone, which takes another way through fusion
             for model, pipeline, recogniser in stages if index < _FRAMES - 3 else stages[:1]:
                 frame = _frame(model, index, as_boxes=bool(kind.entry.detections))
                 if (tracks := pipeline.process(frame)) is not None:
                     frames.append(recogniser.observe(tracks))
-            sight.survey(frames, fusion.update(Instant(frame.stamp, tuple(frames))).tracks)
-            if index == _FRAMES // 2:
-                build_fusion(scene).update(Instant(frame.stamp, tuple(map(_as_boxes, frames))))
+            instants.append(Instant(frame.stamp, tuple(frames)))
+        if fusing:
+            _fuse(scene, instants)
+
+
+def _fuse(scene: Site, instants: list[Instant]) -> None:
+    fusion, sight, middle = build_fusion(scene), LineOfSight(scene), instants[_FRAMES // 2]
+    for instant in instants:
+        sight.survey(instant.cameras, fusion.update(instant).tracks)
+    build_fusion(scene).update(Instant(middle.stamp, tuple(map(_as_boxes, middle.cameras))))
 
 
 def _as_boxes(seen: Observations) -> Observations:
     """What the silhouettes leave unexplained goes the way of a detector's boxes."""
     bare = (replace(one, track=replace(one.track, silhouette=None)) for one in seen.observations)
     return replace(seen, observations=tuple(bare))
+
+
+def _park_once() -> None:
+    """Nothing in the scene stands for long enough."""
+    image, body = np.zeros((*_SIZE[::-1], 3), np.uint8), np.full(_SIZE[::-1], 255, np.uint8)
+    Layer(image, body).explain(image, body, body.copy(), 0.1)
 
 
 def _fit_once(recogniser: Recogniser, camera: SiteCamera, model: Camera) -> None:

@@ -16,4 +16,4 @@ def certainly(category: Category) -> Array:
 
 
 def likeliest(probabilities: Array) -> Category:
-    return CATEGORIES[int(np.argmax(probabilities))]
+    return CATEGORIES[int(np.asarray(probabilities).argmax())]

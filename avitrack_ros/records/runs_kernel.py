@@ -9,9 +9,13 @@ from avitrack_ros.compiled import kernel
 @kernel
 def encode(cells: Array) -> Array:
     runs, count, start = np.empty(len(cells) + 1, np.uint32), 0, 0
-    for i in range(len(cells)):
-        if (cells[i] != 0) != (count % 2 == 1):
-            runs[count], count, start = i - start, count + 1, i
+    words = cells[: len(cells) // 8 * 8].view(np.int64)
+    for word in range(len(words) + 1):
+        if 0 < word < len(words) and words[word] == words[word - 1] and start <= 8 * word - 8:
+            continue  # as the eight cells before, which were all of one run
+        for i in range(8 * word, min(8 * word + 8, len(cells))):
+            if (cells[i] != 0) != (count % 2 == 1):
+                runs[count], count, start = i - start, count + 1, i
     runs[count] = len(cells) - start
     return runs[: count + 1].copy()
 
@@ -26,6 +30,8 @@ def paint(grid: Mask, runs: Array, left: int, top: int, width: int, value: int) 
             row, column = divmod(position, width)
             length = min(end - position, width - column)
             if 0 <= top + row < grid.shape[0]:
-                grid[top + row, max(left + column, 0) : max(left + column + length, 0)] = value
+                cells = grid[top + row, max(left + column, 0) : max(left + column + length, 0)]
+                for x in range(len(cells)):
+                    cells[x] = value
             position += length
         position = end

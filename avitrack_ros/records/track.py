@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
+from functools import cached_property
 
 from avitrack_ros.arrays import Array
 from avitrack_ros.records.category import Category, likeliest
@@ -51,7 +52,7 @@ class Track:
     elevation: float = 0.0
     """Metres above the ground at which it stands."""
 
-    @property
+    @cached_property
     def category(self) -> Category:
         return likeliest(self.categories)
 

@@ -17,6 +17,8 @@ from avitrack_ros.site.loading import load_site
 from avitrack_ros.site.site import Site
 
 _LAST_WORD_S = 8.0
+_WORKERS = 2
+"""More would only contend for the interpreter's lock. With fewer, a stage that waits would hold up all."""
 
 
 class Host:
@@ -24,12 +26,12 @@ class Host:
         self.node_names = tuple(node_names)
         self.node_options = node_options
         """Passed to every rclpy node."""
-        self.pool = WorkerPool(min(len(node_names), len(os.sched_getaffinity(0))))
+        self.pool = WorkerPool(min(len(node_names), _WORKERS))
         self.stop = threading.Event()
         self.trackers: dict[str, Callable[[Frame], None]] = {}
         """By camera: takes a frame in memory."""
-        self.takers: dict[str, list[Callable[[tuple[int, Any]], None]]] = {}
-        """By the full name of a topic that a node here sends records on: who takes them in memory, with their stamp."""
+        self.takers: dict[str, list[Callable[[int, Callable[[], Any]], None]]] = {}
+        """By a topic's full name: who takes its records in memory, as a stamp and a function that gives the record."""
         self.site: Callable[[str, tuple[str, ...]], Site] = cache(_site)
         self.pacing = Pacing(self.pool.longest_wait_s)
         self._warm = False
@@ -44,7 +46,7 @@ class Host:
     def warm_up(self, site: Site) -> None:
         """Compile the kernels, once for the process."""
         if not self._warm:
-            warm_up(site)
+            warm_up(site, fusing="fusion" in self.node_names)
             self._warm = True
 
 

@@ -1,5 +1,7 @@
 """The launch plan: which nodes run, in which processes, with which parameters. It imports nothing of ROS."""
 
+import math
+import os
 import re
 import uuid
 from collections.abc import Sequence
@@ -16,6 +18,9 @@ EXECUTABLE = "avitrack_nodes"
 DEFAULT_NAMESPACE = "/avitrack"
 SECRET = "AVITRACK_OVERRIDE_"
 CAMERA_KINDS = ("capture", "topic_capture", "stream_capture", "tracker", "classifier")
+_CAMERAS_A_PROCESS = 4
+_CENTRAL_LOAD = 0.25
+"""What fusion and all after it cost for each of the site's cameras, as a share of a camera's own nodes."""
 
 Value = bool | float | str | list[str]
 
@@ -25,6 +30,8 @@ class Options:
     overrides: Sequence[str] = ()
     namespace: str = DEFAULT_NAMESPACE
     composed: bool = True
+    processes: int = 0
+    """Over which composed nodes are spread; 0 to choose."""
     lossless: bool = False
     use_sim_time: bool = False
     duration_s: float | None = None
@@ -71,7 +78,9 @@ class PlannedProcess:
 
     @property
     def name(self) -> str:
-        return self.nodes[0].name if len(self.nodes) == 1 else "avitrack"
+        if len(self.nodes) == 1:
+            return self.nodes[0].name
+        return f"avitrack_{self.nodes[0].camera}" if all(node.camera for node in self.nodes) else "avitrack"
 
     @property
     def arguments(self) -> list[str]:
@@ -136,10 +145,30 @@ def launch_plan(site: Site, options: Options) -> tuple[PlannedProcess, ...]:
         parameters["web"] = str(Address.parse(options.web))
         nodes.insert(-1, PlannedNode("web"))
     nodes = [node for node in nodes if options.host in ("", site.host_of(node.camera))]
-    groups = [tuple(nodes)] if options.composed else [(node,) for node in nodes]
+    groups = _composed(nodes, site, options) if options.composed else [(node,) for node in nodes]
     return tuple(
         PlannedProcess(group, namespace, parameters, _may_respawn(group, options), secrets) for group in groups
     )
+
+
+def _composed(nodes: Sequence[PlannedNode], site: Site, options: Options) -> list[tuple[PlannedNode, ...]]:
+    """One process can keep only one core busy, as much of the work holds the interpreter's lock.
+
+    A camera's nodes stay together, and the first process holds the central ones.
+    """
+    if options.processes < 0:
+        raise InputError("", "processes", "cannot be negative")
+    cameras = [name for name in site.cameras if any(node.camera == name for node in nodes)]
+    filmed = [name for name in cameras if not site.cameras[name].entry.detections]
+    wanted = 1 if options.lossless else min(math.ceil(len(filmed) / _CAMERAS_A_PROCESS), len(os.sched_getaffinity(0)))
+    loads = [0.0] * max(options.processes or wanted, 1)
+    loads[0] = _CENTRAL_LOAD * len(site.cameras) * any(not node.camera for node in nodes)
+    places = {}
+    for name in filmed:
+        places[name] = place = min(reversed(range(len(loads))), key=loads.__getitem__)
+        loads[place] += 1
+    groups = (tuple(node for node in nodes if places.get(node.camera, 0) == place) for place in range(len(loads)))
+    return list(filter(None, groups))
 
 
 def _may_respawn(group: Sequence[PlannedNode], options: Options) -> bool:

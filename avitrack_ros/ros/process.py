@@ -10,6 +10,8 @@ import signal
 import sys
 import threading
 from collections.abc import Sequence
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING
 
 import rclpy
 from rclpy.signals import SignalHandlerOptions
@@ -18,23 +20,11 @@ from rclpy.utilities import remove_ros_args
 from avitrack_ros.errors import InputError
 from avitrack_ros.ros.environment import node_environment
 from avitrack_ros.ros.host import Host
-from avitrack_ros.ros.nodes.activity import ActivityNode
-from avitrack_ros.ros.nodes.base import GraphNode
-from avitrack_ros.ros.nodes.classifier import ClassifierNode
-from avitrack_ros.ros.nodes.conductor import ConductorNode
-from avitrack_ros.ros.nodes.file_capture import FileCaptureNode
-from avitrack_ros.ros.nodes.fusion import FusionNode
-from avitrack_ros.ros.nodes.mqtt import MqttNode
-from avitrack_ros.ros.nodes.operator import OperatorNode
-from avitrack_ros.ros.nodes.player import PlayerNode
-from avitrack_ros.ros.nodes.recorder import RecorderNode
-from avitrack_ros.ros.nodes.stream_capture import StreamCaptureNode
-from avitrack_ros.ros.nodes.topic_capture import TopicCaptureNode
-from avitrack_ros.ros.nodes.tracker import TrackerNode
-from avitrack_ros.ros.nodes.visualiser import VisualiserNode
-from avitrack_ros.ros.nodes.web import WebNode
-from avitrack_ros.ros.nodes.writer import WriterNode
 from avitrack_ros.ros.plan import CAMERA_KINDS, EXECUTABLE, PlannedNode
+
+if TYPE_CHECKING:
+    from avitrack_ros.ros.nodes.base import GraphNode
+    from avitrack_ros.ros.nodes.player import PlayerNode
 
 try:  # a fifth of the CPU of the other executors, but missing from early releases of Jazzy
     from rclpy.experimental import EventsExecutor as Executor
@@ -42,23 +32,24 @@ except ImportError:
     from rclpy.executors import SingleThreadedExecutor as Executor
 
 _SPIN_S = 0.1
-KINDS: dict[str, type[GraphNode | PlayerNode]] = {
-    "capture": FileCaptureNode,
-    "topic_capture": TopicCaptureNode,
-    "stream_capture": StreamCaptureNode,
-    "tracker": TrackerNode,
-    "classifier": ClassifierNode,
-    "fusion": FusionNode,
-    "activity": ActivityNode,
-    "visualiser": VisualiserNode,
-    "operator": OperatorNode,
-    "mqtt": MqttNode,
-    "web": WebNode,
-    "writer": WriterNode,
-    "recorder": RecorderNode,
-    "player": PlayerNode,
-    "conductor": ConductorNode,
+KINDS = {
+    "capture": "file_capture:FileCaptureNode",
+    "topic_capture": "topic_capture:TopicCaptureNode",
+    "stream_capture": "stream_capture:StreamCaptureNode",
+    "tracker": "tracker:TrackerNode",
+    "classifier": "classifier:ClassifierNode",
+    "fusion": "fusion:FusionNode",
+    "activity": "activity:ActivityNode",
+    "visualiser": "visualiser:VisualiserNode",
+    "operator": "operator:OperatorNode",
+    "mqtt": "mqtt:MqttNode",
+    "web": "web:WebNode",
+    "writer": "writer:WriterNode",
+    "recorder": "recorder:RecorderNode",
+    "player": "player:PlayerNode",
+    "conductor": "conductor:ConductorNode",
 }
+"""Each one's module in `nodes`, which is imported only if it is wanted, and its class."""
 
 
 def main() -> int:
@@ -86,6 +77,11 @@ def main() -> int:
         rclpy.try_shutdown()
 
 
+def node_class(kind: str) -> "type[GraphNode | PlayerNode]":
+    found: type[GraphNode | PlayerNode] = resolve_name(f"avitrack_ros.ros.nodes.{KINDS[kind]}")
+    return found
+
+
 def serve(planned: Sequence[PlannedNode], host: Host) -> int:
     """Run the nodes until `host.stop` is set. Returns 1 if a node could not go on."""
     executor = Executor(context=host.node_options.get("context"))
@@ -93,7 +89,7 @@ def serve(planned: Sequence[PlannedNode], host: Host) -> int:
     try:
         for one in planned:
             if not host.stop.is_set():
-                nodes.append(KINDS[one.kind](one, host))
+                nodes.append(node_class(one.kind)(one, host))
                 executor.add_node(nodes[-1])
         # Otherwise each full collection, and the exit, spend most of a second on what the libraries have loaded.
         gc.freeze()
@@ -106,7 +102,7 @@ def serve(planned: Sequence[PlannedNode], host: Host) -> int:
     return int(any(node.fatal for node in nodes))
 
 
-def _close(nodes: Sequence[GraphNode | PlayerNode], host: Host) -> None:
+def _close(nodes: "Sequence[GraphNode | PlayerNode]", host: Host) -> None:
     host.stop.set()
     for node in nodes:
         node.release()

@@ -1,12 +1,16 @@
 """Carries out a launch plan without `ros2 launch`: starts its processes, respawns them, and ends them."""
 
+import gc
 import json
 import subprocess
 import sys
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING
 
-from avitrack_ros.ros.plan import PlannedProcess
+if TYPE_CHECKING:  # or `head_start` would wait for all that a site needs
+    from avitrack_ros.ros.plan import PlannedProcess
 
 _GRACE_S = 1.4
 _RESPAWN_DELAY_S = 1.0
@@ -14,27 +18,41 @@ _MOST_RESPAWNS_A_MINUTE = 3
 _LINGER_S = 30.0
 _BAD_INPUT = 2
 
+Process = subprocess.Popen[bytes]
 
-def command(process: PlannedProcess) -> list[str]:
-    words = [sys.executable, "-P", "-m", "avitrack_ros.ros.process", "--supervised", *process.arguments]
-    words += ["--ros-args", "-r", f"__ns:={process.namespace}"]
-    for name, value in process.parameters.items():
-        words += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
-    return words
+
+@contextmanager
+def head_start(environment: Mapping[str, str]) -> Iterator[Process]:
+    """The first process of a plan that is still to be made. Loading its libraries takes longer than making that."""
+    with _standby(environment, "--central") as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def _standby(environment: Mapping[str, str], label: str) -> Process:
+    # It ends when its standard input closes, so it cannot outlive us. Ctrl-C reaches it that way too.
+    command = [sys.executable, "-P", "-m", "avitrack_ros.ros.standby", label]
+    return subprocess.Popen(command, bufsize=0, env=environment, stdin=subprocess.PIPE, start_new_session=True)
 
 
 class _Child:
-    def __init__(self, planned: PlannedProcess, environment: Mapping[str, str]) -> None:
-        self.planned, self._environment = planned, {**environment, **planned.secrets}
+    def __init__(self, planned: "PlannedProcess", environment: Mapping[str, str], waiting: Process | None) -> None:
+        self.planned, self._environment = planned, environment
         self._deaths: list[float] = []
         self._waiting = False
-        self.process = self._start()
+        self.process = self._start(waiting)
 
-    def _start(self) -> "subprocess.Popen[bytes]":
-        # It ends when its standard input closes, so it cannot outlive us. Ctrl-C reaches it that way too.
-        return subprocess.Popen(
-            command(self.planned), env=self._environment, stdin=subprocess.PIPE, start_new_session=True
-        )
+    def _start(self, waiting: Process | None = None) -> Process:
+        planned, process = self.planned, waiting or _standby(self._environment, self.planned.name)
+        words = ["--supervised", *planned.arguments, "--ros-args", "-r", f"__ns:={planned.namespace}"]
+        for name, value in planned.parameters.items():
+            words += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
+        assert process.stdin
+        with suppress(BrokenPipeError):  # `failure` will find it dead
+            process.stdin.write(json.dumps([words, planned.secrets]).encode() + b"\n")
+        return process
 
     def failure(self) -> int:
         """Respawn it if that is due. Returns the run's exit code if it is beyond that, else 0."""
@@ -56,11 +74,12 @@ class _Child:
         self.process.stdin.close()
 
 
-def carry_out(plan: Sequence[PlannedProcess], environment: Mapping[str, str]) -> int:
+def carry_out(plan: Sequence["PlannedProcess"], environment: Mapping[str, str], first: Process | None = None) -> int:
     """Returns an exit code when the run has ended or failed. However it leaves, no process stays behind."""
+    gc.freeze()  # or the exit after Ctrl-C spends most of a second collecting what the libraries have loaded
     children: list[_Child] = []
     try:
-        children.extend(_Child(planned, environment) for planned in plan)
+        children.extend(_Child(planned, environment, first if planned is plan[0] else None) for planned in plan)
         while not any(child.process.poll() == 0 for child in children):
             for child in children:
                 if code := child.failure():

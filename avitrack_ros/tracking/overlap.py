@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
+import scipy
 
 from avitrack_ros.geometry import boxes
 from avitrack_ros.plugins.context import CameraContext
@@ -39,7 +39,7 @@ class OverlapTracker:
             box[:2] += target.expected_shift(seconds(stamp - target.seen))
         overlap = boxes.overlaps(found, predicted)
         overlap[overlap < self._settings.least_overlap] = 0
-        pairs = zip(*linear_sum_assignment(overlap, maximize=True), strict=True)
+        pairs = zip(*scipy.optimize.linear_sum_assignment(overlap, maximize=True), strict=True)
         matched: dict[int, Target] = {row: self._targets[column] for row, column in pairs if overlap[row, column]}
         categories = certainly(detections.category) if detections.category else None
         tracks = []

@@ -6,6 +6,7 @@ fragments as one, and feet that an obstacle hides are put back where the rest of
 
 from collections.abc import Iterator
 
+import cv2
 import numpy as np
 
 from avitrack_ros.arrays import Array, Image, Mask
@@ -17,6 +18,7 @@ from avitrack_ros.records import colour
 from avitrack_ros.records.silhouette import Silhouette
 from avitrack_ros.records.stamps import seconds
 from avitrack_ros.tracking import people_kernel as fitting
+from avitrack_ros.tracking import sharing_kernel as sharing
 from avitrack_ros.tracking.encounters import Encounters
 from avitrack_ros.tracking.person import Person
 from avitrack_ros.tracking.regions import Regions
@@ -40,6 +42,7 @@ class People:
     def __init__(self, model: Camera, ids: Iterator[int]) -> None:
         self._table, self._ids = body_table(model), ids
         self._shape = model.size[1], model.size[0]
+        self._owners, self._painted = np.zeros(self._shape, np.int16), np.zeros((0, 4), np.int64)
         self._encounters = Encounters()
         self.targets: list[Person] = []
 
@@ -52,7 +55,7 @@ class People:
         """
         before = [person.foot for person in self.targets]
         searches = np.array([self._predict(person, stamp, elapsed_s) for person in self.targets]).reshape(-1, 6)
-        bulky = np.concatenate([[False], owned | self._too_large(regions)])
+        bulky = np.concatenate([[False], self._bulky(regions, owned)])
         rows = self._rows(self.targets)
         fitting.place_all(image, regions.labels, bulky, self._table, rows, searches)
         rows = self._weed(image, regions, bulky, rows, before, stamp, elapsed_s)
@@ -84,17 +87,25 @@ class People:
         sigma, reach = min(doubt_m, 1.0) * per_metre, max(min(_REACH_M + 2.5 * doubt_m, 2.0) * per_metre, 3.0)
         return u, v, reach, 0.6 * reach, sigma, _UPWARD * sigma
 
-    def _too_large(self, regions: Regions) -> Array:
+    def _cover(self, regions: Regions, rows: Array, margin: float) -> tuple[Array, Array]:
+        """Paints these people into `_owners`, and gives their `shares_of` the regions."""
+        self._painted = sharing.cover(self._table, rows, margin, self._owners, self._painted)
+        return sharing.shares_of(regions.labels, len(regions), self._owners, self._painted)
+
+    def _bulky(self, regions: Regions, owned: Array) -> Array:
+        """The regions that are `owned`, too far away, or too large or solid for the people who are known."""
         heights = np.array([body_at(self._table, x + w / 2, y + h)[0] for x, y, w, h in regions.boxes.tolist()])
+        bulky = owned | (heights < _LEAST_PIXELS_HIGH)
         if not (regions.areas > (_SOLID_SIDE * heights) ** 2).any():
-            return heights < _LEAST_PIXELS_HIGH
+            return np.asarray(bulky)
         known = self._rows([person for person in self.targets if person.proven])
-        owners = fitting.cover(self._table, known, self._shape, 0.25)
-        areas, sides = fitting.leftovers(regions.labels, regions.boxes, owners, len(known))[0].T
-        solid = sides >= _SOLID_SIDE * heights
-        for region in np.flatnonzero(solid & (np.abs(regions.boxes[:, 3] / heights - 1.1) < 0.25)).tolist():
-            solid[region] = not _has_heads(regions, region, heights[region])
-        return np.asarray(solid | (areas >= _BULKY_AREA * heights**2) | (heights < _LEAST_PIXELS_HIGH))
+        left_over = regions.areas - self._cover(regions, known, 0.25)[0].sum(axis=1)
+        bulky |= left_over >= _BULKY_AREA * heights**2
+        for region in np.flatnonzero(~bulky & (left_over >= (_SOLID_SIDE * heights) ** 2)).tolist():
+            box, height = regions.boxes[region], heights[region]
+            if sharing.largest_square(regions.labels, region, box, self._owners) >= _SOLID_SIDE * height:
+                bulky[region] = abs(box[3] / height - 1.1) >= 0.25 or not _has_heads(regions, region, height)
+        return np.asarray(bulky)
 
     def _weed(
         self,
@@ -161,8 +172,7 @@ class People:
         stamp: int,
     ) -> tuple[Array, list[Person]]:
         """Adds people where enough foreground is left over."""
-        owners = fitting.cover(self._table, rows, self._shape, fitting.RIM)
-        left_over = fitting.leftovers(regions.labels, regions.boxes, owners, len(rows))[0][:, 0].tolist()
+        left_over = (regions.areas - self._cover(regions, rows, fitting.RIM)[0].sum(axis=1)).tolist()
         for region, (x, y, w, h) in enumerate(regions.boxes.tolist()):
             height, width, _ = body_at(self._table, x + w / 2, y + h)
             area = fitting.AREA * height * width
@@ -197,13 +207,13 @@ class People:
         self, image: Image, regions: Regions, bulky: Array, rows: Array, present: list[Person], elapsed_s: float
     ) -> Regions | Mask:
         """Gives each person their pixels, and learns the colour and stature of those who are in the clear."""
-        owners = fitting.cover(self._table, rows, self._shape, 0.0)
-        shares = fitting.leftovers(regions.labels, regions.boxes, owners, len(rows))[1]
+        (shares, extents), owners = self._cover(regions, rows, 0.0), self._owners
         placed = np.array([person.box for person in present]).reshape(-1, 4)
-        members, company = fitting.company(shares, np.ascontiguousarray(regions.areas), bulky, placed)
+        members, company = sharing.company(shares, np.ascontiguousarray(regions.areas), bulky, placed)
         merged, overlapped = company.tolist()
-        extents = fitting.share_out(regions.labels, regions.boxes, members, self._table, rows, owners).tolist()
-        for i, (person, (left, top, right, bottom)) in enumerate(zip(present, extents, strict=True)):
+        sharing.share_out(regions.labels, regions.boxes, members, self._table, rows, owners, extents)
+        self._painted = np.concatenate([self._painted, extents])
+        for i, (person, (left, top, right, bottom)) in enumerate(zip(present, extents.tolist(), strict=True)):
             person.merged = merged[i] or right == 0
             if right == 0:
                 continue
@@ -221,7 +231,10 @@ class People:
         others = np.asarray(~members.any(axis=1))
         if not shares[others].any():
             return regions.selection(others)
-        return np.asarray((regions.labels > 0) & (owners == 0)).view(np.uint8)
+        rest = np.asarray(cv2.inRange(regions.labels, np.array([1.0]), np.array([65535.0])))
+        for left, top, right, bottom in extents.tolist():
+            rest[top:bottom, left:right][owners[top:bottom, left:right] > 0] = 0
+        return rest
 
     def _box(self, person: Person) -> Array:
         u, v = person.foot.tolist()

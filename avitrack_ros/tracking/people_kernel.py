@@ -23,7 +23,6 @@ _PRESENCE, _LIKENESS, _COLOUR_SPREAD = 0.25, 1.1, 35.0
 _BULK_CLAIM = 0.8
 _EMPTY_COST = (0.9, 0.7, 0.45, 0.3)  # by band: legs are thin, and are the first thing that an obstacle hides
 _PRIOR = 0.015
-_CLEAR = 0.1
 _CELLS_HIGH = 24
 
 
@@ -38,13 +37,13 @@ def _worth(image: Image, y: int, x: int, person: Array, band: int) -> float:
 
 
 @inner_kernel
-def _outline(table: Array, person: Array) -> tuple[float, float, float, float, float]:
+def outline_of(table: Array, person: Array) -> tuple[float, float, float, float, float]:
     height, width, lean = body_at(table, person[0], person[1])
     return person[0], person[1], height * person[2], width, lean
 
 
 @inner_kernel
-def _row(outline: tuple[float, float, float, float, float], y: float) -> tuple[float, float, int]:
+def row_of(outline: tuple[float, float, float, float, float], y: float) -> tuple[float, float, int]:
     """The outline's left and right edge and its band, at height `y`."""
     u, v, height, width, lean = outline
     depth = min(max(1 - (v - y) / height, 0.0), 0.999)
@@ -67,14 +66,14 @@ def _gains(
     newcomer = people[who, 3] < 0
     claims = np.zeros((rows, columns), np.float32)
     for other in range(len(people)):
-        outline = _outline(table, people[other])
+        outline = outline_of(table, people[other])
         margin = RIM * outline[3] if newcomer else 0.0
         if other == who or abs(outline[0] - left - columns * step / 2) > columns * step / 2 + outline[2]:
             continue
         first, end = outline[1] - outline[2] - margin - top, outline[1] + margin - top
         for row in range(max(0, round(first / step)), min(rows, round(end / step))):
             y = top + row * step + step // 2
-            a, b, band = _row(outline, y + 0.5)
+            a, b, band = row_of(outline, y + 0.5)
             for column in range(
                 max(0, round((a - margin - left) / step)), min(columns, round((b + margin - left) / step))
             ):
@@ -124,7 +123,7 @@ def place(image: Image, labels: Array, bulky: Array, table: Array, people: Array
         for row in range(max(0, int((head - top) / step)), min(rows, int((foot - top) / step) + 1)):
             y = top + row * step
             share = (min(y + step, foot) - max(y, head)) * step / (AREA * height * width)
-            a, b, band = _row((u, foot, tall * stature, wide, lean), y + step / 2)
+            a, b, band = row_of((u, foot, tall * stature, wide, lean), y + step / 2)
             first, last = round((a - left) / step) - across, round((b - left) / step) - across
             for i in range(max(0, -first), min(2 * across + 1, columns + 1 - last)):
                 scores[j, i] += share * (sums[row, last + i, band] - sums[row, first + i, band])
@@ -162,13 +161,13 @@ def evidence(image: Image, labels: Array, bulky: Array, table: Array, people: Ar
     """For each person, as shares of the outline within the picture: foreground, foreground that no other outline or
     bulky object covers, and what the colours add to the others' claims. Then the share within the picture."""
     result = np.zeros((len(people), 4))
-    outlines = [_outline(table, person) for person in people]
+    outlines = [outline_of(table, person) for person in people]
     for who, outline in enumerate(outlines):
         u, v, height, width, _ = outline
         near = [i for i, o in enumerate(outlines) if i != who and abs(o[0] - u) < width + o[3] + abs(o[4])]
         step, cells, shown = max(1, int(height / 20)), 0, 0
         for y in range(round(v - height), round(v), step):
-            a, b, band = _row(outline, y + 0.5)
+            a, b, band = row_of(outline, y + 0.5)
             for x in range(round(a), round(b), step):
                 cells += 1
                 if not (0 <= y < labels.shape[0] and 0 <= x < labels.shape[1]):
@@ -177,7 +176,7 @@ def evidence(image: Image, labels: Array, bulky: Array, table: Array, people: Ar
                 if labels[y, x]:
                     claim = _BULK_CLAIM * bulky[labels[y, x]]
                     for other in near:
-                        c, d, other_band = _row(outlines[other], y + 0.5)
+                        c, d, other_band = row_of(outlines[other], y + 0.5)
                         rim, up = RIM * outlines[other][3], outlines[other][1] - y
                         if c - rim <= x + 0.5 <= d + rim and -rim <= up <= outlines[other][2] + rim:
                             claim = max(claim, _worth(image, y, x, people[other], other_band))
@@ -187,94 +186,3 @@ def evidence(image: Image, labels: Array, bulky: Array, table: Array, people: Ar
         result[who] /= max(shown, 1)
         result[who, 3] = shown / max(cells, 1)
     return result
-
-
-@kernel
-def cover(table: Array, people: Array, shape: tuple[int, int], margin: float) -> Array:
-    """A picture of who covers each pixel, from 1, with nearer people in front. `margin` is a share of the width."""
-    owners = np.zeros(shape, np.int16)
-    for who in np.argsort(people[:, 1]):
-        outline = _outline(table, people[who])
-        extra = margin * outline[3]
-        for y in range(max(0, round(outline[1] - outline[2] - extra)), min(shape[0], round(outline[1] + extra))):
-            a, b, _ = _row(outline, y + 0.5)
-            owners[y, max(0, round(a - extra)) : max(0, round(b + extra))] = who + 1
-    return owners
-
-
-@kernel
-def leftovers(labels: Array, boxes: Array, owners: Array, count: int) -> tuple[Array, Array]:
-    """For each region, the area and the largest solid square of what nobody covers; and each person's pixels in it."""
-    result, shares = np.zeros((len(boxes), 2)), np.zeros((len(boxes), count + 1))
-    for region in range(len(boxes)):
-        left, top, width, height = [int(value) for value in boxes[region]]
-        sides, area, largest = np.zeros(width + 1, np.int32), 0, 0
-        for y in range(top, top + height):
-            corner = 0
-            for i in range(width):
-                above, side = sides[i + 1], 0
-                if labels[y, left + i] == region + 1:
-                    if owners[y, left + i]:
-                        shares[region, owners[y, left + i]] += 1
-                    else:
-                        side = min(corner, above, sides[i]) + 1
-                        area, largest = area + 1, max(largest, side)
-                sides[i + 1], corner = side, above
-        result[region, 0], result[region, 1] = area, largest
-    return result, shares[:, 1:]
-
-
-@kernel
-def company(shares: Array, areas: Array, bulky: Array, boxes: Array) -> tuple[Array, Array]:
-    """Which people make up each region; and for each person, whether they share a region, and whether they overlap.
-
-    `shares` are each person's pixels (columns) in each region (rows).
-    """
-    members, states = np.zeros(shares.shape, np.bool_), np.zeros((2, len(boxes)), np.bool_)
-    for region in range(len(areas)):
-        in_bulk, explained = bulky[region + 1], shares[region].sum() > 0.25 * areas[region]
-        crowded = in_bulk or np.count_nonzero(shares[region]) > 1
-        for who in range(len(boxes)):
-            if not shares[region, who]:
-                continue
-            least = 0.15 * min(areas[region], shares[:, who].sum())
-            members[region, who] = explained and not in_bulk and shares[region, who] > least
-            states[0, who] |= crowded
-            states[1, who] |= in_bulk
-    for who, a in enumerate(boxes):
-        shared = -a[2] * a[3]
-        for b in boxes:
-            across = min(a[0] + a[2], b[0] + b[2]) - max(a[0], b[0])
-            shared += max(across, 0.0) * max(min(a[1] + a[3], b[1] + b[3]) - max(a[1], b[1]), 0.0)
-        states[1, who] |= shared > _CLEAR * a[2] * a[3]
-    return members, states
-
-
-@kernel
-def share_out(labels: Array, boxes: Array, members: Array, table: Array, people: Array, owners: Array) -> Array:
-    """Gives each pixel of a region that has no owner to the nearest of its `members`.
-
-    Returns the left, top, right and bottom of what each person then owns.
-    """
-    extents = np.zeros((len(people), 4), np.int64)
-    extents[:, :2] = 1 << 30
-    outlines = [_outline(table, person) for person in people]
-    for region in range(len(boxes)):
-        left, top, width, height = [int(value) for value in boxes[region]]
-        present = np.flatnonzero(members[region])
-        for y in range(top, top + height):
-            for x in range(left, left + width):
-                if labels[y, x] != region + 1:
-                    continue
-                who, least = owners[y, x] - 1, math.inf
-                if who < 0:
-                    for other in present:
-                        u, v, tall, _, lean = outlines[other]
-                        distance = (x - u - lean / 2) ** 2 + max(abs(y - v + tall / 2) - tall / 2, 0) ** 2
-                        if distance < least:
-                            who, least = other, distance
-                if who >= 0:
-                    owners[y, x] = who + 1
-                    extents[who, 0], extents[who, 1] = min(extents[who, 0], x), min(extents[who, 1], y)
-                    extents[who, 2], extents[who, 3] = max(extents[who, 2], x + 1), max(extents[who, 3], y + 1)
-    return extents

@@ -149,5 +149,5 @@ def test_a_coloured_reflection_goes_and_the_object_that_casts_it_stays():
     image += glow[..., None] * (0, 10, 60)
     bare = watch.camera.plugins["motion"].build(CameraContext("cam0", SIZE, None, Layout()))
     bare.apply(first := Frame(0, 0, VIEW), NOTHING)
-    assert bare.apply(replace(first, stamp=1, image=image.clip(0, 255).astype(np.uint8)), NOTHING).mask[185, 165]
+    assert bare.apply(replace(first, stamp=1, pixels=image.clip(0, 255).astype(np.uint8)), NOTHING).mask[185, 165]
     assert only_the_object(watch.see(image))

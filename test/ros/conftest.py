@@ -121,7 +121,12 @@ def graph(new_context, namespace):
     with ExitStack() as stack:
 
         def start(site, parameters=None, ros_arguments=(), **options):
-            one = Graph(site, Options(namespace=namespace, **options), parameters or {}, new_context(*ros_arguments))
+            one = Graph(
+                site,
+                Options(namespace=namespace, processes=1, **options),
+                parameters or {},
+                new_context(*ros_arguments),
+            )
             stack.callback(one.stop)
             return one
 

@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import block_diag
+import scipy
 
 from avitrack_ros.arrays import Array
 from avitrack_ros.fusion.bodies.footprint import footprint, parts_of, touches_wheels
@@ -119,7 +119,7 @@ class Body:
         self.shell, self.subtype, self.guide, self.keys, self.cameras = shell, shell.model.name, key, {key}, key[:1]
         self.move_to(state, shell.box(state)[0])
         self.filter.state = np.concatenate([self.centre, ground.velocity])
-        self.filter.covariance = block_diag(ground.position_covariance, ground.velocity_covariance)
+        self.filter.covariance = scipy.linalg.block_diag(ground.position_covariance, ground.velocity_covariance)
         self.seen, self.fitted, self.hidden, self.confirmed, self.score = stamp, stamp, False, True, _HIGHEST_SCORE
         self.coupling, self.load, self.part_of, self._turn_rate = None, None, None, 0.0
 

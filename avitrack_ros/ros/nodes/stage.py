@@ -4,6 +4,7 @@ import threading
 import time
 import traceback
 from collections.abc import Callable
+from functools import cache
 from typing import Any, TypeVar
 
 from avitrack_ros import msg
@@ -77,7 +78,7 @@ class StageNode(GraphNode):
         """Where work begins, an overloaded process turns away the frames of whole instants."""
         if self.begins_work and not self.settings.lossless and not self.host.pacing.admits(self.planned.camera, stamp):
             self.dropped += 1
-            self.warn(f"cannot keep up: all cameras of this process run at {self.host.pacing.share:.0%} of their rate")
+            self.warn(f"cannot keep up: this machine's cameras run at {self.host.pacing.share:.0%} of their rate")
         else:
             inbox.put((stamp, item))
 
@@ -94,7 +95,7 @@ class StageNode(GraphNode):
             if self.settings.lossless or publisher.get_subscription_count():
                 publisher.publish(convert(record))
             for take in takers:
-                take((stamp, record))
+                take(stamp, lambda: record)
 
         return send
 
@@ -107,11 +108,21 @@ class StageNode(GraphNode):
         work: Callable[[_Record], None],
         live_depth: int,
     ) -> None:
-        """Feed `work` from a `sender`: in memory if it is in this process, under the same name after remapping."""
-        if (takers := self.host.takers.get(self.resolve_topic_name(topic))) is not None:
-            takers.append(self.inbox(upstream, work, live_depth).put)
-        else:
-            self.listen(upstream, kind, topic, lambda message: work(convert(message)), live_depth)
+        """Feed `work` from a `sender`: in memory if it is in this process, under the same name after remapping.
+
+        Otherwise the nodes of this process share one subscription, and each message is converted once.
+        """
+        if (name := self.resolve_topic_name(topic)) not in self.host.takers:
+            takers = self.host.takers[name] = []
+
+            def hand_out(message: Any) -> None:
+                record = cache(lambda: convert(message))
+                for take in takers:
+                    take(stamp_of(message.header.stamp), record)
+
+            self.subscribe(kind, topic, hand_out)
+        inbox = self.inbox(upstream, lambda record: work(record()), live_depth)
+        self.host.takers[name].append(lambda stamp, record: inbox.put((stamp, record)))
 
     def backlog_s(self) -> float:
         """For how long its oldest item has waited."""

@@ -25,6 +25,7 @@ from avitrack_ros.ros.host import Host
 from avitrack_ros.ros.nodes.stage import StageNode
 from avitrack_ros.ros.overlay import Overlay
 from avitrack_ros.ros.plan import PlannedNode
+from avitrack_ros.ros.skips import share_skips
 
 _DEPTH = 4
 _SAVE_PERIOD_S, _LAST_FRAME_S = 10.0, 0.1
@@ -39,6 +40,9 @@ class TrackerNode(StageNode):
         boxes_only = bool(self.site.cameras[name].entry.detections)
         camera = self.own_camera("box_tracker") if boxes_only else self.own_camera("motion", "tracker")
         host.warm_up(self.site)
+        first = next(other for other in host.node_names if other.endswith("_tracker"))
+        if planned.name == first and not self.settings.lossless:
+            share_skips(self)
         folder = None if boxes_only else self.state_folder
         self._file = MemoryFile(folder, self.site, camera, self.warn_aloud) if folder else None
         resumed = self._file is not None and self._file.existed

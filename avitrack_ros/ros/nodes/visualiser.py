@@ -5,7 +5,9 @@ import time
 from visualization_msgs.msg import Marker, MarkerArray
 
 from avitrack_ros import msg
+from avitrack_ros.records.track import Tracks
 from avitrack_ros.ros import qos
+from avitrack_ros.ros.conversion.fields import header
 from avitrack_ros.ros.conversion.tracks import tracks_from
 from avitrack_ros.ros.host import Host
 from avitrack_ros.ros.markers import TrackMarkers, site_markers
@@ -17,7 +19,7 @@ _SHORTEST_PERIOD_S = 0.15
 
 
 class VisualiserNode(StageNode):
-    attends = True
+    attends, is_urgent = True, False
 
     def __init__(self, planned: PlannedNode, host: Host) -> None:
         super().__init__(planned, host)
@@ -25,7 +27,7 @@ class VisualiserNode(StageNode):
         self._site_markers = site_markers(self.site)
         self._drawn_at = 0.0
         self._publisher = self.create_publisher(MarkerArray, "markers", qos.VIEWS)
-        self.listen("fusion", msg.TrackArray, "tracks", self._draw, live_depth=8)
+        self.receive("fusion", msg.TrackArray, "tracks", tracks_from, self._draw, live_depth=8)
 
     def rebuild(self) -> None:
         self._markers = TrackMarkers()
@@ -34,14 +36,12 @@ class VisualiserNode(StageNode):
         if time.monotonic() - self._drawn_at > 2 * TICK_S and self._publisher.get_subscription_count():
             self._publish([])
 
-    def _draw(self, message: msg.TrackArray) -> None:
+    def _draw(self, tracks: Tracks) -> None:
         self.handled += 1
         if time.monotonic() - self._drawn_at >= _SHORTEST_PERIOD_S and self._publisher.get_subscription_count():
-            tracks = tracks_from(message)
+            stamped = header(tracks.stamp, self.world_frame)
             self._markers.follow(tracks)
-            self._publish(
-                [Marker(header=message.header, action=Marker.DELETEALL), *self._markers.draw(tracks, message.header)]
-            )
+            self._publish([Marker(header=stamped, action=Marker.DELETEALL), *self._markers.draw(tracks, stamped)])
 
     def _publish(self, markers: list[Marker]) -> None:
         self._drawn_at = time.monotonic()

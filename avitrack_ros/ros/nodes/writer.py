@@ -10,13 +10,14 @@ from avitrack_ros.output.run_writer import RunWriter
 from avitrack_ros.output.summary import Summary
 from avitrack_ros.records.event import Event
 from avitrack_ros.records.image_track import ImageTracks
+from avitrack_ros.records.observation import Observations
 from avitrack_ros.records.scene import Scene
 from avitrack_ros.ros import qos
 from avitrack_ros.ros.conversion.events import event_from
 from avitrack_ros.ros.conversion.fields import stamp_of
-from avitrack_ros.ros.conversion.image_tracks import image_track_from, image_tracks_from
+from avitrack_ros.ros.conversion.image_tracks import image_tracks_from
+from avitrack_ros.ros.conversion.observations import observations_from
 from avitrack_ros.ros.conversion.scenes import scene_from
-from avitrack_ros.ros.conversion.views import view_from
 from avitrack_ros.ros.host import Host
 from avitrack_ros.ros.nodes.stage import StageNode
 from avitrack_ros.ros.plan import PlannedNode, site_nodes
@@ -40,7 +41,7 @@ class WriterNode(StageNode):
         """Tracks and events that overtook the news of the start."""
         self._closed = self._flush_due = False
         self._received: Counter[str] = Counter()
-        """Frames from each camera on another machine."""
+        """Frames from each camera whose boxes are taken from its observations."""
         depth = 8 * len(site_nodes(self.site, writing=True))
         self.create_subscription(msg.NodeReport, "reports", self._hear, qos.stream(depth, False))
         self.receive("fusion", msg.Scene, "scenes", scene_from, self._write, _DEPTH)
@@ -48,10 +49,13 @@ class WriterNode(StageNode):
         self._inputs.append(
             self.create_subscription(msg.Event, "events", lambda m: events.put((stamp_of(m.known_at), m)), qos.EVENTS)
         )
-        for name in self.site.cameras:
-            if self.is_remote(name):  # its image tracks carry crops, which stay on their host
-                self.listen(
-                    f"{name}_classifier", msg.ObservationArray, f"{name}/observations", self._write_seen, _DEPTH
+        for name, camera in self.site.cameras.items():
+            # Observations come here anyway, while image tracks would cost a second message, with crops.
+            apart = f"{name}_tracker" not in host.node_names and "fusion" in host.node_names
+            if self.is_remote(name) or (apart and camera.calibration and not self.settings.lossless):
+                self._received[name], topic = 0, f"{name}/observations"
+                self.receive(
+                    f"{name}_classifier", msg.ObservationArray, topic, observations_from, self._write_seen, _DEPTH
                 )
             else:
                 topic = f"{name}/image_tracks"
@@ -101,10 +105,9 @@ class WriterNode(StageNode):
         self._early = [*self._early[-_DEPTH:], result]
         self.attend()
 
-    def _write_seen(self, message: msg.ObservationArray) -> None:
-        view = view_from(message.view, stamp_of(message.header.stamp))
-        self._received[view.camera] += 1
-        self._write_boxes(ImageTracks(view, tuple(image_track_from(one.track) for one in message.observations)))
+    def _write_seen(self, seen: Observations) -> None:
+        self._received[seen.view.camera] += 1
+        self._write_boxes(ImageTracks(seen.view, tuple(one.track for one in seen.observations)))
 
     def _write_boxes(self, tracks: ImageTracks) -> None:
         if not self._closed:
@@ -128,7 +131,7 @@ class WriterNode(StageNode):
             for stage, spent_s in zip(report.stages, report.stage_seconds, strict=True):
                 stage_s[stage] += spent_s
         counted = [report for name, report in reports.items() if name not in ("visualiser", "recorder", "mqtt")]
-        sent = {name: reports.get(f"{name}_classifier") for name in filter(self.is_remote, self.site.cameras)}
+        sent = {name: reports.get(f"{name}_classifier") for name in self._received}
         lost = sum(max(report.handled - self._received[name], 0) for name, report in sent.items() if report)
         latency_s = reports["fusion"].latency_p99 if "fusion" in reports else math.nan
         return Summary(
