@@ -5,4 +5,6 @@ int32 top
 uint32 width
 uint32 height
 uint32 cell    # side of a cell, pixels
-uint32[] runs  # clear and set in turn, row after row; the first is clear, and may be 0
+# Lengths of clear and set cells in turn, row after row; the first is clear, and may be 0. Each is an unsigned LEB128
+# number: seven bits to a byte, the lowest first, with the top bit set in every byte but its last.
+uint8[] runs

@@ -19,7 +19,11 @@ def pairs(first: Sequence[Array], second: Sequence[Array], least: float = _SAME_
     """Boxes that overlap by at least that much, one to one."""
     overlaps = boxes.overlaps(np.array(first), np.array(second))
     overlaps[overlaps < least] = 0
-    return [(int(a), int(b)) for a, b in zip(*scipy.optimize.linear_sum_assignment(-overlaps), strict=True) if overlaps[a, b]]
+    return [
+        (int(a), int(b))
+        for a, b in zip(*scipy.optimize.linear_sum_assignment(-overlaps), strict=True)
+        if overlaps[a, b]
+    ]
 
 
 def is_covered(spotted: Spotted, tracks: Sequence[ImageTrack]) -> bool:

@@ -5,7 +5,7 @@ how far the answers for different headings lie apart.
 """
 
 import numpy as np
-from scipy.optimize import least_squares
+import scipy
 
 from avitrack_ros.arrays import Array
 from avitrack_ros.geometry import boxes
@@ -74,6 +74,8 @@ def _fit(spotted: Spotted, camera: Camera, foot: Array, heading: float) -> tuple
 
     away = (foot - camera.centre[:2]) / max(float(np.hypot(*(foot - camera.centre[:2]))), 1e-6)
     start = foot - away * ((points * np.exp(typical) @ turn)[:, :2] @ away).min()
-    fit = least_squares(deviations, np.concatenate([start, typical]), method="lm", ftol=1e-3, max_nfev=120)
+    fit = scipy.optimize.least_squares(
+        deviations, np.concatenate([start, typical]), method="lm", ftol=1e-3, max_nfev=120
+    )
     information = fit.jac.T @ fit.jac + np.diag([np.exp(-2 * typical[0])] * 2 + [0] * 3)
     return 2 * float(fit.cost), fit.x, np.linalg.inv(information)[:2, :2]

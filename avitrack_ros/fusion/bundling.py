@@ -33,30 +33,32 @@ class Bundler:
         told = np.zeros(
             (len(open_), count + sum(len(indices) for _, indices in open_) * self._settings.rounds, INFORMATION)
         )
-        shares: list[Array] = [np.empty((0, 0))] * len(open_)
+        shares: dict[int, tuple[Array, Array]] = {}  # for each camera: the rows near it, and their weights
         for _ in range(self._settings.rounds if len(open_) > 1 else 1):
             for camera, (sight, indices) in enumerate(open_):
                 seen, eye = sight.rows[indices], sight.model.centre
-                told[camera] = 0
-                expected = estimates(known, count, told.sum(axis=0), self._accumulate)
+                rows = gate.within_reach(known, seen, eye, self._settings.gate)
+                priors, told[camera] = rows[rows < count], 0
+                expected = estimates(known[rows], len(priors), told[:, rows].sum(axis=0), self._accumulate)
                 near, unlike, likelihood = gate.compare(expected, seen, eye)
-                likelihood[:count] += affinity.of_observations(sight, indices)
+                likelihood[: len(priors)] += affinity.of_observations(sight, indices)[priors]
                 unlike *= self._settings.extended_gate
                 weights = gate.weigh(near, unlike, likelihood, self._settings.gate, self._association)
                 weights[weights < _LEAST_SHARE] = 0
                 if (unclaimed := weights.sum(axis=0) < 0.5).any():
+                    rows = np.concatenate([rows, len(known) + np.arange(unclaimed.sum())])
                     known = np.vstack([known, seen[unclaimed]])
                     weights = np.vstack([weights, np.eye(len(seen))[unclaimed]])
                 confidences = np.array([sight.observations[i].track.confidence for i in indices])
-                told[camera, : len(known)] = inform(known, seen, confidences, weights, eye, self._accumulate)
-                shares[camera] = weights
+                told[camera, rows] = inform(known[rows], seen, confidences, weights, eye, self._accumulate)
+                shares[camera] = rows, weights
         sightings: list[list[Sighting]] = [[] for _ in known]
         for camera, (sight, indices) in enumerate(open_):
-            rows, columns = np.nonzero(shares[camera])
-            for row, column in zip(rows.tolist(), columns.tolist(), strict=True):
-                if told[camera, row, -1]:
-                    sightings[row].append(Sighting(sight, indices[column], float(shares[camera][row, column])))
-        fused = estimates(known, 0, told.sum(axis=0), self._accumulate).tolist()
+            rows, weights = shares[camera]
+            for near_row, column in np.argwhere(weights).tolist():
+                if told[camera, rows[near_row], -1]:
+                    sightings[rows[near_row]].append(Sighting(sight, indices[column], float(weights[near_row, column])))
+        fused = estimates(known, 0, told[:, : len(known)].sum(axis=0), self._accumulate).tolist()
         return _without_doubles(
             [
                 Measurement(

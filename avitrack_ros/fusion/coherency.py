@@ -5,7 +5,7 @@ a lost one gets its id back.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -20,7 +20,7 @@ _NEAR_M, _WANDER_M_S = 0.7, 0.7
 _YOUNG_S, _TOUCHING_M = 3.0, 0.3
 _SAME_SIZE = 1.6
 _HANDOVER = nanoseconds(0.3)
-_MOST_LOST = 200
+_MOST_LOST, _FARTHEST_RETURN_M = 200, 100.0
 
 
 class Coherency:
@@ -30,12 +30,16 @@ class Coherency:
         self._doubles: dict[tuple[GroundTrack, GroundTrack], int] = {}
         self._parents: dict[GroundTrack, GroundTrack] = {}
 
-    def note_birth(self, child: GroundTrack, tracks: Sequence[GroundTrack]) -> None:
+    def note_births(self, children: Sequence[GroundTrack], tracks: Sequence[GroundTrack]) -> None:
         """A new track may have split from one of its kind that it touches."""
-        gaps = {t: math.dist(t.position, child.position) - t.radius - child.radius for t in tracks if t.confirmed}
-        parent = min((t for t in gaps if t.is_person == child.is_person), key=gaps.__getitem__, default=None)
-        if parent and gaps[parent] < _TOUCHING_M:
-            self._parents[child] = parent
+        if not (children and (known := [track for track in tracks if track.confirmed])):
+            return
+        places, radii = np.array([t.position for t in known]), np.array([t.radius for t in known])
+        people = np.array([track.is_person for track in known])
+        for child in children:
+            gaps = np.where(people == child.is_person, np.hypot(*(places - child.position).T) - radii, np.inf)
+            if gaps.min() - child.radius < _TOUCHING_M:
+                self._parents[child] = known[int(gaps.argmin())]
 
     def lose(self, track: GroundTrack) -> None:
         if track.confirmed and self._settings.appearance:
@@ -45,9 +49,13 @@ class Coherency:
         """May take tracks out of the list, and change the ids of young ones."""
         self._lost = [track for track in self._lost if seconds(stamp - track.seen) <= self._settings.recall]
         corrections = self._merge(tracks, stamp) if self._settings.coherency else []
+        unseen = [track for track in (*self._lost, *tracks) if track.confirmed and track.seen < stamp]
+        places = np.array([track.position for track in unseen]).reshape(-1, 2)
         for track in [t for t in tracks if t.confirmed and t.seen == stamp and seconds(stamp - t.born) <= _YOUNG_S]:
             parent = self._parents.pop(track, None)
-            if self._settings.appearance and (known := self._recognise(track, tracks)):
+            near = np.flatnonzero(np.hypot(*(places - track.position).T) < _FARTHEST_RETURN_M).tolist()
+            if self._settings.appearance and (known := _recognise(track, [unseen[i] for i in near])):
+                places[unseen.index(known)] = np.inf
                 corrections.append(Correction(CorrectionKind.RELABEL, track.born, (track.id,), (known.id,)))
                 track.id, track.born, track.wardrobe = known.id, known.born, known.wardrobe
                 (tracks if known in tracks else self._lost).remove(known)
@@ -69,13 +77,11 @@ class Coherency:
                 tracks.remove(gone)
         return corrections
 
-    def _recognise(self, newcomer: GroundTrack, tracks: Sequence[GroundTrack]) -> GroundTrack | None:
-        missing = [
-            t for t in (*self._lost, *tracks) if t.confirmed and t.seen < min(newcomer.born + _HANDOVER, newcomer.seen)
-        ]
-        odds: Mapping[GroundTrack, float] = {track: _odds_of_return(track, newcomer) for track in missing}
-        best = max(odds, key=odds.__getitem__, default=None)
-        return best if best and odds[best] > 0 else None
+
+def _recognise(newcomer: GroundTrack, unseen: Sequence[GroundTrack]) -> GroundTrack | None:
+    odds = {track: _odds_of_return(track, newcomer) for track in unseen if track.seen < newcomer.born + _HANDOVER}
+    best = max(odds, key=odds.__getitem__, default=None)
+    return best if best and odds[best] > 0 else None
 
 
 def _close_pairs(tracks: Sequence[GroundTrack]) -> list[tuple[GroundTrack, GroundTrack]]:

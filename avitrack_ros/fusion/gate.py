@@ -19,6 +19,7 @@ EXTENSION = 12.0
 _CATEGORY_VARIANCE = 0.3**2
 _EXTENT_SHARE = 0.4
 _MOST_DISAGREEMENT = 6.0
+_ROOM_M = 10.0
 
 
 def radius(is_person: bool, span: float) -> float:
@@ -71,6 +72,21 @@ def compare(known: Array, seen: Array, eye: Array) -> tuple[Array, Array, Array]
                 near[i, j] = math.inf  # however the gate is relaxed, a person is not the vehicle beside them
             likelihood[i, j] = position
     return near, unlike, likelihood
+
+
+@kernel
+def within_reach(known: Array, seen: Array, eye: Array, threshold: float) -> Array:
+    """The rows of `known` that could come within the gate of any of `seen`, with room for other cameras to move them.
+
+    So a camera's cost does not grow with the rest of the site.
+    """
+    west, east = min(seen[:, X].min(), eye[0]), max(seen[:, X].max(), eye[0])
+    south, north = min(seen[:, Y].min(), eye[1]), max(seen[:, Y].max(), eye[1])
+    widest, near = (seen[:, XX] + seen[:, YY]).max(), np.empty(len(known), np.bool_)
+    for i, row in enumerate(known):
+        reach = _ROOM_M + 2 * math.sqrt(threshold * (widest + row[XX] + row[YY] + row[RADIUS] ** 2))
+        near[i] = west - reach <= row[X] <= east + reach and south - reach <= row[Y] <= north + reach
+    return np.flatnonzero(near)
 
 
 def weigh(near: Array, unlike: Array, likelihood: Array, threshold: float, association: Association) -> Array:

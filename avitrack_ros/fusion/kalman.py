@@ -130,12 +130,9 @@ class KalmanFusion:
         return {self._tracks[row]: measurements[column] for row, column in pairs if gated[row, column]}
 
     def _start(self, measurements: Sequence[Measurement], stamp: int) -> dict[GroundTrack, Measurement]:
-        started = {}
-        for measurement in measurements:
-            track = GroundTrack(next(self._ids), stamp, measurement)
-            self._coherency.note_birth(track, self._tracks)
-            self._tracks.append(track)
-            started[track] = measurement
+        started = {GroundTrack(next(self._ids), stamp, measurement): measurement for measurement in measurements}
+        self._coherency.note_births(list(started), self._tracks)
+        self._tracks += started
         return started
 
     def _weigh(self, matched: dict[GroundTrack, Measurement], sights: Sequence[Sight], elapsed_s: float) -> None:

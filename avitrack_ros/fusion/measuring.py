@@ -87,22 +87,24 @@ class Measuring:
             people = [i for i, track in enumerate(tracks) if track.is_person]
             found, free = self._occupancy.find(canvas, self._fleet.obstacles, rows, people)
         used = {(sighting.sight, sighting.index) for measurement in found for sighting in measurement.sightings}
-        for sight, kinds, shares in zip(crossed, canvas.kinds, free, strict=True):
-            if sight not in open_:
-                continue
-            left = [i for i in open_[sight] if i < MOST_LABELS and shares[i] > 0.5 and (sight, i) not in used]
-            places = np.column_stack([sight.rows[left, : gate.XX], np.zeros(len(left)), np.full(len(left), 1.5)])
-            viewers = (prospects_of(places, crossed, self._fleet.obstacles) != OUTSIDE).sum(axis=0) if left else []
-            open_[sight] = []
-            for index, count in zip(left, viewers, strict=True):
-                if kinds[index + 1] == LARGE:
-                    if not s.bodies:
-                        open_[sight].append(index)
-                elif not s.occupancy or (count < 2 and sight.rows[index, gate.P_PERSON] < 0.3):
+        left = [
+            (sight, index, kinds[index + 1])
+            for sight, kinds, shares in zip(crossed, canvas.kinds, free, strict=True)
+            for index in open_.get(sight, ())
+            if index < MOST_LABELS and shares[index] > 0.5 and (sight, index) not in used
+        ]
+        open_ |= {sight: [] for sight in crossed if sight in open_}
+        places = np.array([(*sight.rows[index, : gate.XX].tolist(), 0, 1.5) for sight, index, _ in left])
+        viewers = (prospects_of(places, crossed, self._fleet.obstacles) != OUTSIDE).sum(axis=0) if left else []
+        for (sight, index, kind), count in zip(left, viewers, strict=True):
+            if kind == LARGE:
+                if not s.bodies:
                     open_[sight].append(index)
-                elif s.epipolar and _is_clear_person(sight.observations[index]):
-                    open_[sight].append(index)
-                    judged.add((sight, index))
+            elif not s.occupancy or (count < 2 and sight.rows[index, gate.P_PERSON] < 0.3):
+                open_[sight].append(index)
+            elif s.epipolar and _is_clear_person(sight.observations[index]):
+                open_[sight].append(index)
+                judged.add((sight, index))
         return found
 
 

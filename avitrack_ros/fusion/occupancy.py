@@ -59,8 +59,9 @@ class Occupancy:
             self._refit(figure, move=True)
         figures += self._newcomers(canvas, max(sight.view.stamp for sight in canvas.sights))
         for figure in figures:
-            crowded = any(math.dist(figure.place, other.place) < 1.5 for other in figures if other is not figure)
-            self._refit(figure, move=crowded)
+            x, y, z = figure.place.tolist()
+            beside = (other for other in figures if other is not figure and abs(other.place[0] - x) < 1.5)
+            self._refit(figure, move=any(math.dist((x, y, z), other.place) < 1.5 for other in beside))
         while figures and (weakest := min(figures, key=lambda figure: figure.evidence)).evidence < _STAY:
             self._refit(weakest, move=False)  # a figure that was dropped before it may have left it more to explain
             if weakest.evidence < _STAY:
@@ -86,7 +87,7 @@ class Occupancy:
             kernel.settle(self._scene, figure.open_, figure.place, figure.prior, climb)
         figure.seen = kernel.examine(self._scene, figure.open_, figure.place)
         figure.evidence, against = -_DOUBT, _AGAINST * self._settings.negative_evidence
-        for own, shared, empty, shown, _ in figure.seen.tolist():
+        for own, shared, empty, shown, _ in figure.seen[figure.open_].tolist():
             figure.evidence += _FOR * own - _HIDDEN * shared - against * min(max(empty - _USUAL_EMPTY * shown, 0), 0.45)
 
     def _newcomers(self, canvas: Canvas, stamp: int) -> list[_Figure]:
@@ -112,11 +113,12 @@ class Occupancy:
     def _measurements(self, canvas: Canvas, figures: list[_Figure]) -> list[Measurement]:
         """Each silhouette goes to the figure that has most of it to itself."""
         sightings: dict[_Figure, list[Sighting]] = {figure: [] for figure in figures}
+        own = np.array([figure.seen[:, OWN] for figure in figures]).reshape(len(figures), len(canvas.sights))
         for camera, sight in enumerate(canvas.sights):
-            taken = {0}
-            for figure in sorted(figures, key=lambda figure: -figure.seen[camera, OWN]):
+            taken, shown = {0}, [figures[i] for i in np.flatnonzero(own[:, camera] >= _SEES).tolist()]
+            for figure in sorted(shown, key=lambda figure: -figure.seen[camera, OWN]):
                 label = int(figure.seen[camera, LABEL])
-                if label not in taken and canvas.kinds[camera, label] == SMALL and figure.seen[camera, OWN] >= _SEES:
+                if label not in taken and canvas.kinds[camera, label] == SMALL:
                     taken.add(label)
                     sightings[figure].append(Sighting(sight, label - 1))
         return [
@@ -127,9 +129,7 @@ class Occupancy:
                 figure.track,
                 float(figure.place[2]),
                 figure.evidence,
-                cameras=tuple(
-                    s.camera for s, own in zip(canvas.sights, figure.seen[:, OWN], strict=True) if own >= _SEES
-                ),
+                cameras=tuple(canvas.sights[i].camera for i in np.flatnonzero(figure.seen[:, OWN] >= _SEES).tolist()),
             )
             for figure in figures
         ]
@@ -138,7 +138,8 @@ class Occupancy:
 def _covariance(canvas: Canvas, figure: _Figure) -> Array:
     """Each view fixes a place well across its ray and poorly along it, as far as it shows the person."""
     xx, xy, yy, (x, y, _) = 1.0, 0.0, 1.0, figure.place.tolist()
-    for sight, (own, *_) in zip(canvas.sights, figure.seen.tolist(), strict=True):
+    for camera in np.flatnonzero(figure.seen[:, OWN]).tolist():
+        sight, own = canvas.sights[camera], float(figure.seen[camera, OWN])
         eye_x, eye_y, eye_z = sight.model.centre.tolist()
         distance = max(math.hypot(x - eye_x, y - eye_y), 0.1)
         cos, sin = (x - eye_x) / distance, (y - eye_y) / distance

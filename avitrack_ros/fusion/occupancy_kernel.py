@@ -99,11 +99,14 @@ def _fit(scene: Scene, open_: Array, x: float, y: float, z: float) -> float:
 
 @kernel
 def lines_of_sight(scene: Scene, corners: Array, extents: Array, place: Array) -> Array:
-    """Which cameras have no structure between them and a place."""
+    """Which cameras have no structure between them and a place, and would show a person there in a cell or more."""
     open_ = np.empty(len(scene[0]), np.bool_)
     for camera in range(len(open_)):
         eye = scene[0][camera, CENTRE : CENTRE + 3]
-        open_[camera] = not is_hidden(corners, extents, eye, place[0], place[1], place[2] + PERSON_HEIGHT_M / 2)
+        farthest = PERSON_HEIGHT_M * scene[0][camera, FX] / scene[1][camera, CELL]
+        open_[camera] = math.hypot(place[0] - eye[0], place[1] - eye[1]) < farthest and not is_hidden(
+            corners, extents, eye, place[0], place[1], place[2] + PERSON_HEIGHT_M / 2
+        )
     return open_
 
 

@@ -27,6 +27,7 @@ class Pacing:
     def __init__(self, longest_wait_s: Callable[[], float], clock: Callable[[], float] = time.monotonic) -> None:
         self._longest_wait_s, self._clock, self._lock = longest_wait_s, clock, threading.Lock()
         self._instants: deque[tuple[int, bool]] = deque(maxlen=50)
+        self._verdicts: deque[bool] = deque(maxlen=200)
         self._latest: tuple[int, float] | None = None
         """The newest instant of which a frame has come, and when."""
         self._offered: dict[str, int] = {}
@@ -35,9 +36,9 @@ class Pacing:
 
     @property
     def share(self) -> float:
-        """Of the recent instants, those that were admitted."""
+        """Of the recent frames, those that were admitted."""
         with self._lock:
-            return sum(admitted for _, admitted in self._instants) / len(self._instants) if self._instants else 1.0
+            return sum(self._verdicts) / len(self._verdicts) if self._verdicts else 1.0
 
     def give_up_next(self) -> int | None:
         """Call it often. Returns the stamp of an instant that is to be skipped, for the other processes' `skip`."""
@@ -68,6 +69,7 @@ class Pacing:
             admitted |= camera not in self._admitted or not 0 <= stamp - self._admitted[camera] < LONGEST_GAP
             if admitted:
                 self._admitted[camera] = stamp
+            self._verdicts.append(admitted)
             return admitted
 
     @property

@@ -18,6 +18,7 @@ from avitrack_ros.records.crops import crop_of
 from avitrack_ros.records.frame import Detections, Frame
 from avitrack_ros.records.image_track import ImageTrack, ImageTracks
 from avitrack_ros.records.observation import Instant, Observations
+from avitrack_ros.records.runs_kernel import pack, unpack
 from avitrack_ros.records.silhouette import Silhouette
 from avitrack_ros.records.stamps import nanoseconds
 from avitrack_ros.records.view import CameraState, View
@@ -37,6 +38,7 @@ def warm_up(site: Site, fusing: bool = True) -> None:
     cv2.setNumThreads(1)
     models = {name: Camera.looking_at(eye, (0, 0, 0), _SIZE, 45) for name, eye in _EYES.items()}
     models["a"].heights((0, 0), (0, 0))  # needed only once someone leaves the ground
+    unpack(pack(np.zeros(1, np.uint32)))  # and these only for messages
     kinds = {(bool(c.entry.detections), *(p.name for p in c.plugins.values())): c for c in site.cameras.values()}
     for kind in kinds.values():
         cameras = {name: _placed(kind, name, model) for name, model in models.items()}

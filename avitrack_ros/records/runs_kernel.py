@@ -35,3 +35,25 @@ def paint(grid: Mask, runs: Array, left: int, top: int, width: int, value: int) 
                     cells[x] = value
             position += length
         position = end
+
+
+@kernel
+def pack(runs: Array) -> Array:
+    """As unsigned LEB128 numbers, which take about a quarter of the room."""
+    packed, count = np.empty(5 * len(runs), np.uint8), 0
+    for run in runs:
+        rest = np.int64(run)
+        while rest > 127:
+            packed[count], count, rest = rest & 127 | 128, count + 1, rest >> 7
+        packed[count], count = rest, count + 1
+    return packed[:count]
+
+
+@kernel
+def unpack(packed: Array) -> Array:
+    runs, count, run, shift = np.empty(len(packed), np.uint32), 0, 0, 0
+    for byte in packed:
+        run, shift = run | int(np.int64(byte & 127)) << shift, min(shift + 7, 35)
+        if byte < 128:
+            runs[count], count, run, shift = run, count + 1, 0, 0
+    return runs[:count].copy()

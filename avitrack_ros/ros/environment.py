@@ -18,6 +18,8 @@ def node_environment(current: Mapping[str, str]) -> dict[str, str]:
     """What every launch path adds to `current`. The user's own settings stand."""
     # Our matrices are tiny: a pool of BLAS threads would only spin on the cores that the cameras need.
     added = {"OPENBLAS_NUM_THREADS": current.get("OPENBLAS_NUM_THREADS", "1")}
+    # glibc would give each of our many threads a heap of its own, and keep what each has freed.
+    added["MALLOC_ARENA_MAX"] = current.get("MALLOC_ARENA_MAX", "2")
     if not (current.get(_PROFILE_VARIABLE) or current.get(_OLD_PROFILE_VARIABLE)):
         # Fast DDS 2 (Jazzy) reads only the old name, and Fast DDS 3 (Kilted) complains of it.
         prefixes = [sys.prefix, *current.get("AMENT_PREFIX_PATH", "").split(os.pathsep)]

@@ -1,5 +1,6 @@
 """A fixed pool of threads that serves many queues, each in order and one item at a time."""
 
+import math
 import threading
 import time
 from collections import deque
@@ -56,7 +57,7 @@ class WorkerPool:
                     return
                 inbox.turns.remove(inbox)
                 self._busy.add(inbox.owner)
-                _, item = inbox.items.popleft()
+                item = inbox.take()
                 if self._next() is not None:
                     self.changed.notify()
             inbox.work(item)
@@ -79,13 +80,15 @@ class Inbox(Generic[Item]):
         begins: bool = False,
         owner: object = None,
         urgent: bool = False,
+        stale_s: float = math.inf,
     ) -> None:
+        """An item that has waited for `stale_s` is dropped too, if there is a newer one."""
         self.work, self.owner = work, self if owner is None else owner
         self.turns = pool.beginning if begins else pool.continuing
         self.items: deque[tuple[float, Item]] = deque(maxlen=depth)
         self.scheduled = False
         self.dropped = 0
-        self._pool = pool
+        self._pool, self._stale_s = pool, stale_s
         with pool.changed:
             pool.urgent += [self] * urgent
 
@@ -93,6 +96,13 @@ class Inbox(Generic[Item]):
     def wait_s(self) -> float:
         """Of its oldest item. Hold the pool's lock."""
         return time.monotonic() - self.items[0][0] if self.items else 0.0
+
+    def take(self) -> Item:
+        """Hold the pool's lock."""
+        while len(self.items) > 1 and self.wait_s > self._stale_s:
+            self.items.popleft()
+            self.dropped += 1
+        return self.items.popleft()[1]
 
     def put(self, item: Item) -> None:
         with self._pool.changed:

@@ -1,5 +1,6 @@
 """A node that feeds a stage from a queue. Callbacks only enqueue; a worker does the rest."""
 
+import math
 import threading
 import time
 import traceback
@@ -15,7 +16,7 @@ from avitrack_ros.ros.nodes.base import GraphNode
 from avitrack_ros.ros.plan import PlannedNode
 from avitrack_ros.ros.workers import Inbox
 
-_LOST_AFTER_S = 3.0
+_LOST_AFTER_S, _STALE_S = 3.0, 0.35
 _Record = TypeVar("_Record")
 
 
@@ -54,7 +55,8 @@ class StageNode(GraphNode):
 
         self._taken[upstream] = None
         depth = max(self.stream_depth, live_depth) if self.settings.lossless else live_depth
-        self._inboxes.append(Inbox(self.host.pool, take, depth, self.begins_work, self, self.is_urgent))
+        stale_s = _STALE_S if self.begins_work and not self.settings.lossless else math.inf
+        self._inboxes.append(Inbox(self.host.pool, take, depth, self.begins_work, self, self.is_urgent, stale_s))
         return self._inboxes[-1]
 
     def listen(self, upstream: str, kind: type, topic: str, work: Callable[[Any], None], live_depth: int) -> None:
