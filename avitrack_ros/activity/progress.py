@@ -33,7 +33,7 @@ class OpenVisit:
         track = Track(self.track, TrackState.PARKED, *motion, 0, 0, 0, certainly(self.category), 1, self.heard, (), ())
         thing = Thing(track, self.heard, "")
         thing.movement.has_moved = self.has_moved
-        return Visit(thing, complex(*self.place), self.since)
+        return Visit(thing, complex(*self.place), self.since, resumed=True)
 
 
 @dataclass(frozen=True)

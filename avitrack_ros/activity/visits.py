@@ -28,6 +28,8 @@ class Visit:
     started: tuple[int, bool] | None = None
     """When it began to move, and whether that was seen. A pause that is too short for an arrival does not undo it."""
     empty_since: int | None = None
+    resumed: bool = False
+    """It is from before a restart, and its thing has not been found since."""
 
 
 @dataclass(frozen=True)
@@ -82,7 +84,7 @@ class Visits:
         return bool(shape) and moment.solids.gaps(shape, [thing.id]).get(thing.id) == 0
 
     def _follow(self, visit: Visit, things: list[Thing], moment: Moment) -> Change | None:
-        if visit.thing.heard != moment.stamp and not self._adopt(visit, things):
+        if visit.thing.heard != moment.stamp and not self._adopt(visit, things, moment):
             if not _is_bare(moment.scene.coverage, visit.thing):
                 visit.empty_since = None
                 return None
@@ -112,12 +114,17 @@ class Visits:
         forwards = (thing.velocity * cmath.rect(1, -thing.track.heading)).real > 0
         return self.rule.zone is None and bool(self._marks) and forwards and self._is_there(thing, moment)
 
-    def _adopt(self, visit: Visit, things: list[Thing]) -> bool:
+    def _adopt(self, visit: Visit, things: list[Thing], moment: Moment) -> bool:
         taken, last = {one.thing for one in self.open}, complex(*visit.thing.track.position)
         for thing in things:
             near = min(abs(thing.origin - last), abs(thing.place - visit.place)) < _SAME_PLACE_M
             if near and thing not in taken and (thing.born > visit.since or not thing.movement.moving):
-                visit.thing = thing
+                visit.thing, visit.resumed = thing, False
+                return True
+        # During a restart the aircraft may have moved off, with its zones and its tractor.
+        for thing in things if visit.resumed and self._attached else ():
+            if thing not in taken and self._is_there(thing, moment):
+                visit.thing, visit.resumed, visit.place, visit.carried = thing, False, thing.place, True
                 return True
         return False
 

@@ -46,7 +46,7 @@ class Pacing:
             if self._latest is None or self._longest_wait_s() < _BEHIND_S:
                 return None
             stamp, left_s = self._latest[0] + self._period, self._latest[1] + seconds(self._period) - self._clock()
-            if not _NOTICE_S <= left_s <= 4 * _NOTICE_S or self._decided(stamp) is not None:
+            if not _NOTICE_S <= left_s <= 3 * _NOTICE_S or self._decided(stamp) is not None:
                 return None
             self._instants.append((stamp, False))
             return stamp

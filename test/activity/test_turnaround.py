@@ -1,6 +1,7 @@
 """Milestones, alerts and predictions on the simulator's script, with tracks that are right."""
 
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from ground_tracks import scene_at, standing
 from scripted import scripted
 from staging import site_of
 
+from avitrack_ros.pipeline.progress_file import ProgressFile
 from avitrack_ros.pipeline.watching import Watching
 from avitrack_ros.records.stamps import seconds
 
@@ -30,6 +32,23 @@ def test_a_turnaround_has_each_milestone_once_and_no_alert(turnaround):
     assert {event.name: seconds(event.stamp) for event in events} == pytest.approx(true, abs=1.5)
     assert [event.acdm for event in events if event.acdm] == ["AIBT", "ACGT", "AOBT"]
     assert seconds(events[0].utc - events[0].stamp) == site.file.start_time.timestamp()
+
+
+@pytest.mark.parametrize("life_s", [37, 66])
+def test_restarts_neither_lose_nor_double_a_milestone(turnaround, tmp_path, life_s):
+    """Each outage lasts five seconds, and all ids are new after it."""
+    site, true, scenes = turnaround
+    events = {}
+    for life, stretch in groupby(scenes, lambda scene: seconds(scene.tracks.stamp) // life_s):
+        file = ProgressFile(tmp_path, site, pytest.fail)
+        watching = Watching(site, resumed=file.progress)
+        for scene in (one for one in stretch if not life or seconds(one.tracks.stamp) % life_s > 5):
+            renamed = tuple(replace(track, id=track.id + 1000 * int(life)) for track in scene.tracks.tracks)
+            found = watching.update(replace(scene, tracks=replace(scene.tracks, tracks=renamed))).events
+            events |= {one.id: one for one in (*file.secure(watching, found), *found) if one.kind == "milestone"}
+        file.close()
+    assert sorted(event.name for event in events.values()) == sorted(true)
+    assert [event.acdm for event in events.values() if event.acdm] == ["AIBT", "ACGT", "AOBT"]
 
 
 def test_what_happens_while_the_cameras_are_out_is_not_observed(turnaround):

@@ -123,7 +123,7 @@ def graph(new_context, namespace):
         def start(site, parameters=None, ros_arguments=(), **options):
             one = Graph(
                 site,
-                Options(namespace=namespace, processes=1, **options),
+                Options(**{"namespace": namespace, "processes": 1} | options),
                 parameters or {},
                 new_context(*ros_arguments),
             )
@@ -138,8 +138,8 @@ def avitrack(dds):
     """Starts the command in a process of its own."""
     started = []
 
-    def start(*words):
-        command = [sys.executable, "-m", "avitrack_ros.cli.main", *map(str, words)]
+    def start(*words, through=()):
+        command = [*through, sys.executable, "-m", "avitrack_ros.cli.main", *map(str, words)]
         started.append(subprocess.Popen(command, env=dds, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True))
         return started[-1]
 

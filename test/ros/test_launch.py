@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from avitrack_ros.errors import InputError
 from avitrack_ros.ros.environment import LARGE_IMAGES_PROFILE, local_environment, node_environment
 from avitrack_ros.ros.plan import Options, launch_plan
 from avitrack_ros.site.loading import load_site
@@ -15,15 +16,45 @@ LAUNCH_FILE = Path(__file__).parents[2] / "launch/apron.launch.py"
 
 def test_both_layouts_hold_the_same_nodes(eight_walkers):
     site = load_site(eight_walkers)
-    (together,), apart = launch_plan(site, Options()), launch_plan(site, Options(composed=False))
+    (together,), apart = launch_plan(site, Options(processes=1)), launch_plan(site, Options(composed=False))
     assert [process.nodes for process in apart] == [(node,) for node in together.nodes]
     assert len({node.name for node in together.nodes}) == 8 * 3 + 5
     assert together.respawn and together.namespace == "/avitrack"
 
 
-def test_writer_is_never_respawned_over_its_files(walkers, tmp_path):
-    plan = launch_plan(load_site(walkers), Options(composed=False, out=tmp_path))
-    assert [process.name for process in plan if not process.respawn] == ["writer"]
+def cameras_of(plan):
+    return [len({node.camera for node in process.nodes} - {""}) for process in plan]
+
+
+@pytest.mark.parametrize(
+    ("cores", "options", "cameras"),
+    [(1, {}, [8]), (2, {}, [3, 5]), (16, {}, [3, 5]), (2, {"lossless": True}, [8]), (2, {"processes": 3}, [1, 3, 4])],
+)
+def test_cameras_are_spread_over_the_cores_and_fewer_go_with_fusion(
+    eight_walkers, monkeypatch, cores, options, cameras
+):
+    monkeypatch.setattr("os.sched_getaffinity", lambda _: set(range(cores)))
+    plan = launch_plan(load_site(eight_walkers), Options(**options))
+    assert cameras_of(plan) == cameras and "fusion" in plan[0].arguments
+    assert sum(len(process.nodes) for process in plan) == 8 * 3 + 5
+    assert len({process.name for process in plan}) == len(plan)
+
+
+def test_each_host_runs_its_own_nodes_and_only_the_central_one_writes(walkers, tmp_path):
+    site = load_site(walkers, ["cameras.cam1.host=mast-2"])
+    (central,), (mast,) = (launch_plan(site, Options(host=host, out=tmp_path)) for host in ("central", "mast-2"))
+    assert mast.arguments == ["capture:cam1", "tracker:cam1", "classifier:cam1"] and "out" not in mast.parameters
+    assert {"tracker:cam0", "fusion", "writer"} <= set(central.arguments) and cameras_of([central]) == [1]
+    with pytest.raises(InputError, match="mast-2"):
+        launch_plan(site, Options(host="mast2"))
+
+
+def test_a_writer_is_respawned_only_if_the_start_of_the_run_outlives_it(walkers, tmp_path):
+    def respawned(**options):
+        return all(process.respawn for process in launch_plan(load_site(walkers), Options(out=tmp_path, **options)))
+
+    assert respawned(state=tmp_path) and respawned(composed=False)
+    assert not respawned() and not respawned(state=tmp_path, lossless=True)
 
 
 def test_only_a_live_run_is_given_the_state_folder(walkers, tmp_path):

@@ -60,3 +60,15 @@ def test_a_slow_stage_with_many_queues_leaves_a_worker_for_the_others():
     release.set()
     assert served and second.wait(10)
     pool.close()
+
+
+def test_a_stale_item_gives_way_to_a_newer_one_but_the_last_is_kept():
+    pool, release, done, seen = WorkerPool(1), threading.Event(), threading.Event(), []
+    Inbox(pool, release.wait, 1).put(10)
+    inbox = Inbox(pool, lambda item: (seen.append(item), done.set()), 9, stale_s=0.0)
+    for item in range(3):
+        inbox.put(item)
+    release.set()
+    assert done.wait(10)
+    pool.close()
+    assert (seen, inbox.dropped) == ([2], 2)

@@ -27,6 +27,32 @@ def test_a_video_starts_at_zero_and_fps_overrides_its_rate(walkers):
     assert times(opened(VideoSource, path, fps=4)) == pytest.approx(np.arange(40) / 4)
 
 
+def encoded(path, images, **options):
+    with av.open(str(path), "w") as container:
+        height, width = images[0].shape[:2]
+        stream = container.add_stream("libx264", 10, {"crf": "12", **options}, width=width, height=height)
+        for image in (*images, None):
+            container.mux(stream.encode(None if image is None else av.VideoFrame.from_ndarray(image, format="bgr24")))
+    return path
+
+
+def test_a_span_begins_at_the_key_frame_before_it_with_the_same_frames(tmp_path):
+    path = encoded(tmp_path / "v.mp4", [np.roll(floor(), n, axis=1) for n in range(30)], g="8", bf="2")
+    whole, late = (list(opened(VideoSource, path, **keys).frames()) for keys in ({}, {"span": (2 * 10**9, 10**10)}))
+    assert 12 < late[0].index <= 20
+    for one, other in zip(whole[late[0].index :], late, strict=True):
+        assert (one.stamp, one.index) == (other.stamp, other.index) and (one.image == other.image).all()
+
+
+def test_a_large_picture_shrinks_from_its_planes_to_what_its_pixels_would_give(tmp_path):
+    image = cv2.applyColorMap(cv2.GaussianBlur(floor((1920, 1080)), (0, 0), 6), cv2.COLORMAP_JET)
+    (frame,) = opened(VideoSource, encoded(tmp_path / "v.mp4", [image], preset="ultrafast")).frames()
+    small = frame.shrunk((640, 360))
+    assert "image" not in vars(frame) and (frame.size, small.size) == ((1920, 1080), (640, 360))
+    wanted = cv2.resize(frame.image, small.size, interpolation=cv2.INTER_AREA)
+    assert cv2.absdiff(small.image, wanted).mean() < 2 and cv2.absdiff(frame.image, image).mean() < 3
+
+
 def test_a_damaged_video_frame_is_counted_and_the_rest_keep_their_times(tmp_path):
     with av.open(str(tmp_path / "v.avi"), "w") as container:
         stream = container.add_stream("mjpeg", 10, width=320, height=240, pix_fmt="yuvj420p")
