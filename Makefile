@@ -8,7 +8,7 @@ unexport AMENT_PREFIX_PATH CMAKE_PREFIX_PATH LD_LIBRARY_PATH PYTHONPATH ROS_DIST
 BUILD_INPUTS := CMakeLists.txt package.xml pyproject.toml setup.py support/write_metadata.py support/wheel_targets.cmake \
 	msg $(wildcard msg/* support/*/msg/* launch/*.py rviz/* config/*)
 
-.PHONY: setup test test-jazzy lint demo benchmark clean
+.PHONY: setup test test-jazzy lint demo benchmark soak clean
 
 setup: .venv/.built
 
@@ -44,7 +44,14 @@ demo: setup $(DEMO)/arrival/site.yaml
 	$(BIN)/avitrack run $(DEMO)/arrival/site.yaml --out $(DEMO)/result --video --web
 	$(BIN)/avitrack report $(DEMO)/result
 
-benchmark: setup
+# The peer needs NumPy 1.
+.venv-peer/.built:
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet --disable-pip-version-check norfair opencv-python-headless pyyaml 'numpy<2'
+	touch $@
+
+benchmark: setup .venv-peer/.built
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/accuracy.py
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/fusion.py
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/recognition.py
@@ -54,6 +61,9 @@ benchmark: setup
 	$(BIN)/python benchmarks/papers.py
 	$(BIN)/python benchmarks/activity.py
 	$(BIN)/python benchmarks/calibration.py
+
+soak: setup
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/soak.py
 
 clean:
 	rm -rf .venv .venv-* build *.egg-info avitrack_ros/msg avitrack_ros/*.so

@@ -1,4 +1,4 @@
-"""The one place where the bytes of someone's picture are decoded."""
+"""The one place where the bytes of someone's picture are decoded, and ours encoded."""
 
 import re
 import struct
@@ -30,6 +30,14 @@ def decode_picture(data: bytes) -> Image:
     if excess := limits.excess_of_picture(*image.shape[1::-1]):
         raise ValueError(excess)
     return image
+
+
+def jpeg_of(image: Image, quality: int = 95) -> bytes:
+    return cv2.imencode(".jpg", image, [cv2.IMWRITE_JPEG_QUALITY, quality])[1].tobytes()
+
+
+def png_of(image: Image) -> bytes:
+    return cv2.imencode(".png", image)[1].tobytes()
 
 
 def declared_size(data: bytes) -> tuple[int, int]:

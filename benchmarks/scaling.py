@@ -7,7 +7,6 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 from footage import print_head, print_row
@@ -19,7 +18,6 @@ from avitrack_ros.pipeline.offline import OfflineRun
 from avitrack_ros.pipeline.warm_up import warm_up
 from avitrack_ros.records.observation import Instant, Observations
 from avitrack_ros.records.stamps import nanoseconds
-from avitrack_ros.site.loading import load_site
 from avitrack_ros.site.site import Site
 
 _COPIES, _APART_M = 10, 2000.0
@@ -78,10 +76,10 @@ def fusion_cost(site: Site, instants: Sequence[Instant], copies: int) -> tuple[f
     return 1000 * spent_s / len(instants), tracks / len(instants)
 
 
-def print_scaling(sites: dict[str, Path], until_s: float) -> None:
+def print_scaling(*cases: tuple[Site, Sequence[Instant]]) -> None:
+    """One copy is timed before and after the ten, in case the machine's speed drifts."""
     print_head("Fusion", "Cameras", "Tracks", "CPU ms an instant", "Tracks, ten copies", "CPU ms", "Ratio")
-    for name, path in sites.items():
-        site = load_site(path)
-        instants = instants_of(site, until_s)
-        (one_ms, tracks), (ten_ms, more) = (fusion_cost(site, instants, copies) for copies in (1, _COPIES))
-        print_row(name, len(site.cameras), *(f"{n:.1f}" for n in (tracks, one_ms, more, ten_ms, ten_ms / one_ms)))
+    for site, instants in cases:
+        (before_ms, tracks), (ten_ms, more), (after_ms, _) = (fusion_cost(site, instants, n) for n in (1, _COPIES, 1))
+        one_ms = (before_ms + after_ms) / 2
+        print_row(site.name, len(site.cameras), *(f"{n:.1f}" for n in (tracks, one_ms, more, ten_ms, ten_ms / one_ms)))

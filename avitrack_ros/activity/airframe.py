@@ -10,6 +10,9 @@ from avitrack_ros.activity.things import Thing
 from avitrack_ros.shapes.model import Model
 from avitrack_ros.site.rules import FUSELAGE, WHOLE, Zone
 
+NOSE_WHEEL_M = 5.0
+"""Behind the nose."""
+
 _FAR_M, _SMOOTH_M, _MOST_KEPT = 1000.0, 0.1, 256
 _SIDES = {"port": (0, _FAR_M), "starboard": (-_FAR_M, 0), "both": (-_FAR_M, _FAR_M)}
 

@@ -7,12 +7,13 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import shapely
 
+from avitrack_ros.activity.airframe import NOSE_WHEEL_M
 from avitrack_ros.activity.moment import Moment
 from avitrack_ros.activity.solids import parts_of
 from avitrack_ros.activity.things import Thing
 from avitrack_ros.site.layout import StopMark
 
-_ROLLING_M_S, _NOSE_WHEEL_M = 0.4, 5.0
+_ROLLING_M_S = 0.4
 _LEAD_IN_WIDTH_M, _ASKEW = 20.0, math.radians(60)
 _WITHOUT_A_MARK_S, _HEADROOM_M, _LEAST_HEIGHT_M = 10.0, 0.3, 2.0
 
@@ -56,10 +57,10 @@ def _lead_in(aircraft: Thing, marks: Iterable[StopMark]) -> tuple[complex, compl
     found = []
     for mark in marks:
         direction = cmath.rect(1, math.radians(mark.heading_deg))
-        stop = complex(*mark.position) + _NOSE_WHEEL_M * direction
+        stop = complex(*mark.position) + NOSE_WHEEL_M * direction
         offset = (aircraft.place - stop) / direction
         askew = abs(math.remainder(aircraft.track.heading - math.radians(mark.heading_deg), math.tau))
-        if offset.real < _NOSE_WHEEL_M and abs(offset.imag) <= _LEAD_IN_WIDTH_M and askew <= _ASKEW:
+        if offset.real < NOSE_WHEEL_M and abs(offset.imag) <= _LEAD_IN_WIDTH_M and askew <= _ASKEW:
             own = mark.model in (None, aircraft.kind)
             line = stop + offset.real * direction, stop + max(offset.real, 0) * direction, direction
             found.append(((not own, round(abs(offset.imag)), offset.real), line))

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from avitrack_ros.activity.airframe import NOSE_WHEEL_M
 from avitrack_ros.activity.moment import Moment
 from avitrack_ros.activity.things import Thing
 from avitrack_ros.arrays import Array
@@ -12,7 +13,7 @@ from avitrack_ros.records.coverage import Cover, Coverage
 from avitrack_ros.records.stamps import seconds
 from avitrack_ros.site.rules import Milestone
 
-_NOSE_WHEEL_M, _AT_THE_MARK_M = 5.0, 5.0
+_AT_THE_MARK_M = 5.0
 _SAME_PLACE_M, _IN_STEP_M_S = 4.0, 1.0
 _EMPTY_S, _RETURN_S, _FORGOTTEN_S = 5.0, 60.0, 6 * 3600.0
 _AROUND = [0, 0.5, -0.5, 0.5j, -0.5j]
@@ -78,7 +79,7 @@ class Visits:
 
     def _is_there(self, thing: Thing, moment: Moment) -> bool:
         if self.rule.zone is None:
-            wheel = thing.place - cmath.rect(_NOSE_WHEEL_M * (thing.track.category == "aircraft"), thing.track.heading)
+            wheel = thing.place - cmath.rect(NOSE_WHEEL_M * (thing.track.category == "aircraft"), thing.track.heading)
             return not self._marks or any(abs(wheel - mark) <= _AT_THE_MARK_M for mark in self._marks)
         shape = moment.zones.get(self.rule.zone)
         return bool(shape) and moment.solids.gaps(shape, [thing.id]).get(thing.id) == 0

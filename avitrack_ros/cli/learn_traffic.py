@@ -17,12 +17,12 @@ if TYPE_CHECKING:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    import cv2
 
     from avitrack_ros.activity.paths.normal import paths_text, read_paths
     from avitrack_ros.learning.paths import learn_paths
     from avitrack_ros.learning.velocities import FEWEST_ROWS, learn_velocities
     from avitrack_ros.output.folder import write_whole
+    from avitrack_ros.picture_files import png_of
     from avitrack_ros.site.loading import load_site
     from avitrack_ros.tracking.ground_model.velocity_map import VelocityMap
     from avitrack_ros.views.learned import paths_picture, velocity_picture
@@ -49,7 +49,7 @@ def run(arguments: argparse.Namespace) -> int:
         use = "tracker: {{plugin: ground_model, velocity_map: {!r}}}"
     out.parent.mkdir(parents=True, exist_ok=True)
     write_whole(out, text)
-    write_whole(drawing, cv2.imencode(".png", picture)[1].tobytes())
+    write_whole(drawing, png_of(picture))
     print(f"Learned from {source}. Wrote {out}; look at {drawing}. To use it, put this in the site file:")
     print(f"pipeline:\n  {use.format(os.path.relpath(out, site.path.parent))}")
     return 0

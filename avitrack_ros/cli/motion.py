@@ -21,6 +21,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     from avitrack_ros.output.folder import claim_folder
     from avitrack_ros.output.progress import progress_bar
+    from avitrack_ros.picture_files import png_of
     from avitrack_ros.pipeline.camera import CameraPipeline
     from avitrack_ros.pipeline.capture import Capture, open_source
     from avitrack_ros.site.loading import load_source
@@ -50,7 +51,7 @@ def run(arguments: argparse.Namespace) -> int:
                 pipeline.process(upcoming)
                 mask, upcoming = pipeline.mask(), next(frames, None)
             skipped += mask is None
-            (arguments.out / name).write_bytes(cv2.imencode(".png", empty if mask is None else mask)[1].tobytes())
+            (arguments.out / name).write_bytes(png_of(empty if mask is None else mask))
             bar.update()
             if stop.is_set():
                 raise KeyboardInterrupt

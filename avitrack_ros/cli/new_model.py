@@ -9,6 +9,7 @@ import numpy as np
 from avitrack_ros.arrays import Array
 from avitrack_ros.cli import options
 from avitrack_ros.errors import InputError, suggestion
+from avitrack_ros.output.folder import write_whole
 from avitrack_ros.records.category import CATEGORIES
 from avitrack_ros.shapes.drafting import box_parts, mesh_parts, model_text
 from avitrack_ros.shapes.faults import size_fault, size_in_words
@@ -73,17 +74,11 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def write_new(path: Path, data: bytes, replace: bool) -> None:
-    """In one step, so that a reader never finds half a file."""
-    partial = path.with_name(f".{path.name}.partial")
     try:
         if not replace and (path.exists() or path.is_symlink()):
             raise InputError(path, "", "exists; add --replace to write over it")
         path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            partial.write_bytes(data)
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
+        write_whole(path, data)
     except OSError as error:
         raise InputError(path, "", f"cannot be written: {error.strerror}") from error
 

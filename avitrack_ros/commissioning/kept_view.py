@@ -12,7 +12,7 @@ from avitrack_ros.geometry.polygons import picture_mask
 from avitrack_ros.geometry.scale import pixel_grid
 from avitrack_ros.motion.registration import Registration
 from avitrack_ros.output.folder import write_whole
-from avitrack_ros.picture_files import decode_picture
+from avitrack_ros.picture_files import decode_picture, jpeg_of
 from avitrack_ros.site.site import Site, SiteCamera
 
 _WIDTH = 720
@@ -29,12 +29,12 @@ def blanked(image: Image, camera: SiteCamera) -> Image:
     return shown
 
 
-def jpeg_of(image: Image) -> bytes:
-    return bytes(cv2.imencode(".jpg", image, [cv2.IMWRITE_JPEG_QUALITY, 90])[1].tobytes())
+def shown_jpeg(image: Image) -> bytes:
+    return jpeg_of(image, 90)
 
 
 def keep_view(site: Site, camera: SiteCamera, image: Image) -> None:
-    write_whole(view_path(site, camera.name), jpeg_of(blanked(image, camera)))
+    write_whole(view_path(site, camera.name), shown_jpeg(blanked(image, camera)))
 
 
 def kept_view(site: Site, camera: SiteCamera) -> Image | None:

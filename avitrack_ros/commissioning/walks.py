@@ -8,6 +8,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from avitrack_ros.arrays import Array
+from avitrack_ros.geometry import boxes
 from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.records.category import PERSON
 from avitrack_ros.records.observation import Observations
@@ -45,11 +46,11 @@ def gather_walks(frames: Iterable[Observations]) -> dict[str, CameraWalks]:
             continue
         rotation = models.setdefault(view.camera, view.model).rotation
         for one in frame.observations:
-            track, (left, top, width, height) = one.track, one.track.box.tolist()
-            whole = min(left, top, view.size[0] - left - width, view.size[1] - top - height) > _EDGE_PX
+            track = one.track
+            whole = boxes.margin(track.box, view.size) > _EDGE_PX
             if whole and track.confirmed and not track.merged and one.categories.argmax() == PERSON:
-                ray = rotation @ view.model.rays((left + width / 2 - 0.5, top + height - 0.5))[0]
-                row = seconds(view.stamp - first), *(ray / ray[2]), height / view.model.matrix[1, 1]
+                ray = rotation @ view.model.rays(boxes.foot(track.box))[0]
+                row = seconds(view.stamp - first), *(ray / ray[2]), track.box[3] / view.model.matrix[1, 1]
                 rows[view.camera][view.resets, track.id].append(row)
     return {
         name: CameraWalks(model, [walk for track in rows[name].values() for walk in _unbroken(np.array(track))])

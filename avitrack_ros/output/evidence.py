@@ -6,6 +6,7 @@ import zlib
 import cv2
 import numpy as np
 
+from avitrack_ros.picture_files import jpeg_of
 from avitrack_ros.records.event import Event
 from avitrack_ros.site.site import SiteCamera
 
@@ -32,4 +33,4 @@ def ringed(jpeg: bytes, event: Event, camera: SiteCamera) -> bytes:
     if not (np.abs(pixels) < 1e5).all():
         return jpeg
     cv2.polylines(image, [pixels.round().astype(np.int32)], True, _YELLOW, 2, cv2.LINE_AA)
-    return bytes(cv2.imencode(".jpg", image, [cv2.IMWRITE_JPEG_QUALITY, 85])[1].tobytes())
+    return jpeg_of(image, 85)

@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import Field, NonNegativeInt
 
 from avitrack_ros.arrays import Array
+from avitrack_ros.picture_files import jpeg_of, png_of
 from avitrack_ros.pipeline.memory import Memory
 from avitrack_ros.pipeline.state_file import CONTENTS, StateFile
 from avitrack_ros.records.declaration import Declaration
@@ -18,7 +19,7 @@ from avitrack_ros.records.silhouette import Silhouette
 from avitrack_ros.site.layout import Section
 from avitrack_ros.site.site import Site, SiteCamera
 
-_JPEG = (cv2.IMWRITE_JPEG_QUALITY, 97)
+_QUALITY = 97
 _ANY_SIZE = (640, 480)
 
 
@@ -77,11 +78,11 @@ def _members(memory: Memory) -> dict[str, bytes]:
     contents = _Contents(parked=parked, declared=memory.declared, next_id=memory.next_id)
     members = {
         CONTENTS: contents.model_dump_json().encode(),
-        "background.jpg": cv2.imencode(".jpg", memory.background, _JPEG)[1].tobytes(),
-        "verified.png": cv2.imencode(".png", memory.verified * 255)[1].tobytes(),
+        "background.jpg": jpeg_of(memory.background, _QUALITY),
+        "verified.png": png_of(memory.verified * 255),
     }
     if parked:
-        members["layers.jpg"] = cv2.imencode(".jpg", memory.layers, _JPEG)[1].tobytes()
+        members["layers.jpg"] = jpeg_of(memory.layers, _QUALITY)
     return members
 
 

@@ -3,9 +3,7 @@
 from collections import deque
 from dataclasses import dataclass
 
-import cv2
-
-from avitrack_ros.picture_files import declared_size
+from avitrack_ros.picture_files import declared_size, jpeg_of
 from avitrack_ros.records.frame import Frame
 from avitrack_ros.records.stamps import SECOND
 
@@ -46,4 +44,4 @@ class Snapshots:
 def _encoded(frame: Frame) -> Snapshot:
     width, height = frame.size
     image = (frame if width <= _WIDEST else frame.shrunk((_WIDEST, max(1, round(height * _WIDEST / width))))).colour
-    return Snapshot(frame.stamp, cv2.imencode(".jpg", image, [cv2.IMWRITE_JPEG_QUALITY, _QUALITY])[1].tobytes())
+    return Snapshot(frame.stamp, jpeg_of(image, _QUALITY))

@@ -21,6 +21,7 @@ from avitrack_ros.ros.conversion.coverage import coverage_message
 from avitrack_ros.ros.conversion.fields import header, stamp_of
 from avitrack_ros.ros.conversion.guidance import boxes_message, cloud_message
 from avitrack_ros.ros.nodes.base import GraphNode
+from avitrack_ros.ros.rotations import heading_of
 from avitrack_ros.site.earth import from_map
 
 _POSE_LASTS_S, _MOST_POSES = 0.5, 100
@@ -71,7 +72,7 @@ class FeedOutlet:
     def _hear(self, message: Any) -> None:
         datum, frame, turn = self._node.site.file.datum, message.header.frame_id.lstrip("/"), message.pose.orientation
         place = np.array([message.pose.position.x, message.pose.position.y])
-        heading = math.atan2(2 * (turn.w * turn.z + turn.x * turn.y), turn.w**2 + turn.x**2 - turn.y**2 - turn.z**2)
+        heading = heading_of(turn)
         if frame != self._node.world_frame:
             if not (datum and frame == datum.frame_id):
                 self._node.warn(

@@ -27,6 +27,11 @@ def quaternion_from_heading(heading: float) -> Quaternion:
     return Quaternion(z=float(np.sin(heading / 2)), w=float(np.cos(heading / 2)))
 
 
+def heading_of(q: Quaternion) -> float:
+    rotation = matrix_from_quaternion(q)
+    return float(np.arctan2(rotation[1, 0], rotation[0, 0]))
+
+
 def matrix_from_quaternion(q: Quaternion) -> NDArray[Any]:
     if tf_transformations is None:
         return np.asarray(quaternions.quat2mat([q.w, q.x, q.y, q.z]))

@@ -8,8 +8,8 @@ from staging import site_of, watch
 from avitrack_ros.pipeline.warm_up import warm_up
 
 def compiled():
-    ours = [vars(module) for name, module in sys.modules.items() if name.startswith("avitrack_ros")]
-    return {(k.__name__, s) for names in ours for k in names.values() if isinstance(k, Dispatcher) for s in k.signatures}
+    ours = [k for name, module in sys.modules.items() if name.startswith("avitrack_ros") for k in vars(module).values()]
+    return {(k.__name__, s) for k in ours if isinstance(k, Dispatcher) for s in k.signatures}
 
 warm_up(site_of(), fusing=False)
 before = compiled()

@@ -136,10 +136,10 @@ def test_late_data_is_not_fed_to_vehicles(graph, outsider, walkers, namespace):
     outsider.until(lambda: clouds and zones and zones[-1].zones[-1].state)
     (take,) = running.host.takers[f"{namespace}/scenes"]
     held = []
-    running.host.takers[f"{namespace}/scenes"][:] = [held.append]
+    running.host.takers[f"{namespace}/scenes"][:] = [lambda *stamped: held.append(stamped)]
     time.sleep(1)
     outsider.until(lambda: {zone.state for zone in zones[-1].zones} == {msg.ZoneState.UNKNOWN})
     sent, heard = len(clouds), len(tracks)
-    take(held[0])
+    take(*held[0])
     outsider.until(lambda: len(tracks) > heard + 12)
     assert len(clouds) == sent

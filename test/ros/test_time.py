@@ -108,6 +108,8 @@ def test_one_camera_of_eight_stops_and_rejoins_and_coverage_follows(stand):
     live = stand(8)
     live.drive(*[frames([0.22])] * 8)
     live.until(lambda: live.states() == [OK] * 8 and live.seen_by(0, 7))
+    # A camera whose first frames were skipped is given longer, until its period is known again.
+    live.until(lambda: len(live.tracks) > 5 and live.time_s(live.tracks[-1]) - live.time_s(live.tracks[-6]) < 1.2)
 
     live.stopped = {7}
     live.until(lambda: live.states() == [OK] * 7 + [DEAD])

@@ -1,11 +1,9 @@
-import numpy as np
 import pytest
 from scenes import figure_box, floor
 from staging import CAMERA, confirmed, track_on, watch
 
 from avitrack_ros.geometry import boxes
 from avitrack_ros.geometry.bodies import body_at, body_table
-from avitrack_ros.tracking import people_kernel
 
 
 def ids(seen):
@@ -15,13 +13,6 @@ def ids(seen):
 def test_the_table_of_bodies_follows_the_calibration():
     left, top, width, height = figure_box(CAMERA, 2, -3)
     assert body_at(body_table(CAMERA), left + width / 2, top + height)[:2] == pytest.approx((height, width), rel=0.05)
-
-
-def test_leftovers_are_the_area_and_largest_square_that_nobody_covers():
-    labels, owners = np.zeros((20, 30), np.int32), np.zeros((20, 30), np.int16)
-    labels[2:12, 5:25], owners[:, 12:20] = 1, 1
-    left, shares = people_kernel.leftovers(labels, np.array([[5.0, 2, 20, 10]]), owners, 1)
-    assert (left.tolist(), shares.tolist()) == ([[(labels > owners).sum(), 7]], [[(labels * owners).sum()]])
 
 
 def test_three_who_make_one_region_are_three_from_the_start():

@@ -20,3 +20,9 @@ def test_people_cover_only_where_they_are_now_and_their_shares_are_counted():
     assert shares.tolist() == [[((labels == r) & (used == p)).sum() for p in (1, 2, 3)] for r in (1, 2)]
     rows, columns = np.nonzero((labels > 0) & (used == 2))
     assert extents[1].tolist() == [columns.min(), rows.min(), columns.max() + 1, rows.max() + 1]
+
+
+def test_the_largest_square_is_of_what_nobody_covers():
+    labels, owners = np.zeros((20, 30), np.uint16), np.zeros((20, 30), np.int16)
+    labels[2:12, 5:25], owners[:, 12:20] = 1, 1
+    assert sharing.largest_square(labels, 0, np.array([5.0, 2, 20, 10]), owners) == 7

@@ -8,6 +8,7 @@ import numpy as np
 
 from avitrack_ros.arrays import Array, Image
 from avitrack_ros.geometry import boxes
+from avitrack_ros.picture_files import png_of
 from avitrack_ros.recognition.fitting.teaching import Lesson
 from avitrack_ros.shapes.model import Model
 from avitrack_ros.shapes.projection import project
@@ -17,7 +18,7 @@ _HEIGHT, _LINE = 480, (0, 255, 0)
 
 def preview(model: Model, state: Array, lessons: Sequence[Lesson]) -> bytes:
     """A PNG of the part of each picture that holds the model, enlarged, side by side."""
-    return cv2.imencode(".png", np.hstack([_drawn(model, state, lesson) for lesson in lessons]))[1].tobytes()
+    return png_of(np.hstack([_drawn(model, state, lesson) for lesson in lessons]))
 
 
 def _drawn(model: Model, state: Array, lesson: Lesson) -> Image:

@@ -5,7 +5,6 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-import cv2
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
@@ -14,6 +13,7 @@ from avitrack_ros.activity.solids import parts_of
 from avitrack_ros.arrays import Array
 from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.geometry.scale import pixel_grid
+from avitrack_ros.picture_files import png_of
 from avitrack_ros.records.track import Track, TrackState
 from avitrack_ros.views.drawing import short_id
 
@@ -33,7 +33,7 @@ def data_url(content: bytes, kind: str) -> str:
 def raster(colours: Array, origin: tuple[float, float], cell_m: float) -> dict[str, Any]:
     """A BGRA cell for each of a grid's, whose rows run along y."""
     size = [cell_m * side for side in colours.shape[1::-1]]
-    return {"url": data_url(cv2.imencode(".png", colours[::-1])[1].tobytes(), "png"), "corner": origin, "size": size}
+    return {"url": data_url(png_of(colours[::-1]), "png"), "corner": origin, "size": size}
 
 
 def mount(camera: Camera) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from avitrack_ros.commissioning.kept_view import blanked, jpeg_of
+from avitrack_ros.commissioning.kept_view import blanked, shown_jpeg
 from avitrack_ros.errors import InputError
 from avitrack_ros.output.events import event_keys
 from avitrack_ros.picture_files import decode_picture
@@ -100,7 +100,7 @@ class LiveRoutes:
             raise InputError("", name, "has no picture")
         self._latest.asked_s, camera, jpeg = time.monotonic(), self._as_saved(name), snapshot.jpeg
         if camera.entry.privacy != self._site.cameras[name].entry.privacy:
-            jpeg = jpeg_of(blanked(decode_picture(jpeg), camera))
+            jpeg = shown_jpeg(blanked(decode_picture(jpeg), camera))
         nearest = min(self._latest.tracks.copy(), key=lambda one: abs(one.stamp - snapshot.stamp), default=None)
         tracks = nearest.tracks if nearest and abs(nearest.stamp - snapshot.stamp) < SECOND else ()
         model = self._site.cameras[name].model(snapshot.size)

@@ -12,7 +12,7 @@ from avitrack_ros import pictures
 from avitrack_ros.arrays import Image
 from avitrack_ros.commissioning import verdict
 from avitrack_ros.commissioning.draft import LAYOUT_KEYS, PICTURE_KEYS, Changes, Clicked, Draft, points_path, version_of
-from avitrack_ros.commissioning.kept_view import blanked, jpeg_of, keep_view, kept_view
+from avitrack_ros.commissioning.kept_view import blanked, keep_view, kept_view, shown_jpeg
 from avitrack_ros.coverage.planning import coverage_map
 from avitrack_ros.errors import suggestion
 from avitrack_ros.geometry.resection import resect
@@ -70,7 +70,7 @@ class SetupRoutes:
         if site.file.drawing is None:
             raise site.document.error(("drawing",), "is not given")
         try:
-            return jpeg_of(
+            return shown_jpeg(
                 pictures.colour(decode_picture(site.document.existing(key, site.file.drawing.file).read_bytes()))
             )
         except ValueError as error:
@@ -89,7 +89,7 @@ class SetupRoutes:
                 for row in read_rows(path, made_for)[0]
             ]
         grid = (model := camera.model(size)) and drawn.ground_grid(model)
-        return {"url": drawn.data_url(jpeg_of(image), "jpeg"), "size": size, "rows": rows, "grid": grid}
+        return {"url": drawn.data_url(shown_jpeg(image), "jpeg"), "size": size, "rows": rows, "grid": grid}
 
     def _calibrate(self, name: str, body: Any) -> dict[str, Any]:
         found = resect(survey := _read(Clicked, body).survey(name))
