@@ -2,8 +2,10 @@
 
 import threading
 import time
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable
+from itertools import pairwise
+from statistics import median_low
 
 from avitrack_ros.records.stamps import nanoseconds, seconds
 
@@ -12,8 +14,8 @@ _BEHIND_S = 0.11
 _FAR_BEHIND_S = 0.25
 _NOTICE_S = 0.015
 """What it takes for other processes to hear of a skip."""
-LONGEST_GAP = nanoseconds(0.4)
-"""Well under the silence after which a camera is taken for dead."""
+_FIRST_GAP, LONGEST_GAP = nanoseconds(0.4), nanoseconds(0.8)
+"""Between the frames that are admitted. A camera is taken for dead after 0.7 s and three of its recent periods."""
 _USUAL_PERIOD = nanoseconds(0.08)
 
 
@@ -31,7 +33,7 @@ class Pacing:
         self._latest: tuple[int, float] | None = None
         """The newest instant of which a frame has come, and when."""
         self._offered: dict[str, int] = {}
-        self._admitted: dict[str, int] = {}
+        self._admitted: dict[str, deque[int]] = defaultdict(lambda: deque(maxlen=6))
         self._periods: dict[str, int] = {}
 
     @property
@@ -43,13 +45,16 @@ class Pacing:
     def give_up_next(self) -> int | None:
         """Call it often. Returns the stamp of an instant that is to be skipped, for the other processes' `skip`."""
         with self._lock:
-            if self._latest is None or self._longest_wait_s() < _BEHIND_S:
+            if self._latest is None or (wait_s := self._longest_wait_s()) < _BEHIND_S:
                 return None
-            stamp, left_s = self._latest[0] + self._period, self._latest[1] + seconds(self._period) - self._clock()
-            if not _NOTICE_S <= left_s <= 3 * _NOTICE_S or self._decided(stamp) is not None:
-                return None
-            self._instants.append((stamp, False))
-            return stamp
+            # One that is far behind may not be asked again in time, so it looks further ahead.
+            notice_s = 3 * _NOTICE_S + (wait_s >= _FAR_BEHIND_S) * seconds(self._period)
+            for ahead in (self._period, 2 * self._period):
+                stamp, left_s = self._latest[0] + ahead, self._latest[1] + seconds(ahead) - self._clock()
+                if _NOTICE_S <= left_s <= notice_s and self._decided(stamp) is None:
+                    self._instants.append((stamp, False))
+                    return stamp
+            return None
 
     def skip(self, stamp: int) -> None:
         with self._lock:
@@ -61,20 +66,26 @@ class Pacing:
             if stamp > self._offered.get(camera, stamp):
                 self._periods[camera] = stamp - self._offered[camera]
             self._offered[camera] = stamp
-            if self._latest is None or not -LONGEST_GAP < stamp - self._latest[0] <= self._period // 2:
+            if self._latest is None or not -_FIRST_GAP < stamp - self._latest[0] <= self._period // 2:
                 self._latest = stamp, self._clock()
             if (admitted := self._decided(stamp)) is None:
                 admitted = self._longest_wait_s() < _FAR_BEHIND_S
                 self._instants.append((stamp, admitted))
-            admitted |= camera not in self._admitted or not 0 <= stamp - self._admitted[camera] < LONGEST_GAP
-            if admitted:
-                self._admitted[camera] = stamp
+            if admitted := admitted or self._is_overdue(camera, stamp):
+                self._admitted[camera].append(stamp)
             self._verdicts.append(admitted)
             return admitted
 
     @property
     def _period(self) -> int:
         return min(self._periods.values(), default=_USUAL_PERIOD)
+
+    def _is_overdue(self, camera: str, stamp: int) -> bool:
+        """By a grid of the stamps, so that all cameras are overdue together."""
+        stamps = self._admitted[camera]
+        period = median_low([later - earlier for earlier, later in pairwise(stamps)] or [0])
+        gap = LONGEST_GAP if period > 0.75 * _FIRST_GAP else _FIRST_GAP
+        return not stamps or stamp // gap != stamps[-1] // gap
 
     def _decided(self, stamp: int) -> bool | None:
         reach = self._period // 2

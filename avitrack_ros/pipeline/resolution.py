@@ -1,5 +1,6 @@
 """The resolution at which a camera's pictures are worked on: a whole fraction of their own."""
 
+import math
 from dataclasses import dataclass, replace
 
 import cv2
@@ -33,6 +34,9 @@ class Resolution:
             if inside.any():
                 enough = int(np.nanpercentile(person_heights(model, feet[inside]), 5) / _FAR_PERSON_PIXELS)
                 factor = max(factor, min(enough, min(size) // _FEWEST_ROWS))
+        # A decoder's planes can be shrunk only whole, so a slightly finer grid that fits is the cheaper one.
+        fitting = (f for f in range(factor, math.ceil(0.8 * factor) - 1, -1) if not (size[0] % f or size[1] % f))
+        factor = next(fitting, factor)
         return cls(factor, (size[0] // factor, size[1] // factor))
 
     def model(self, model: Camera | None) -> Camera | None:

@@ -11,6 +11,8 @@ from avitrack_ros.errors import InputError
 
 LARGE_IMAGES_PROFILE = Path(__file__).with_name("large_images.xml")
 OWN_DOMAINS = range(77, 102)
+_HEAPS = {"MALLOC_ARENA_MAX": "2", "MALLOC_MMAP_THRESHOLD_": str(2 << 20), "MALLOC_TRIM_THRESHOLD_": str(8 << 20)}
+"""glibc would give each of our many threads a heap of its own, and keep the largest arrays that each has freed."""
 _PROFILE_VARIABLE, _OLD_PROFILE_VARIABLE = "FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE"
 
 
@@ -18,8 +20,7 @@ def node_environment(current: Mapping[str, str]) -> dict[str, str]:
     """What every launch path adds to `current`. The user's own settings stand."""
     # Our matrices are tiny: a pool of BLAS threads would only spin on the cores that the cameras need.
     added = {"OPENBLAS_NUM_THREADS": current.get("OPENBLAS_NUM_THREADS", "1")}
-    # glibc would give each of our many threads a heap of its own, and keep what each has freed.
-    added["MALLOC_ARENA_MAX"] = current.get("MALLOC_ARENA_MAX", "2")
+    added |= {name: current.get(name, value) for name, value in _HEAPS.items()}
     if not (current.get(_PROFILE_VARIABLE) or current.get(_OLD_PROFILE_VARIABLE)):
         # Fast DDS 2 (Jazzy) reads only the old name, and Fast DDS 3 (Kilted) complains of it.
         prefixes = [sys.prefix, *current.get("AMENT_PREFIX_PATH", "").split(os.pathsep)]

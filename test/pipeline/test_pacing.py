@@ -1,9 +1,12 @@
 """Processes that are given more than they can do, on a made-up clock."""
 
 from collections import deque
+from statistics import median_low
 
+import numpy as np
 import pytest
 
+from avitrack_ros.pipeline.camera_clocks import longest_silence
 from avitrack_ros.pipeline.pacing import LONGEST_GAP, Pacing
 
 MILLISECOND, PERIOD_MS = 1_000_000, 80
@@ -54,7 +57,10 @@ def test_all_cameras_lose_the_same_instants_and_no_more_than_they_must(cost_ms):
     assert busy.longest_wait < 350
 
 
-def test_no_camera_is_starved_into_being_called_dead():
+def test_a_hopeless_load_slows_a_camera_step_by_step_so_that_it_is_never_called_dead():
     pacing = Pacing(lambda: 10.0)
-    stamps = [stamp for stamp in range(0, 50 * LONGEST_GAP, LONGEST_GAP // 5) if pacing.admits("a", stamp)]
-    assert stamps == list(range(0, 50 * LONGEST_GAP, LONGEST_GAP))
+    pacing.admits("a", 0)
+    gaps = np.diff([0, *(t for t in range(80 * MILLISECOND, 10**10, 80 * MILLISECOND) if pacing.admits("a", t))])
+    for n, gap in enumerate(gaps):
+        assert gap < 0.8 * longest_silence(median_low([*gaps[max(n - 5, 0) : n]] or [PERIOD_MS * MILLISECOND]))
+    assert gaps[-1] >= LONGEST_GAP
