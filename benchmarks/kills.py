@@ -28,18 +28,19 @@ def survives_kills(stand: Path, scratch: Path) -> bool:
     out, outages = scratch / "killed", []
     with running(stand / "site.yaml", out, "--state", scratch / "state") as run:
         run.wait_until(_FIRST_KILL_S)
-        for pid in reversed(run.children()):
+        children = run.children()  # the first holds fusion
+        for pid in reversed(children):
             killed_s = run.wait_until(0)
             os.kill(pid, signal.SIGKILL)
             back_s = run.wait_until(killed_s + 3)
             while _is_any_dead(out):
                 back_s = run.wait_until(back_s + 1)
-            outages.append((killed_s, back_s))
+            outages.append((killed_s, back_s, pid != children[0]))
             run.wait_until(back_s + _BETWEEN_S)
         run.summary()
     truth, tracks, whole = read_tracks(stand / "truth.csv"), read_tracks(out / "tracks.csv"), True
     print_head("Killed at, s", "Back after, s", "Parked before", "Still there", "Ids reused")
-    for killed_s, back_s in outages:
+    for killed_s, back_s, fusion_lived in outages:
         later_s = back_s + _SETTLING_S
         stayed = [
             r for r in _at(truth, killed_s) if r.category != "person" and _holds(_at(truth, later_s), r, _PARKED_M)
@@ -48,7 +49,6 @@ def survives_kills(stand: Path, scratch: Path) -> bool:
         found = [row for row in parked if _holds(_at(tracks, later_s), row, _SAME_PLACE_M)]
         used = {int(row.id) for time_s, rows in tracks.items() if time_s <= killed_s for row in rows}
         after = {int(row.id) for time_s, rows in tracks.items() if time_s >= back_s for row in rows}
-        fusion_lived = any(killed_s + 3 < time_s < back_s - 3 for time_s in tracks)
         reused = 0 if fusion_lived else sum(number <= max(used) for number in after)
         print_row(
             f"{killed_s:.0f}", f"{back_s - killed_s:.0f}", len(parked), len(found), "" if fusion_lived else reused

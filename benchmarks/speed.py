@@ -3,30 +3,25 @@
 import argparse
 import shutil
 import tempfile
-import threading
 import time
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import floors
 import rclpy
 from footage import DATA, avitrack, evaluate, print_head, print_row, require_footage
 from live_run import own_domain, running
 from rclpy.serialization import serialize_message
-from rosgraph_msgs.msg import Clock
 from scaling import instants_of, print_scaling
 
 from avitrack_ros import msg
 from avitrack_ros.records.observation import Instant
 from avitrack_ros.records.stamps import SECOND
-from avitrack_ros.ros.conversion.fields import time_message
 from avitrack_ros.ros.conversion.observations import observations_message
 from avitrack_ros.site.loading import load_site
 
-_LIVE_S, _SCALING_S, _SLOWER = 120, 30, 3
+_LIVE_S, _SCALING_S = 120, 30
 _DATAGRAM_BYTES, _PACKET_BYTES, _IP_BYTES = 8 + 20 + 12 + 24, 1480, 14 + 20
 """The headers of UDP and RTPS; what a packet carries; and the headers of Ethernet and IP."""
 
@@ -45,59 +40,28 @@ def first_track_s(site: Path, out: Path) -> float:
     return waited_s if heard else float("nan")
 
 
-@contextmanager
-def slow_clock() -> Iterator[None]:
-    """Publishes a /clock that runs `_SLOWER` times too slowly."""
-    rclpy.init()
-    node, done = rclpy.create_node("slow_clock"), threading.Event()
-    publisher, start = node.create_publisher(Clock, "/clock", 1), time.monotonic_ns()
-
-    def tick() -> None:
-        while not done.wait(0.04):
-            publisher.publish(Clock(clock=time_message(SECOND + (time.monotonic_ns() - start) // _SLOWER)))
-
-    (thread := threading.Thread(target=tick)).start()
-    try:
-        yield
-    finally:
-        done.set()
-        thread.join()
-        rclpy.shutdown()
-
-
-def _print_run(name: str, site: Path, truth: Path, out: Path, *words: object) -> dict[str, Any]:
-    most = {"Pss": 0.0, "Rss": 0.0}
-    with running(site, out, *words) as run:
-        while run.process.poll() is None:
-            most = {kind: max(mb, run.memory_mb(kind)) for kind, mb in most.items()}
-            time.sleep(2)
-        summary = run.summary()
-    dropped = summary["dropped"] / (summary["frames"] + summary["dropped"])
-    print_row(
-        name,
-        f"{100 * dropped:.1f} %",
-        f"{summary['latency_ms_p99']:.0f} ms",
-        *(f"{mb:.0f}" for mb in most.values()),
-        evaluate("ground", truth, out)["mota"],
-        f"{summary['cpu_ms_per_frame'] + summary['decode_ms_per_frame']:.1f}",
-    )
-    return summary
-
-
 def print_live(stand: Path, scratch: Path) -> None:
-    site, truth = stand / "site.yaml", scratch / "truth"
+    site, truth, most = stand / "site.yaml", scratch / "truth", {"Pss": 0.0, "Rss": 0.0}
+    with own_domain():
+        started_s = [first_track_s(site, scratch / "start") for _ in range(2)][-1]  # the first may compile
+        with running(site, scratch / "live", "--duration", _LIVE_S) as run:
+            while run.process.poll() is None:
+                most = {kind: max(mb, run.memory_mb(kind)) for kind, mb in most.items()}
+                time.sleep(2)
+            summary = run.summary()
     header, *rows = (stand / "truth.csv").read_text().splitlines(keepends=True)
     truth.mkdir()
     (truth / "truth.csv").write_text("".join([header, *(r for r in rows if float(r.partition(",")[0]) < _LIVE_S)]))
     shutil.copy(site, truth)
-    with own_domain():
-        started_s = [first_track_s(site, scratch / "start") for _ in range(2)][-1]  # the first may compile
-        print(f"\nStart to first track: {started_s:.1f} s")
-        print_head("Clock", "Dropped", "Latency, 99 %", "Memory, MB", "Sum of RSS", "MOTA", "CPU ms a frame")
-        _print_run("Real time", site, truth, scratch / "live", "--duration", _LIVE_S)
-        with slow_clock():
-            words = "--duration", _LIVE_S, "--use-sim-time"
-            summary = _print_run(f"{_SLOWER} times slower", site, truth, scratch / "slow", *words)
+    dropped = summary["dropped"] / (summary["frames"] + summary["dropped"])
+    print_head("Dropped", "Latency, 99 %", "Memory, MB", "Sum of RSS", "MOTA", "First track")
+    print_row(
+        f"{100 * dropped:.1f} %",
+        f"{summary['latency_ms_p99']:.0f} ms",
+        *(f"{mb:.0f}" for mb in most.values()),
+        evaluate("ground", truth, scratch / "live")["mota"],
+        f"{started_s:.1f} s",
+    )
     floors.print_stages("The live stand", summary, floors.floor_ms(site))
 
 

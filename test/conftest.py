@@ -5,7 +5,16 @@ from pathlib import Path
 
 import pytest
 from scenes import write_site
+from staging import site_of
 from streams import RtspServer
+
+from avitrack_ros.pipeline.warm_up import warm_up
+
+
+def pytest_collection_finish(session):
+    """Compiling the kernels can take longer than a test may."""
+    if session.items and not session.config.option.collectonly:
+        warm_up(site_of())
 
 
 @pytest.fixture(scope="session")

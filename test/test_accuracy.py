@@ -7,7 +7,7 @@ from avitrack_ros.evaluation.events import score_events
 from avitrack_ros.evaluation.scoring import score_boxes, score_ground
 from avitrack_ros.output.reading import read_boxes, read_tracks
 
-pytestmark = [pytest.mark.accuracy, pytest.mark.timeout(1800)]
+pytestmark = [pytest.mark.accuracy, pytest.mark.timeout(3600)]
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import pytest
 from avitrack_ros.cli.main import main
 from avitrack_ros.evaluation.masks import score_masks
 
-pytestmark = [pytest.mark.accuracy, pytest.mark.timeout(600)]
+pytestmark = [pytest.mark.accuracy, pytest.mark.timeout(1200)]
 
 
 @pytest.mark.parametrize(
