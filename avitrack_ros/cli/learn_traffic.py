@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 
 
 def run(arguments: argparse.Namespace) -> int:
-
     from avitrack_ros.activity.paths.normal import paths_text, read_paths
     from avitrack_ros.learning.paths import learn_paths
     from avitrack_ros.learning.velocities import FEWEST_ROWS, learn_velocities

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from sensor_msgs.msg import CompressedImage, Image
 
 from avitrack_ros import limits, pictures
-from avitrack_ros.picture_files import decode_picture
+from avitrack_ros.picture_files import decode_picture, jpeg_of
 
 Pixels = NDArray[Any]
 
@@ -85,8 +85,8 @@ def array_to_image(pixels: Pixels, header: Any) -> Image:
 
 
 def array_to_jpeg(pixels: Pixels, header: Any) -> CompressedImage:
-    _, data = cv2.imencode(".jpg", pictures.colour(pixels))
-    return CompressedImage(header=header, format="bgr8; jpeg compressed bgr8", data=byte_array(data))
+    data = array.array("B", jpeg_of(pictures.colour(pixels)))
+    return CompressedImage(header=header, format="bgr8; jpeg compressed bgr8", data=data)
 
 
 def byte_array(values: Pixels) -> "array.array[int]":
