@@ -19,14 +19,16 @@ from avitrack_ros.site.site import Site
 _LAST_WORD_S = 8.0
 _WORKERS = 2
 """More would only contend for the interpreter's lock. With fewer, a stage that waits would hold up all."""
+_PATIENCE_S = 0.15
+"""Where there is no core for the second, the two would only spoil each other's caches, so it waits for this long."""
 
 
 class Host:
-    def __init__(self, node_names: Sequence[str], **node_options: Any) -> None:
+    def __init__(self, node_names: Sequence[str], one_core: bool = False, **node_options: Any) -> None:
         self.node_names = tuple(node_names)
         self.node_options = node_options
         """Passed to every rclpy node."""
-        self.pool = WorkerPool(min(len(node_names), _WORKERS))
+        self.pool = WorkerPool(min(len(node_names), _WORKERS), _PATIENCE_S * one_core)
         self.stop = threading.Event()
         self.trackers: dict[str, Callable[[Frame], None]] = {}
         """By camera: takes a frame in memory."""

@@ -75,6 +75,8 @@ class PlannedProcess:
     respawn: bool
     secrets: dict[str, str] = field(default_factory=dict, repr=False)
     """For its environment, which unlike its arguments and parameters nobody else can read."""
+    one_core: bool = False
+    """Whether the other processes need all cores but one."""
 
     @property
     def name(self) -> str:
@@ -84,7 +86,7 @@ class PlannedProcess:
 
     @property
     def arguments(self) -> list[str]:
-        return [node.argument for node in self.nodes]
+        return [node.argument for node in self.nodes] + ["--one-core"] * self.one_core
 
 
 def site_nodes(site: Site, writing: bool, recording: bool = False) -> list[PlannedNode]:
@@ -146,8 +148,9 @@ def launch_plan(site: Site, options: Options) -> tuple[PlannedProcess, ...]:
         nodes.insert(-1, PlannedNode("web"))
     nodes = [node for node in nodes if options.host in ("", site.host_of(node.camera))]
     groups = _composed(nodes, site, options) if options.composed else [(node,) for node in nodes]
+    crowded = options.composed and len(groups) >= max(len(os.sched_getaffinity(0)), 2)
     return tuple(
-        PlannedProcess(group, namespace, parameters, _may_respawn(group, options), secrets) for group in groups
+        PlannedProcess(group, namespace, parameters, _may_respawn(group, options), secrets, crowded) for group in groups
     )
 
 

@@ -58,9 +58,10 @@ def main() -> int:
     )
     parser.add_argument("nodes", nargs="+", type=_planned_node, metavar="KIND[:CAMERA]")
     parser.add_argument("--supervised", action="store_true", help="end when standard input closes")
+    parser.add_argument("--one-core", action="store_true", help="work on one thing at a time, as no core is spare")
     arguments = parser.parse_args(remove_ros_args(sys.argv)[1:])
 
-    host = Host([node.name for node in arguments.nodes])
+    host = Host([node.name for node in arguments.nodes], arguments.one_core)
     for number in (signal.SIGINT, signal.SIGTERM):
         # From another thread, since the one that is interrupted may hold the event's lock.
         signal.signal(number, lambda *_: threading.Thread(target=host.stop.set).start())

@@ -19,12 +19,15 @@ class WorkerPool:
     so a slow stage takes up one worker and no more.
     """
 
-    def __init__(self, workers: int) -> None:
+    def __init__(self, workers: int, patience_s: float = 0.0) -> None:
+        """Another worker steps in only once every item in hand has taken `patience_s`."""
+        self._patience_s = patience_s
         self.changed = threading.Condition()
         self.continuing: deque[Inbox[Any]] = deque()
         self.beginning: deque[Inbox[Any]] = deque()
         self.urgent: list[Inbox[Any]] = []
-        self._busy: set[object] = set()
+        self._busy: dict[object, float] = {}
+        """Since when each owner has been served."""
         self._closed = False
         self._threads = [
             threading.Thread(target=self._serve, name=f"worker-{index}", daemon=True) for index in range(workers)
@@ -45,24 +48,30 @@ class WorkerPool:
         with self.changed:
             return max((inbox.wait_s for inbox in self.urgent), default=0.0)
 
+    def wake(self) -> None:
+        """Hold the lock."""
+        if self._next() is not None:
+            self.changed.notify()
+
     def _next(self) -> "Inbox[Any] | None":
+        if self._busy and time.monotonic() - max(self._busy.values()) < self._patience_s:
+            return None
         return next((inbox for inbox in chain(self.continuing, self.beginning) if inbox.owner not in self._busy), None)
 
     def _serve(self) -> None:
         while True:
             with self.changed:
                 while not self._closed and (inbox := self._next()) is None:
-                    self.changed.wait()
+                    self.changed.wait(self._patience_s or None)
                 if self._closed or inbox is None:
                     return
                 inbox.turns.remove(inbox)
-                self._busy.add(inbox.owner)
+                self._busy[inbox.owner] = time.monotonic()
                 item = inbox.take()
-                if self._next() is not None:
-                    self.changed.notify()
+                self.wake()
             inbox.work(item)
             with self.changed:
-                self._busy.remove(inbox.owner)
+                del self._busy[inbox.owner]
                 if inbox.items:
                     inbox.turns.append(inbox)
                 else:
@@ -111,4 +120,4 @@ class Inbox(Generic[Item]):
             if not self.scheduled:
                 self.scheduled = True
                 self.turns.append(self)
-                self._pool.changed.notify()
+                self._pool.wake()

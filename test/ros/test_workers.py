@@ -72,3 +72,24 @@ def test_a_stale_item_gives_way_to_a_newer_one_but_the_last_is_kept():
     assert done.wait(10)
     pool.close()
     assert (seen, inbox.dropped) == ([2], 2)
+
+
+def test_a_patient_pool_works_on_one_item_at_a_time():
+    pool, begun, release, other = WorkerPool(2, 600), threading.Event(), threading.Event(), threading.Event()
+    Inbox(pool, lambda _: (begun.set(), release.wait(30)), 1).put(None)
+    assert begun.wait(10)
+    Inbox(pool, lambda _: other.set(), 1).put(None)
+    early = other.wait(0.3)
+    release.set()
+    assert not early and other.wait(10)
+    pool.close()
+
+
+def test_a_patient_pool_is_not_held_up_by_a_stage_that_hangs():
+    pool, release, other = WorkerPool(2, 0.05), threading.Event(), threading.Event()
+    Inbox(pool, release.wait, 1).put(30)
+    Inbox(pool, lambda _: other.set(), 1).put(None)
+    served = other.wait(10)
+    release.set()
+    assert served
+    pool.close()
