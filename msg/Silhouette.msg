@@ -5,6 +5,10 @@ int32 top
 uint32 width
 uint32 height
 uint32 cell    # side of a cell, pixels
-# Lengths of clear and set cells in turn, row after row; the first is clear, and may be 0. Each is an unsigned LEB128
-# number: seven bits to a byte, the lowest first, with the top bit set in every byte but its last.
+# Runs of clear and set cells in turn, row after row; the first is clear, and may be empty. They are written in digits
+# of four bits, the low half of each byte first.
+# - 15 is followed by the run's length: three bits to a digit, the lowest first, plus 8 in every digit but the last.
+#   A 15 that ends the data is padding.
+# - Any other digit d says that the run ends at g + width + d - 7, counted in cells from the start of the patch. Here g
+#   is the first end of an earlier run of the same kind for which g + width lies beyond this run's start.
 uint8[] runs

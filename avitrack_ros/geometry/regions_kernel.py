@@ -85,9 +85,11 @@ def regions_at(labels: Array, indices: Array, points: Array) -> Array:
 @kernel
 def chosen(labels: Array, wanted: Array, top: int, bottom: int, left: int, right: int) -> Array:
     """Whether each pixel of a window has a wanted label."""
-    patch = np.empty((max(bottom - top, 0), max(right - left, 0)), np.bool_)
+    patch = np.zeros((max(bottom - top, 0), max(right - left, 0)), np.bool_)
+    numbers = np.flatnonzero(wanted).astype(labels.dtype)
     for y in range(top, bottom):
-        row = labels[y, left:right]
-        for x in range(len(row)):
-            patch[y - top, x] = wanted[row[x]]
+        row, out = labels[y, left:right], patch[y - top]
+        for number in numbers:  # they are few, and a look-up would not vectorise
+            for x in range(len(row)):
+                out[x] |= row[x] == number
     return patch

@@ -4,26 +4,28 @@ import numpy as np
 
 from avitrack_ros.arrays import Array, Mask
 from avitrack_ros.compiled import kernel
+from avitrack_ros.geometry.bits import lowest_bit, set_cells
 
 
 @kernel
 def row_runs(mask: Mask, value: int) -> Array:
     """Where the mask equals `value`. Each run is a row of y, first x, last x plus one, and its own number."""
-    return _split_rows(_changes(mask.reshape(-1)), mask.shape, value)
+    return _split_rows(changes_in(mask.reshape(-1)), mask.shape, value)
 
 
 @kernel
-def _changes(flat: Array) -> Array:
-    """The places where the level differs from the one before, from 0, and lastly the length. Skips 8 bytes at once."""
-    words = flat[: flat.size // 8 * 8].view(np.int64)
-    places, count, level = np.empty(flat.size + 1, np.int32), 0, 0
-    for word in range(len(words) + 1):
-        if word < len(words) and words[word] == -level:
-            continue
-        for place in range(np.uint32(8 * word), np.uint32(min(8 * word + 8, flat.size))):
-            places[np.uint32(count)] = place
-            count += (flat[place] & 1) ^ level
-            level = flat[place] & 1
+def changes_in(flat: Array) -> Array:
+    """The places where bytes turn from clear to set or back, starting clear, and lastly the length."""
+    places, count, level, one = np.empty(flat.size + 1, np.int32), 0, np.uint64(0), np.uint64(1)
+    whole = flat.size // 64 * 64
+    for start in range(0, whole, 64):
+        cells = set_cells(flat, start)
+        turns, level = cells ^ (cells << one | level), cells >> np.uint64(63)
+        while turns:
+            places[count], count, turns = start + lowest_bit(turns), count + 1, turns & (turns - one)
+    for place in range(whole, flat.size):
+        if (flat[place] != 0) != (count % 2 == 1):
+            places[count], count = place, count + 1
     places[count] = flat.size
     return places[: count + 1]
 

@@ -42,38 +42,41 @@ def weigh(seen: Array, expected: Array, variance: Array, limits: Limits, evidenc
     edge, texture = F(limits.edge**2), F(limits.texture)
     darkest, shade_tint = F(limits.darkest_shadow), F(limits.shadow_tint**2)
     height, width = evidence.shape
-    for y in range(1, height - 1):
-        blue, red, grey = seen[0, y], seen[2, y], seen[3, y]
-        old_blue, old_red, old_grey = expected[0, y], expected[2, y], expected[3, y]
-        up, down, old_up, old_down = seen[3, y - 1], seen[3, y + 1], expected[3, y - 1], expected[3, y + 1]
-        spread, tint_spread, out, shaded = variance[0, y], variance[1, y], evidence[y], shade[y]
-        for left in range(width - 2):
-            x = left + 1
-            now, before = F(grey[x]) + F(8), F(old_grey[x]) + F(8)
-            ratio, change = now / before, now - before
-            bluer = F(blue[x]) + F(8) - ratio * (F(old_blue[x]) + F(8))
-            redder = F(red[x]) + F(8) - ratio * (F(old_red[x]) + F(8))
-            old_dx, old_dy = F(old_grey[left + 2]) - F(old_grey[left]), F(old_down[x]) - F(old_up[x])
-            kept = min(ratio, F(1.5))
-            dx, dy = F(grey[left + 2]) - F(grey[left]) - kept * old_dx, F(down[x]) - F(up[x]) - kept * old_dy
-            slope, tint, rough = old_dx * old_dx + old_dy * old_dy, bluer * bluer + redder * redder, dx * dx + dy * dy
-            noise, level = floor + spread[x] + edge * slope, before * before
-            tint_noise = floor + tint_spread[x] + F(0.1) * edge * slope
-            of_change = noise + (darker if change < 0 else brighter) * level
-            of_tint, of_rough = tint_noise + tinted * level, noise + brighter * level
-            # Three fractions over one denominator, since division is what costs.
-            total = (change * change * of_tint + tint * of_change) * of_rough + texture * rough * of_change * of_tint
-            total /= of_change * of_tint * of_rough
-            out[x] = np.int32(min(scale * total, F(255)))
-            dim = (ratio > darkest) & (ratio < F(0.92)) & (tint < F(4) * tint_noise + shade_tint * now * now)
-            smooth = rough < F(6) * noise + F(0.01) * now * now
-            shaded[x] = (255 if smooth else 128) if dim else 0
-    if min(height, width) > 2:
-        for plane in (evidence, shade):
-            for y in range(height):
-                plane[y, 0], plane[y, width - 1] = plane[y, 1], plane[y, width - 2]
-            for x in range(width):
-                plane[0, x], plane[height - 1, x] = plane[1, x], plane[height - 2, x]
+    if min(height, width) < 3:
+        return
+    # One loop over all rows vectorises best. What it makes of the outer columns is overwritten.
+    first, now_planes, old_planes = width + 1, seen.reshape(4, -1), expected.reshape(4, -1)
+    blue, red, grey = now_planes[0, first:], now_planes[2, first:], now_planes[3, width:]
+    old_blue, old_red, old_grey = old_planes[0, first:], old_planes[2, first:], old_planes[3, width:]
+    up, down = now_planes[3, 1:], now_planes[3, first + width :]
+    old_up, old_down = old_planes[3, 1:], old_planes[3, first + width :]
+    spread, tint_spread = variance[0].reshape(-1)[first:], variance[1].reshape(-1)[first:]
+    out, shaded = evidence.reshape(-1)[first:], shade.reshape(-1)[first:]
+    for x in range(evidence.size - 2 * first):
+        now, before = F(grey[x + 1]) + F(8), F(old_grey[x + 1]) + F(8)
+        ratio, change = now / before, now - before
+        bluer = F(blue[x]) + F(8) - ratio * (F(old_blue[x]) + F(8))
+        redder = F(red[x]) + F(8) - ratio * (F(old_red[x]) + F(8))
+        old_dx, old_dy = F(old_grey[x + 2]) - F(old_grey[x]), F(old_down[x]) - F(old_up[x])
+        kept = min(ratio, F(1.5))
+        dx, dy = F(grey[x + 2]) - F(grey[x]) - kept * old_dx, F(down[x]) - F(up[x]) - kept * old_dy
+        slope, tint, rough = old_dx * old_dx + old_dy * old_dy, bluer * bluer + redder * redder, dx * dx + dy * dy
+        noise, level = floor + spread[x] + edge * slope, before * before
+        tint_noise = floor + tint_spread[x] + F(0.1) * edge * slope
+        of_change = noise + (darker if change < 0 else brighter) * level
+        of_tint, of_rough = tint_noise + tinted * level, noise + brighter * level
+        # Three fractions over one denominator, since division is what costs.
+        total = (change * change * of_tint + tint * of_change) * of_rough + texture * rough * of_change * of_tint
+        total /= of_change * of_tint * of_rough
+        out[x] = np.int32(min(scale * total, F(255)))
+        dim = (ratio > darkest) & (ratio < F(0.92)) & (tint < F(4) * tint_noise + shade_tint * now * now)
+        smooth = rough < F(6) * noise + F(0.01) * now * now
+        shaded[x] = (255 if smooth else 128) if dim else 0
+    for plane in (evidence, shade):
+        for y in range(height):
+            plane[y, 0], plane[y, width - 1] = plane[y, 1], plane[y, width - 2]
+        for x in range(width):
+            plane[0, x], plane[height - 1, x] = plane[1, x], plane[height - 2, x]
 
 
 @pixel_kernel

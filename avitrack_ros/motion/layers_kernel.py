@@ -1,59 +1,96 @@
-"""The per-pixel test and update of one background layer. All arrays are cut to the layer's window."""
+"""The per-pixel comparison of a picture with a stopped object's layer.
+
+A layer keeps only its own pixels, in one row, so that the comparison vectorises. `spans` says where they lie: each is
+a start and an end in the flattened picture.
+"""
 
 import numpy as np
 
-from avitrack_ros.arrays import Array, Image, Mask
+from avitrack_ros.arrays import Array, Mask
 from avitrack_ros.compiled import kernel, pixel_kernel
+from avitrack_ros.geometry.runs_kernel import changes_in
 
-BODY, MARGIN = 2, 1
 _DARKEST_SHADOW = 0.55
+F = np.float32
 
 
 @kernel
-def light_change(image: Image, appearance: Array, cover: Mask, step: int) -> Array:
+def gather(flat: Array, spans: Array, depth: int) -> Array:
+    """From a picture with `depth` bytes to a pixel."""
+    packed, count = np.empty(depth * (spans[:, 1] - spans[:, 0]).sum(), np.uint8), 0
+    for span in range(len(spans)):
+        source, target = flat[depth * spans[span, 0] : depth * spans[span, 1]], packed[count:]
+        for n in range(len(source)):
+            target[n] = source[n]
+        count += len(source)
+    return packed
+
+
+@kernel
+def scatter(packed: Array, spans: Array, depth: int, flat: Array) -> None:
+    count = 0
+    for span in range(len(spans)):
+        source, target = packed[count:], flat[depth * spans[span, 0] : depth * spans[span, 1]]
+        for n in range(len(target)):
+            target[n] = source[n]
+        count += len(target)
+
+
+@kernel
+def light_change(colours: Array, appearance: Array, samples: Array) -> Array:
     """The median ratio of picture to appearance in each channel, or ones if the samples do not agree on it."""
-    ratios, count = np.empty((3, (cover.shape[0] // step + 1) * (cover.shape[1] // step + 1))), 0
-    for y in range(0, cover.shape[0], step):
-        for x in range(0, cover.shape[1], step):
-            if cover[y, x] == BODY:
-                for channel in range(3):
-                    ratios[channel, count] = (image[y, x, channel] + 4.0) / (appearance[y, x, channel] + 4.0)
-                count += 1
-    gains = np.ones(3)
-    if count >= 8:
+    ratios, gains = np.empty((3, len(samples))), np.ones(3)
+    if len(samples) >= 8:
         for channel in range(3):
-            gains[channel] = np.median(ratios[channel, :count])
-        if np.median(np.abs(ratios[1, :count] / gains[1] - 1)) > 0.08:
+            for n, place in enumerate(samples):
+                ratios[channel, n] = (colours[3 * place + channel] + 4.0) / (appearance[channel, place] + 4.0)
+            gains[channel] = np.median(ratios[channel])
+        if np.median(np.abs(ratios[1] / gains[1] - 1)) > 0.08:
             gains[:] = 1
     return gains
 
 
 @pixel_kernel
 def explain(
-    image: Image, appearance: Array, tolerance: Mask, cover: Mask, mask: Mask, rest: Mask, gains: Array, rate: float
+    colours: Array, appearance: Array, tolerance: Mask, body: Mask, mask: Mask, rest: Mask, gains: Array, rate: float
 ) -> tuple[int, int]:
     """Clears in `rest` the pixels that look like the layer, in light or in shade, and learns from the former.
 
     Returns how many pixels of the body differ from it, and how many of those show the background of `mask`.
     """
+    blues, greens, reds, differs = appearance[0], appearance[1], appearance[2], np.empty_like(body)
+    g0, g1, g2, part = F(gains[0]), F(gains[1]), F(gains[2]), F(rate)
+    for n in range(len(body)):
+        b, g, r, limit = blues[n] * g0, greens[n] * g1, reds[n] * g2, F(tolerance[n])
+        db, dg = F(colours[3 * n]) - min(b, F(255)), F(colours[3 * n + 1]) - min(g, F(255))
+        dr = F(colours[3 * n + 2]) - min(r, F(255))
+        alike, shade = max(abs(db), abs(dg), abs(dr)) <= limit, (db + dg + dr) / (b + g + r + F(1))
+        tint = max(abs(db - shade * b), abs(dg - shade * g), abs(dr - shade * r))
+        shaded = (shade >= F(_DARKEST_SHADOW - 1)) & (shade < F(0)) & (tint <= F(0.4) * limit)
+        step = part if alike else F(0)
+        blues[n], greens[n], reds[n] = b + step * db, g + step * dg, r + step * dr
+        rest[n] &= np.uint8(0) if alike | shaded else np.uint8(255)
+        differs[n] = not alike
     differing = uncovered = 0
-    g0, g1, g2 = np.float32(gains[0]), np.float32(gains[1]), np.float32(gains[2])
-    for y in range(cover.shape[0]):
-        for x in range(cover.shape[1]):
-            if not cover[y, x]:
-                continue
-            b, g, r = appearance[y, x, 0] * g0, appearance[y, x, 1] * g1, appearance[y, x, 2] * g2
-            db, dg, dr = image[y, x, 0] - min(b, 255), image[y, x, 1] - min(g, 255), image[y, x, 2] - min(r, 255)
-            if max(abs(db), abs(dg), abs(dr)) <= tolerance[y, x]:
-                b, g, r = b + rate * db, g + rate * dg, r + rate * dr
-                rest[y, x] = 0
-            else:
-                shade = (db + dg + dr) / (b + g + r + 1)
-                tint = max(abs(db - shade * b), abs(dg - shade * g), abs(dr - shade * r))
-                if _DARKEST_SHADOW - 1 <= shade < 0 and tint <= 0.4 * tolerance[y, x]:
-                    rest[y, x] = 0
-                if cover[y, x] == BODY:
-                    differing += 1
-                    uncovered += not mask[y, x]
-            appearance[y, x, 0], appearance[y, x, 1], appearance[y, x, 2] = b, g, r
+    for n in range(len(body)):
+        differing += differs[n] & body[n]
+        uncovered += differs[n] & body[n] & (mask[n] == 0)
     return differing, uncovered
+
+
+@kernel
+def clear_specks(rest: Mask, packed: Mask, spans: Array) -> None:
+    """Of the layer's pixels, which `packed` repeats, those that have fewer than four neighbours in `rest`."""
+    (height, width), turns = rest.shape, changes_in(packed)
+    specks, count, span, offset = np.empty(len(packed), np.int64), 0, 0, 0
+    for turn in range(0, len(turns) - 1, 2):
+        for n in range(turns[turn], turns[turn + 1]):
+            while n - offset >= spans[span, 1] - spans[span, 0]:
+                offset, span = offset + spans[span, 1] - spans[span, 0], span + 1
+            place = spans[span, 0] + n - offset
+            y, x = divmod(place, width)
+            left, right, around = max(x - 1, 0), min(x + 1, width - 1), 0
+            for row in (max(y - 1, 0), y, min(y + 1, height - 1)):
+                around += (rest[row, left] != 0) + (rest[row, x] != 0) + (rest[row, right] != 0)
+            specks[count], count = place, count + (around < 5)
+    rest.reshape(-1)[specks[:count]] = 0

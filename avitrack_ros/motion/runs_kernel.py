@@ -3,7 +3,7 @@
 import numpy as np
 
 from avitrack_ros.arrays import Array, Mask
-from avitrack_ros.compiled import kernel
+from avitrack_ros.compiled import inner_kernel, kernel
 from avitrack_ros.geometry.runs_kernel import row_runs
 
 
@@ -34,7 +34,7 @@ def find_runs(mask: Mask, value: int) -> tuple[Array, int]:
     return runs, regions
 
 
-@kernel
+@inner_kernel
 def _root(runs: Array, run: int) -> int:
     while runs[run, 3] != run:
         runs[run, 3] = runs[runs[run, 3], 3]

@@ -110,7 +110,7 @@ class Parking:
             self._expected = None
         came = [h.box for h in self._histories.values() if h.came and seconds(stamp - h.seen) <= _SETTLE_AFTER_S]
         histories = [self._history(track, stamp, came) for track in tracks]
-        self._hand_back(tracks, histories, mask.shape)
+        self._hand_back(tracks, histories)
         reported, self.arrived, self._held = [], [], []
         parts: dict[_Parked, list[Silhouette]] = {}
         for track, history in zip(tracks, histories, strict=True):
@@ -161,15 +161,15 @@ class Parking:
         history.seen, history.box = stamp, track.box
         return history
 
-    def _hand_back(self, tracks: Sequence[ImageTrack], histories: list[_History], shape: tuple[int, ...]) -> None:
+    def _hand_back(self, tracks: Sequence[ImageTrack], histories: list[_History]) -> None:
         """An object that moves off passes its id to the track that now covers most of where it stood."""
         for parked in self._leaving:
-            body = parked.layer.body() > 0
-            shared = [int(np.count_nonzero(t.silhouette.mask(shape)[body])) if t.silhouette else 0 for t in tracks]
+            body = parked.layer.body()
+            shared = [track.silhouette.shared_with(body) if track.silhouette else 0 for track in tracks]
             for history in self._histories.values():
                 if history.part_of is parked:
                     self._detach(history)
-            if max(shared, default=0) > 0.15 * body.sum():
+            if max(shared, default=0) > 0.15 * parked.layer.silhouette.area:
                 heir = histories[int(np.argmax(shared))]
                 heir.public_id, heir.part_of, heir.confirmed, heir.travelled = parked.track.id, None, True, True
                 heir.moving_at, heir.came = heir.seen, True
@@ -191,7 +191,7 @@ class Parking:
             speed > max(_STILL_M_S * per_metre, _STILL_PIXELS_S)
             or not (s := track.silhouette)
             or not s.area
-            or cv2.countNonZero(cv2.bitwise_and(moving[s.window], s.patch())) > _MOVING_SHARE * s.area
+            or s.shared_with(moving) > _MOVING_SHARE * s.area
         ):
             history.moving_at = stamp
         return seconds(stamp - history.moving_at)

@@ -18,7 +18,7 @@ from avitrack_ros.records.crops import crop_of
 from avitrack_ros.records.frame import Detections, Frame
 from avitrack_ros.records.image_track import ImageTrack, ImageTracks
 from avitrack_ros.records.observation import Instant, Observations
-from avitrack_ros.records.runs_kernel import pack, unpack
+from avitrack_ros.records.packing_kernel import pack, unpack
 from avitrack_ros.records.silhouette import Silhouette
 from avitrack_ros.records.stamps import nanoseconds
 from avitrack_ros.records.view import CameraState, View
@@ -38,7 +38,7 @@ def warm_up(site: Site, fusing: bool = True) -> None:
     cv2.setNumThreads(1)
     models = {name: Camera.looking_at(eye, (0, 0, 0), _SIZE, 45) for name, eye in _EYES.items()}
     models["a"].heights((0, 0), (0, 0))  # needed only once someone leaves the ground
-    unpack(pack(np.zeros(1, np.uint32)))  # and these only for messages
+    unpack(pack(np.zeros(1, np.uint32), 1), 1)  # and these only for messages
     kinds = {(bool(c.entry.detections), *(p.name for p in c.plugins.values())): c for c in site.cameras.values()}
     for kind in kinds.values():
         cameras = {name: _placed(kind, name, model) for name, model in models.items()}
@@ -77,7 +77,9 @@ def _as_boxes(seen: Observations) -> Observations:
 def _park_once() -> None:
     """Nothing in the scene stands for long enough."""
     image, body = np.zeros((*_SIZE[::-1], 3), np.uint8), np.full(_SIZE[::-1], 255, np.uint8)
-    Layer(image, body).explain(image, body, body.copy(), 0.1)
+    layer = Layer(image, body)
+    layer.explain(image, body, body.copy(), 0.1)
+    layer.touches(layer.silhouette)
 
 
 def _fit_once(recogniser: Recogniser, camera: SiteCamera, model: Camera) -> None:

@@ -4,56 +4,55 @@ import numpy as np
 
 from avitrack_ros.arrays import Array, Mask
 from avitrack_ros.compiled import kernel
+from avitrack_ros.geometry.runs_kernel import changes_in
 
 
 @kernel
 def encode(cells: Array) -> Array:
-    runs, count, start = np.empty(len(cells) + 1, np.uint32), 0, 0
-    words = cells[: len(cells) // 8 * 8].view(np.int64)
-    for word in range(len(words) + 1):
-        if 0 < word < len(words) and words[word] == words[word - 1] and start <= 8 * word - 8:
-            continue  # as the eight cells before, which were all of one run
-        for i in range(8 * word, min(8 * word + 8, len(cells))):
-            if (cells[i] != 0) != (count % 2 == 1):
-                runs[count], count, start = i - start, count + 1, i
-    runs[count] = len(cells) - start
-    return runs[: count + 1].copy()
+    ends = changes_in(cells)
+    runs = ends.astype(np.uint32)
+    for i in range(1, len(ends)):
+        runs[i] -= ends[i - 1]
+    return runs
+
+
+@kernel
+def _spans(runs: Array, left: int, top: int, width: int, height: int) -> Array:
+    """The set cells in the first `height` rows of a grid, each row's as y, first x, and last x plus one."""
+    spans, count, y, column = np.empty((len(runs) // 2 + height, 3), np.int64), 0, top, 0
+    lengths = runs.astype(np.int64)
+    for i in range(len(runs) if width > 0 else 0):
+        rest = lengths[i]
+        while i % 2 and rest > 0 and y < height:
+            length = min(rest, width - column)
+            if y >= 0:
+                spans[count, 0], spans[count, 1] = y, max(left + column, 0)
+                spans[count, 2], count = max(left + column + length, 0), count + 1
+            column, rest = column + length, rest - length
+            if column == width:
+                y, column = y + 1, 0
+        column += rest
+        if column >= width:
+            y, column = y + column // width, column % width
+    return spans[:count]
 
 
 @kernel
 def paint(grid: Mask, runs: Array, left: int, top: int, width: int, value: int) -> None:
     """Runs that wrap after `width` cells, with their first cell at `left`, `top`."""
-    position, lengths = 0, runs.astype(np.int64)
-    for i in range(len(runs)):
-        end = position + int(lengths[i])
-        while i % 2 and position < end and width > 0:
-            row, column = divmod(position, width)
-            length = min(end - position, width - column)
-            if 0 <= top + row < grid.shape[0]:
-                cells = grid[top + row, max(left + column, 0) : max(left + column + length, 0)]
-                for x in range(len(cells)):
-                    cells[x] = value
-            position += length
-        position = end
+    spans = _spans(runs, left, top, width, len(grid))
+    for n in range(len(spans)):
+        cells = grid[spans[n, 0], spans[n, 1] : spans[n, 2]]
+        for x in range(len(cells)):
+            cells[x] = value
 
 
 @kernel
-def pack(runs: Array) -> Array:
-    """As unsigned LEB128 numbers, which take about a quarter of the room."""
-    packed, count = np.empty(5 * len(runs), np.uint8), 0
-    for run in runs:
-        rest = np.int64(run)
-        while rest > 127:
-            packed[count], count, rest = rest & 127 | 128, count + 1, rest >> 7
-        packed[count], count = rest, count + 1
-    return packed[:count]
-
-
-@kernel
-def unpack(packed: Array) -> Array:
-    runs, count, run, shift = np.empty(len(packed), np.uint32), 0, 0, 0
-    for byte in packed:
-        run, shift = run | int(np.int64(byte & 127)) << shift, min(shift + 7, 35)
-        if byte < 128:
-            runs[count], count, run, shift = run, count + 1, 0, 0
-    return runs[:count].copy()
+def count_set(grid: Mask, runs: Array, left: int, top: int, width: int) -> int:
+    """Of the cells that `paint` would reach."""
+    spans, count = _spans(runs, left, top, width, len(grid)), 0
+    for n in range(len(spans)):
+        cells = grid[spans[n, 0], spans[n, 1] : spans[n, 2]]
+        for x in range(len(cells)):
+            count += cells[x] != 0
+    return count

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from avitrack_ros.arrays import Array, Mask
-from avitrack_ros.records.runs_kernel import encode, paint
+from avitrack_ros.records.runs_kernel import count_set, encode, paint
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +66,10 @@ class Silhouette:
     def draw(self, grid: Mask, value: int = 255) -> None:
         """Sets its cells in a picture of the whole grid. What lies outside is left out."""
         paint(grid, self.runs, self.left, self.top, self.width, value)
+
+    def shared_with(self, grid: Mask) -> int:
+        """How many of its cells are set in a picture of the whole grid."""
+        return count_set(grid, self.runs, self.left, self.top, self.width)
 
     def mask(self, shape: tuple[int, ...]) -> Mask:
         grid = np.zeros(shape, np.uint8)

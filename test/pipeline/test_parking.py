@@ -2,6 +2,7 @@
 
 from itertools import count
 
+import cv2
 import numpy as np
 import pytest
 from scenes import draw_figure, floor
@@ -96,16 +97,27 @@ def test_a_ghost_is_an_outline_that_only_the_background_has():
 
 def test_the_layer_kernel_agrees_with_numpy():
     random = np.random.default_rng(0)
-    appearance = random.uniform(60, 150, (20, 20, 3)).astype(np.float32)
-    image = (1.1 * appearance + random.uniform(0, 26, (20, 20, 3))).astype(np.uint8)
-    cover, mask = (random.integers(0, n, (20, 20), np.uint8) for n in (3, 2))
-    rest, change = np.full((20, 20), 255, np.uint8), image - 1.1 * appearance
-    alike, body = np.abs(change).max(axis=2) <= 20, cover == layers_kernel.BODY
-    learned = np.where(cover[..., None], 1.1 * appearance + 0.5 * change * alike[..., None], appearance)
-    counts = layers_kernel.explain(image, appearance, cover * 0 + 20, cover, mask, rest, np.full(3, 1.1), 0.5)
+    appearance = random.uniform(60, 150, (3, 400)).astype(np.float32)
+    colours = (1.1 * appearance + random.uniform(0, 26, (3, 400))).astype(np.uint8)
+    body, mask = random.integers(0, 2, (2, 400), np.uint8)
+    rest, change = np.full(400, 255, np.uint8), colours - 1.1 * appearance
+    alike = np.abs(change).max(axis=0) <= 20
+    learned = 1.1 * appearance + 0.5 * change * alike
+    counts = layers_kernel.explain(colours.T.ravel(), appearance, body * 0 + 20, body, mask, rest, np.full(3, 1.1), 0.5)
     assert counts == ((body & ~alike).sum(), (body & ~alike & (mask == 0)).sum())
-    assert ((rest == 0) == (alike & (cover > 0))).all()
+    assert ((rest == 0) == alike).all()
     assert appearance == pytest.approx(learned, abs=1e-3)
+
+
+def test_a_layer_clears_its_own_specks_as_a_median_filter_would():
+    random = np.random.default_rng(0)
+    rest, spans = 255 * random.integers(0, 2, (20, 30), np.uint8), np.array([[0, 7], [25, 200], [590, 600]], np.int32)
+    own = np.zeros_like(rest)
+    layers_kernel.scatter(np.ones(192, np.uint8), spans, 1, own.ravel())
+    packed, expected = layers_kernel.gather(rest.ravel(), spans, 1), np.where(own, rest & cv2.medianBlur(rest, 3), rest)
+    assert (packed == rest[own > 0]).all()
+    layers_kernel.clear_specks(rest, packed, spans)
+    assert (rest == expected).all()
 
 
 def test_what_came_is_still_held_when_a_scrap_of_it_runs_off_with_its_tracks_id():

@@ -23,7 +23,7 @@ from avitrack_ros.ros.conversion.tracks import tracks_from, tracks_message
 
 random = np.random.default_rng(0).random
 STAMP = 1_798_168_784_678_789_711
-OUTLINE = Silhouette.of(np.pad(random((7, 5)) > 0.5, 130), -1, 4, 2)  # with runs of one, two and three bytes
+OUTLINE = Silhouette.of(np.pad(random((7, 5)) > 0.5, 130), -1, 4, 2)  # with short and long runs
 GROUND = GroundState(random(2), random((2, 2)), random(2), random((2, 2)))
 MODEL = replace(ring_camera(3), lens=Lens("tsai", (0.123,)))
 VIEW = View("north", STAMP, 17, (320, 240), 80_000_001, MODEL, CameraState.DARK, 3, OUTLINE)

@@ -8,7 +8,7 @@ import numpy as np
 from avitrack_ros import msg
 from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.geometry.lens import Lens
-from avitrack_ros.records.runs_kernel import pack, unpack
+from avitrack_ros.records.packing_kernel import pack, unpack
 from avitrack_ros.records.silhouette import Silhouette
 from avitrack_ros.records.view import CameraState, View
 from avitrack_ros.ros.conversion.fields import fixed, sequence
@@ -54,7 +54,7 @@ def silhouette_messages(silhouette: Silhouette | None) -> list[msg.Silhouette]:
             width=int(silhouette.width),
             height=int(silhouette.height),
             cell=int(silhouette.cell),
-            runs=array.array("B", pack(np.array(silhouette.runs, np.uint32)).tobytes()),
+            runs=array.array("B", pack(np.array(silhouette.runs, np.uint32), int(silhouette.width)).tobytes()),
         )
     ]
 
@@ -63,7 +63,8 @@ def silhouette_from(messages: list[msg.Silhouette]) -> Silhouette | None:
     if not messages:
         return None
     (one,) = messages
-    return Silhouette(one.left, one.top, one.width, one.height, one.cell, unpack(np.array(one.runs, np.uint8)))
+    runs = unpack(np.array(one.runs, np.uint8), one.width)
+    return Silhouette(one.left, one.top, one.width, one.height, one.cell, runs)
 
 
 @lru_cache(_REMEMBERED_MODELS)
