@@ -20,6 +20,8 @@ class Canvas:
 
     def __init__(self) -> None:
         self._buffers: Array = np.zeros((3, 0, 0, 0), np.uint8)
+        self.labels, self.counts, self.cover = self._buffers
+        """The last two count the outlines of people, and of bodies, on each cell. Who counts in, counts out."""
         self._cells: dict[str, int] = {}
         self.sights: Sequence[Sight] = ()
 
@@ -37,9 +39,8 @@ class Canvas:
         needed = np.maximum(self._buffers.shape, (3, len(sights), max(h for _, h in sizes), max(w for w, _ in sizes)))
         if (needed > self._buffers.shape).any():
             self._buffers = np.zeros(needed, np.uint8)
-        self._buffers[:, : len(sights)] = 0
-        self.labels, self.counts, self.cover = self._buffers
-        """`counts` and `cover` are scratch: how many outlines of people, and of bodies, lie on each cell."""
+            self.labels, self.counts, self.cover = self._buffers
+        self.labels[: len(sights)] = 0
         self.places = {
             (sight.camera, one.track.id): (camera, label)
             for camera, sight in enumerate(sights)

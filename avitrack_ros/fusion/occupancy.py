@@ -27,6 +27,8 @@ _FOR, _AGAINST, _USUAL_EMPTY, _DOUBT = 3.0, 6.0, 0.4, 0.8  # log-odds for a came
 _HIDDEN = 0.4
 _BIRTH, _STAY = 0.6, -0.3
 _UNEXPLAINED, _RETRY = 0.15, nanoseconds(0.3)
+_TRIES_A_STEP, _SLOWEST_RETRY = 3, 4 * _RETRY
+"""A silhouette that keeps giving nobody is tried ever more rarely."""
 _ACROSS_M, _ALONG = 0.12, 0.035  # a view's error across its ray, and along it as a share of range over steepness
 _SEES = 0.15
 
@@ -44,7 +46,8 @@ class _Figure:
 class Occupancy:
     def __init__(self, settings: KalmanSettings) -> None:
         self._settings = settings
-        self._tried: dict[tuple[str, int], int] = {}
+        self._tried: dict[tuple[str, int], tuple[int, int]] = {}
+        """For an image track: when it may be tried again, and how often it has failed."""
 
     def find(
         self, canvas: Canvas, obstacles: Prisms, tracks: Array, people: Sequence[int]
@@ -68,6 +71,8 @@ class Occupancy:
                 kernel.cover(self._scene, weakest.place, _OUT)
                 figures.remove(weakest)
         free = [kernel.uncovered(self._scene, camera, sight.boxes)[:, 1] for camera, sight in enumerate(canvas.sights)]
+        for figure in figures:
+            kernel.cover(self._scene, figure.place, _OUT)
         return self._measurements(canvas, figures), free
 
     def _figure(self, row: Array, track: int | None) -> _Figure:
@@ -93,19 +98,21 @@ class Occupancy:
     def _newcomers(self, canvas: Canvas, stamp: int) -> list[_Figure]:
         """Looks along the ray of each small silhouette that is largely unexplained."""
         born = []
-        self._tried = {key: at for key, at in self._tried.items() if stamp - at < _RETRY}
+        self._tried = {key: tried for key, tried in self._tried.items() if stamp - tried[0] < _RETRY}
         for camera, sight in enumerate(canvas.sights):
             free = kernel.uncovered(self._scene, camera, sight.boxes)[:MOST_LABELS, 0]
             for index in sorted(set(np.flatnonzero(free >= _UNEXPLAINED).tolist()) & set(sight.nearby)):
                 if canvas.kinds[camera, index + 1] != SMALL or sight.rows[index, gate.P_PERSON] < 0.3:
                     continue
-                if (key := (sight.camera, sight.observations[index].track.id)) in self._tried:
+                due, failures = self._tried.get(key := (sight.camera, sight.observations[index].track.id), (stamp, 0))
+                if stamp < due:
                     continue
-                self._tried[key] = stamp
                 figure = self._figure(sight.rows[index], None)
                 figure.prior[2:] *= 2
                 self._fit(figure, move=True)
-                if figure.evidence >= _BIRTH:
+                failures = 0 if figure.evidence >= _BIRTH else failures + 1
+                self._tried[key] = stamp + min(_RETRY * (1 + failures // _TRIES_A_STEP), _SLOWEST_RETRY), failures
+                if not failures:
                     kernel.cover(self._scene, figure.place, _IN)
                     born.append(figure)
         return born

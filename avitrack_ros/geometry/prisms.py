@@ -34,6 +34,8 @@ class Prisms:
 @inner_kernel
 def is_hidden(corners: Array, extents: Array, eye: Array, x: float, y: float, z: float) -> bool:
     dx, dy, start = x - eye[0], y - eye[1], 0
+    # The first half metre is left out: a camera is often mounted on a structure.
+    nearest = 0.5 / max(math.sqrt(dx * dx + dy * dy), 0.5)
     for prism in range(len(extents)):
         end, enters, leaves = int(extents[prism, 0]), math.inf, -math.inf
         for i in range(start, end):
@@ -49,8 +51,7 @@ def is_hidden(corners: Array, extents: Array, eye: Array, x: float, y: float, z:
                 along = (ax * by - ay * bx) / (side_b - side_a)
                 enters, leaves = min(enters, along), max(leaves, along)
         start = end
-        # The first half metre is left out: a camera is often mounted on a structure.
-        enters, leaves = max(enters, 0.5 / max(math.hypot(dx, dy), 0.5)), min(leaves, 1.0)
+        enters, leaves = max(enters, nearest), min(leaves, 1.0)
         if enters < leaves:
             first, last = eye[2] + enters * (z - eye[2]), eye[2] + leaves * (z - eye[2])
             if min(first, last) < extents[prism, 2] and max(first, last) > extents[prism, 1]:

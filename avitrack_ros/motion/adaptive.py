@@ -11,6 +11,7 @@ import numpy as np
 
 from avitrack_ros.arrays import Mask
 from avitrack_ros.motion.adaptive_kernel import LEVEL, Limits, edge_misfit, learn_variance, weigh
+from avitrack_ros.motion.masks_kernel import MOST, grown, smoothed_above, where_set
 from avitrack_ros.motion.scene import Scene, SceneSettings
 from avitrack_ros.motion.shadows import Shadows
 from avitrack_ros.motion.silhouettes import solidify
@@ -34,7 +35,6 @@ _CUT = 110
 """Of smoothed evidence; a little over a single pixel's threshold."""
 _LARGE_SHARE, _CAMOUFLAGE_PERIOD = 0.03, nanoseconds(0.2)
 """Camouflaged parts are sought only once foreground fills this much of the picture, and only this often."""
-_MARGIN = np.ones((3, 3), np.uint8)
 
 
 class AdaptiveSettings(SceneSettings):
@@ -61,9 +61,9 @@ class Adaptive:
         scene.look(frame, hold_mask)
         grey, old_grey, limits = scene.seen[3], scene.expected[3], self._limits()
         weigh(scene.seen, scene.expected, self._variance, limits, self._evidence, self._shade)
-        changed = cv2.threshold(cv2.GaussianBlur(self._evidence, (3, 3), 0), _CUT, 255, cv2.THRESH_BINARY)[1]
+        changed = smoothed_above(self._evidence, _CUT)
         shadows = self._shadows.find(changed, self._shade, grey, old_grey, scene.elapsed_s)
-        objects = changed if shadows is None else cv2.medianBlur(cv2.subtract(changed, shadows), 3)
+        objects = changed if shadows is None else where_set(cv2.subtract(changed, shadows), MOST)
         if limits.edge < 2 * _EDGE and cv2.countNonZero(objects) > _LARGE_SHARE * objects.size:
             objects = cv2.bitwise_or(objects, self._camouflaged(changed, frame.stamp))
         mask = solidify(objects, self._evidence, self._variance[0])
@@ -75,7 +75,7 @@ class Adaptive:
                 self._variance,
                 scene.seen,
                 scene.expected,
-                cv2.dilate(covered, _MARGIN),
+                grown(covered, 1),
                 blinked,
                 hold_mask,
                 (rate, _BLINK * rate),

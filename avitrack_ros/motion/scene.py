@@ -10,18 +10,18 @@ import numpy as np
 
 from avitrack_ros.arrays import Image, Mask, Size
 from avitrack_ros.motion.light import Light
+from avitrack_ros.motion.masks_kernel import grown
 from avitrack_ros.motion.scene_kernel import vote
 from avitrack_ros.plugins.settings import Settings, setting
 from avitrack_ros.records.frame import Frame
 from avitrack_ros.records.stamps import seconds
 
 _FIRST_SUPPORT_S = 2.0
-_LESSON_S = 0.3
+_LESSON_S = 0.55
 """The model learns no more often than this, unless the light is more than `_FAST` from its own."""
 _FAST = 0.03
 _RELIT_RATE = 2.0
 """Light never changes evenly, so each pixel learns faster by this much of the change."""
-_MARGIN = np.ones((3, 3), np.uint8)
 
 
 class SceneSettings(Settings):
@@ -69,7 +69,7 @@ class Scene:
         elapsed_s, self._untaught_s, self._lessons = self._untaught_s, 0.0, self._lessons + 1
         rate = max(-math.expm1(-elapsed_s / self._settings.learning_time), 1 / (self._lessons + 1))
         hurried = min(max(rate, _RELIT_RATE * self.light.change), 1.0)
-        blocked = cv2.bitwise_or(cv2.dilate(covered, _MARGIN), hold)
+        blocked = cv2.bitwise_or(grown(covered, 1), hold)
         self.light.learn(self._image, self.seen, self._mean, blocked, hurried)
         self._stale = True
         vote(self._support_s, covered, hold, elapsed_s, self._settings.absorbing_time, self._outvoted)

@@ -10,12 +10,13 @@ import cv2
 import numpy as np
 
 from avitrack_ros.arrays import Image, Mask
+from avitrack_ros.motion.masks_kernel import grown
 from avitrack_ros.motion.runs_kernel import find_runs, paint_runs
 from avitrack_ros.motion.texture import likeness
 
 _AGREEMENT, _CERTAINTY = 0.3, 5.0
 _LEAST_AREA = 12
-_PENUMBRA = np.ones((5, 5), np.uint8)
+_PENUMBRA = 2  # pixels
 _TONES, _MEMORY_S = 32, 10.0
 _USUAL, _FAINT = 0.002, 0.1
 """A tone is usual once proven on this share of the picture. A patch of it needs only a faint agreement."""
@@ -29,15 +30,14 @@ class Shadows:
     def find(self, changed: Mask, shade: Mask, grey: Image, background: Image, elapsed_s: float) -> Mask | None:
         """`shade` is 255 where a pixel is darkened and smooth, and 128 where it is darkened but lies on a new edge."""
         runs, regions = find_runs(cv2.threshold(cv2.bitwise_and(shade, changed), 200, 255, cv2.THRESH_BINARY)[1], 255)
-        alike = likeness(grey, background, runs, regions)
-        proven = (alike.agreement > _AGREEMENT) & (alike.certainty > _CERTAINTY) & (alike.area >= _LEAST_AREA)
+        alike = likeness(grey, background, runs, regions, _LEAST_AREA)
+        proven = (alike.agreement > _AGREEMENT) & (alike.certainty > _CERTAINTY)
         tones = np.minimum(alike.ratio * _TONES, _TONES - 1).astype(int)
         seen = np.convolve(np.bincount(tones, proven * alike.area / grey.size, _TONES), np.ones(3), "same")
         self._tones = np.maximum(seen, self._tones * math.exp(-elapsed_s / _MEMORY_S))
-        chosen = proven | ((self._tones[tones] > _USUAL) & (alike.agreement > _FAINT) & (alike.area >= _LEAST_AREA))
+        chosen = proven | ((self._tones[tones] > _USUAL) & (alike.agreement > _FAINT))
         if not chosen.any():
             return None
         shadows = np.zeros_like(changed)
         paint_runs(shadows, runs, chosen, 255)
-        near = cv2.dilate(shadows, _PENUMBRA)
-        return cv2.bitwise_and(near, cv2.threshold(shade, 0, 255, cv2.THRESH_BINARY)[1])
+        return cv2.bitwise_and(grown(shadows, _PENUMBRA), cv2.threshold(shade, 0, 255, cv2.THRESH_BINARY)[1])

@@ -1,12 +1,11 @@
 """From each pixel's evidence of change to solid silhouettes."""
 
-import cv2
 import numpy as np
 
 from avitrack_ros.arrays import Array, Mask
+from avitrack_ros.motion.masks_kernel import ALL, ANY, where_set
 from avitrack_ros.motion.runs_kernel import find_runs, mean_runs, measure_runs, paint_runs
 
-_CLOSING = np.ones((3, 3), np.uint8)
 _SPECK, _RESTLESS_SPECK, _LARGE = 10, 200, 500
 """Areas in pixels. A speck is larger by half the background's variance, since water and leaves make their own."""
 _SMALL_EVIDENCE, _LARGE_EVIDENCE, _HOLE_EVIDENCE = 150, 80, 25
@@ -16,7 +15,7 @@ _SMALL_HOLE, _LARGEST_HOLE_SHARE = 60, 0.005
 
 def solidify(changed: Mask, evidence: Mask, variance: Array) -> Mask:
     """Closes cracks, drops specks and faint regions, and fills each hole that is small or differs a little itself."""
-    mask = cv2.morphologyEx(changed, cv2.MORPH_CLOSE, _CLOSING)
+    mask = where_set(where_set(changed, ANY), ALL)
     runs, regions = find_runs(mask, 255)
     if not regions:
         return mask

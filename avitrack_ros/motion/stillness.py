@@ -1,14 +1,13 @@
 """Which pixels have lately changed: the inter-frame difference of the report's section 2.1."""
 
 import cv2
-import numpy as np
 
 from avitrack_ros.arrays import Image, Mask
+from avitrack_ros.motion.masks_kernel import grown
 from avitrack_ros.records.stamps import nanoseconds
 
 _INTERVAL = nanoseconds(0.25)
 _CHANGE = 14  # grey levels
-_AROUND = np.ones((3, 3), np.uint8)
 
 
 class Stillness:
@@ -21,4 +20,4 @@ class Stillness:
         if not self._kept or stamp - self._kept[-1][0] >= _INTERVAL:
             self._kept = [*self._kept[-1:], (stamp, grey)]
         changed = cv2.threshold(cv2.absdiff(grey, self._kept[0][1]), _CHANGE, 255, cv2.THRESH_BINARY)[1]
-        return cv2.dilate(changed, _AROUND)
+        return grown(changed, 1)

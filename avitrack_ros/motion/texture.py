@@ -6,13 +6,13 @@ import cv2
 import numpy as np
 
 from avitrack_ros.arrays import Array, Image, Mask
+from avitrack_ros.motion.masks_kernel import grown
 from avitrack_ros.motion.runs_kernel import measure_runs
 from avitrack_ros.motion.texture_kernel import gradient_sums, texture_loss
 
-_ENOUGH = 2000
+_ENOUGH, _SPARSEST = 2000, 13
 """A region with more pixels than this is judged on only some of its rows."""
 _WINDOW, _LOST = (7, 7), 10
-_MARGIN = np.ones((3, 3), np.uint8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,18 +28,20 @@ class Likeness:
     """How many deviations the agreement lies above chance."""
 
 
-def likeness(grey: Image, background: Image, runs: Array, regions: int) -> Likeness:
+def likeness(grey: Image, background: Image, runs: Array, regions: int, least_area: int = 0) -> Likeness:
+    """A region under `least_area` is not looked at, and has no agreement."""
     area, _ = measure_runs(runs, regions, grey.shape)
-    _, now, before, own, old, shared, spread = gradient_sums(grey, background, runs, np.minimum(1 + area // _ENOUGH, 7))
+    steps = np.minimum(1 + area // _ENOUGH, _SPARSEST) * (area >= least_area)
+    _, now, before, own, old, shared, spread = gradient_sums(grey, background, runs, steps)
     return Likeness(area, (now + 1) / (before + 1), shared / np.sqrt(own * old + 1e-3), shared / np.sqrt(spread + 1e-3))
 
 
 def hidden_texture(grey: Image, background: Image, changed: Mask, variance: Array) -> Mask:
     """Where something of the ground's own colour hides its texture, as a grey belly hides the joints of concrete."""
-    size, half = grey.shape[::-1], (max(1, grey.shape[1] // 2), max(1, grey.shape[0] // 2))
+    height, width = grey.shape
+    half = (width + 1) // 2, (height + 1) // 2
     small_grey, small_background, known = (cv2.resize(plane, half) for plane in (grey, background, changed))
     loss = np.full(half[::-1], 128, np.uint8)
-    texture_loss(
-        small_grey, small_background, cv2.dilate(known, _MARGIN), np.ascontiguousarray(variance[::2, ::2]), loss
-    )
-    return cv2.threshold(cv2.resize(cv2.blur(loss, _WINDOW), size), 128 + _LOST, 255, cv2.THRESH_BINARY)[1]
+    texture_loss(small_grey, small_background, grown(known, 1), np.ascontiguousarray(variance[::2, ::2]), loss)
+    lost = cv2.threshold(cv2.blur(loss, _WINDOW), 128 + _LOST, 255, cv2.THRESH_BINARY)[1]
+    return cv2.merge([lost, lost]).reshape(half[1], -1)[:, :width].repeat(2, axis=0)[:height]

@@ -11,7 +11,7 @@ F = np.float32
 
 @pixel_kernel
 def gradient_sums(grey: Image, background: Image, runs: Array, row_steps: Array) -> Array:
-    """Seven sums over each region, on every so many of its rows, leaving out the picture's outer pixels.
+    """Seven sums over each region, on every so many of its rows or on none, leaving out the picture's outer pixels.
 
     They are: pixels; the frame's levels; the background's; and, of gradients shortened to less than unit length, the
     frame's squares, the background's squares, their products, and the squares of those products.
@@ -20,7 +20,7 @@ def gradient_sums(grey: Image, background: Image, runs: Array, row_steps: Array)
     sums = np.zeros((7, len(row_steps)))
     for run in range(len(runs)):
         y, start, end, region = runs[run, 0], max(runs[run, 1], 1), min(runs[run, 2], width - 1), runs[run, 3]
-        if y == 0 or y == height - 1 or end <= start or y % row_steps[region]:
+        if y == 0 or y == height - 1 or end <= start or not row_steps[region] or y % row_steps[region]:
             continue
         row, up, down = grey[y, start - 1 :], grey[y - 1, start:], grey[y + 1, start:]
         old_row, old_up, old_down = background[y, start - 1 :], background[y - 1, start:], background[y + 1, start:]

@@ -10,6 +10,7 @@ from avitrack_ros.arrays import Image, Mask
 from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.geometry.scale import PictureScale
 from avitrack_ros.motion.ghosts import find_ghosts
+from avitrack_ros.motion.masks_kernel import grown
 from avitrack_ros.motion.stillness import Stillness
 from avitrack_ros.pipeline.memory import Memory, recollect
 from avitrack_ros.pipeline.meter import Meter
@@ -27,7 +28,7 @@ from avitrack_ros.records.view import CameraState
 from avitrack_ros.site.site import SiteCamera
 
 _GHOST_TEST_S = 0.25
-_HOLD_MARGIN = np.ones((5, 5), np.uint8)
+_HOLD_MARGIN = 2  # pixels
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +83,7 @@ class PictureTracking:
             tracks = self._tracker.update(seen.frame, replace(seen.foreground, mask=rest))
         with self._meter.timing("layers"):
             tracks = self._parking.update(tracks, image, seen.foreground, moving, frame.stamp)
-            self._hold = cv2.dilate(self._parking.held(rest.shape), _HOLD_MARGIN)
+            self._hold = grown(self._parking.held(rest.shape), _HOLD_MARGIN)
             self._follow_registration(seen)
         with self._meter.timing("presumed"):
             if seen.state == CameraState.OK:
@@ -108,7 +109,7 @@ class PictureTracking:
         if (found := recollect(memory, frame, self._context)) is None:
             return None
         self._parking.restore(found.parked, found.picture, found.arrived, frame.stamp)
-        self._hold = cv2.dilate(self._parking.held(self._hold.shape), _HOLD_MARGIN)
+        self._hold = grown(self._parking.held(self._hold.shape), _HOLD_MARGIN)
         self._segmentation.resume(replace(frame, pixels=found.picture), found.warp, found.background, self._hold)
         self.presuming.recall(memory.declared, memory.background)
         return Tracked((), self._model, CameraState.STARTING, found.changed)

@@ -8,6 +8,8 @@ from avitrack_ros.compiled import kernel
 BANDS = 4
 RIM_WEIGHT = 0.02
 """A pixel on the outline is partly background."""
+_ENOUGH = 4000
+"""A larger patch is sampled."""
 
 
 @kernel
@@ -15,9 +17,10 @@ def describe(image: Image, patch: Array, left: int, top: int) -> Array:
     """`patch` says which pixels count, and lies at `left`, `top`. A band without any takes the mean of the rest."""
     sums = np.zeros((BANDS + 1, 4))
     height, width = patch.shape
-    for y in range(height):
+    step = 1 + int((height * width / _ENOUGH) ** 0.5)
+    for y in range(0, height, step):
         band = y * BANDS // height
-        for x in range(width):
+        for x in range(0, width, step):
             if patch[y, x]:
                 inner = 0 < x < width - 1 and 0 < y < height - 1 and patch[y, x - 1] and patch[y, x + 1]
                 weight = 1.0 if inner and patch[y - 1, x] and patch[y + 1, x] else RIM_WEIGHT

@@ -6,7 +6,7 @@ footprint with every joint at 0. A pose is that origin's x and y in the world, a
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -71,8 +71,7 @@ class Model:
         """The least and the greatest corner of the box around what is measured."""
         if self.extent is not None:
             return self.extent
-        measured = self.bent(joints)[self._measured]
-        return np.array([measured.min(axis=0), measured.max(axis=0)])
+        return _bounds(self, tuple(joints.tolist()) if joints is not None and self.joints else None)
 
     def placed(self, pose: Array, joints: Array | None = None, scale: Array | None = None) -> Array:
         """The vertices in the world. `scale` stretches the model along its own three axes."""
@@ -80,6 +79,11 @@ class Model:
         own = self.bent(joints) if scale is None else self.bent(joints) * scale
         return np.asarray(own @ np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]]) + (pose[0], pose[1], 0))
 
-    @cached_property
-    def _measured(self) -> Array:
-        return np.concatenate([np.full(len(part.vertices), part.measured) for part in self.parts])
+
+@lru_cache(256)
+def _bounds(model: Model, joints: tuple[float, ...] | None) -> Array:
+    measured = np.repeat([part.measured for part in model.parts], [len(part.vertices) for part in model.parts])
+    points = model.bent(None if joints is None else np.array(joints))[measured]
+    bounds = np.array([points.min(axis=0), points.max(axis=0)])
+    bounds.flags.writeable = False
+    return bounds

@@ -124,7 +124,7 @@ class People:
             chests = np.array([boxes.foot(self._box(p)) - (0, 0.6 * p.box[3]) for p in self.targets]).reshape(-1, 2)
             in_bulk = bulky[regions.at(np.maximum(chests, 0)) + 1].tolist()
         while seen:
-            found = fitting.evidence(image, regions.labels, bulky, self._table, rows[seen]).tolist()
+            found = fitting.evidence(image, regions.labels, bulky, self._table, rows[seen], 0).tolist()
             doubtful = [
                 (self.targets[i].proven, gain, covered, shown, i)
                 for i, (covered, own, gain, shown) in zip(seen, found, strict=True)
@@ -190,7 +190,7 @@ class People:
                 person = Person(0, np.zeros(4), stamp, stamp, foot=search[:2], patch=np.zeros((0, 0), bool))
                 trial = np.vstack([rows, self._rows([person])])
                 fitting.place(image, regions.labels, bulky, self._table, trial, len(rows), search)
-                _, own, _, shown = fitting.evidence(image, regions.labels, bulky, self._table, trial)[-1]
+                _, own, _, shown = fitting.evidence(image, regions.labels, bulky, self._table, trial, len(rows))[0]
                 if own < least or shown < 0.4:
                     break
                 person.id, person.foot = next(self._ids), trial[-1, :2].copy()

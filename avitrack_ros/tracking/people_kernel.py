@@ -60,8 +60,9 @@ def _gains(
     people: Array,
     who: int,
     grid: tuple[int, int, int, int, int],
+    bands: Array,
 ) -> Array:
-    """What each cell of a window would add to person `who`, for each band, as running sums along the rows."""
+    """What each cell of a window would add to person `who`, for each row's `bands`, as running sums."""
     left, top, columns, rows, step = grid
     newcomer = people[who, 3] < 0
     claims = np.zeros((rows, columns), np.float32)
@@ -81,23 +82,21 @@ def _gains(
                 if 0 <= y < labels.shape[0] and 0 <= x < labels.shape[1] and labels[y, x]:
                     claim = 1.0 if newcomer else _worth(image, y, x, people[other], band)
                     claims[row, column] = max(claims[row, column], claim)
-    sums = np.zeros((rows, columns + 1, BANDS), np.float32)
-    person, costs = people[who], np.array(_EMPTY_COST, np.float32)
+    sums = np.zeros((rows, BANDS, columns + 1), np.float32)
+    person, costs, bulk = people[who], np.array(_EMPTY_COST), 1.0 if newcomer else _BULK_CLAIM
     for row in range(rows):
         y = top + row * step + step // 2
-        for column in range(columns):
-            x = left + column * step + step // 2
-            inside = 0 <= y < labels.shape[0] and 0 <= x < labels.shape[1]
-            label = labels[y, x] if inside else 0
-            if not label:
-                for band in range(BANDS):
-                    sums[row, column + 1, band] = sums[row, column, band] - costs[band] * inside
-                continue
-            claim = max(claims[row, column], 1.0 if newcomer else _BULK_CLAIM) if bulky[label] else claims[row, column]
-            for band in range(BANDS):
-                sums[row, column + 1, band] = sums[row, column, band] + max(
-                    _worth(image, y, x, person, band) - claim, 0
-                )
+        for band in range(BANDS if 0 <= y < labels.shape[0] else 0):
+            total = 0.0
+            for column in range(columns * bands[row, band]):
+                x = left + column * step + step // 2
+                if 0 <= x < labels.shape[1]:
+                    if labels[y, x]:
+                        claim = max(claims[row, column], bulk * bulky[labels[y, x]])
+                        total += max(_worth(image, y, x, person, band) - claim, 0.0)
+                    else:
+                        total -= costs[band]
+                sums[row, band, column + 1] = total
     return sums
 
 
@@ -112,9 +111,13 @@ def place(image: Image, labels: Array, bulky: Array, table: Array, people: Array
     side = reach_u + nearest[1] / 2 + abs(nearest[2]) + step
     left, top = int(u - side), int(min(v - reach_v - farthest[0] * stature, v + reach_v - nearest[0] * stature)) - step
     columns, rows = int(2 * side / step) + 2, int((v + reach_v - top) / step) + 2
-    sums = _gains(image, labels, bulky, table, people, who, (left, top, columns, rows, step))
+    across, down, bands = int(reach_u / step), int(reach_v / step), np.zeros((rows, BANDS), np.bool_)
+    for j in range(-down, down + 1):
+        outline = u, v + j * step, body_at(table, u, v + j * step)[0] * stature, width, 0.0
+        for row in range(rows):
+            bands[row, row_of(outline, top + row * step + step / 2)[2]] = True
+    sums = _gains(image, labels, bulky, table, people, who, (left, top, columns, rows, step), bands)
 
-    across, down = int(reach_u / step), int(reach_v / step)
     scores = np.zeros((2 * down + 1, 2 * across + 1))
     for j in range(2 * down + 1):
         foot = v + (j - down) * step
@@ -126,7 +129,7 @@ def place(image: Image, labels: Array, bulky: Array, table: Array, people: Array
             a, b, band = row_of((u, foot, tall * stature, wide, lean), y + step / 2)
             first, last = round((a - left) / step) - across, round((b - left) / step) - across
             for i in range(max(0, -first), min(2 * across + 1, columns + 1 - last)):
-                scores[j, i] += share * (sums[row, last + i, band] - sums[row, first + i, band])
+                scores[j, i] += share * (sums[row, band, last + i] - sums[row, band, first + i])
         for i in range(2 * across + 1):
             surprise = ((i - across) * step / sigma_u) ** 2 + ((foot - v) / sigma_v) ** 2
             scores[j, i] -= _PRIOR * surprise / (2 + math.sqrt(surprise) / 2)  # linear far out: people do turn
@@ -157,13 +160,13 @@ def place_all(image: Image, labels: Array, bulky: Array, table: Array, people: A
 
 
 @kernel
-def evidence(image: Image, labels: Array, bulky: Array, table: Array, people: Array) -> Array:
-    """For each person, as shares of the outline within the picture: foreground, foreground that no other outline or
-    bulky object covers, and what the colours add to the others' claims. Then the share within the picture."""
+def evidence(image: Image, labels: Array, bulky: Array, table: Array, people: Array, first: int) -> Array:
+    """From person `first` on, as shares of the outline within the picture: foreground, foreground that no other outline
+    or bulky object covers, and what the colours add to the others' claims. Then the share within the picture."""
     result = np.zeros((len(people), 4))
     outlines = [outline_of(table, person) for person in people]
-    for who, outline in enumerate(outlines):
-        u, v, height, width, _ = outline
+    for who in range(first, len(people)):
+        u, v, height, width, _ = outline = outlines[who]
         near = [i for i, o in enumerate(outlines) if i != who and abs(o[0] - u) < width + o[3] + abs(o[4])]
         step, cells, shown = max(1, int(height / 20)), 0, 0
         for y in range(round(v - height), round(v), step):
@@ -185,4 +188,4 @@ def evidence(image: Image, labels: Array, bulky: Array, table: Array, people: Ar
                     result[who, 2] += max(_worth(image, y, x, people[who], band) - claim, 0.0)
         result[who] /= max(shown, 1)
         result[who, 3] = shown / max(cells, 1)
-    return result
+    return result[first:]

@@ -7,6 +7,7 @@ import pytest
 from avitrack_ros.motion import (
     adaptive_kernel,
     light_kernel,
+    masks_kernel,
     mean_variance_kernel,
     mixture_kernel,
     registration_kernel,
@@ -187,3 +188,15 @@ def test_patches_are_correlated_and_their_sharpness_measured(planes):
 
     sharpness = registration_kernel.sharpness(grey, np.array([[5.0, 4]]))[0]
     assert sharpness == pytest.approx((energy(2) - energy(1)) / (energy(6) - energy(1)))
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (2, 1), (2, 2), (1, 70), (37, 131)])
+def test_the_small_filters_agree_with_opencv(random, shape):
+    plane, square = random.integers(0, 256, shape, np.uint8), np.ones((3, 3), np.uint8)
+    smoothed = cv2.GaussianBlur(plane, (3, 3), 0)
+    assert (masks_kernel.smoothed_above(plane, 110) == 255 * (smoothed > 110)).all()
+    for level in (10, 128, 245):
+        mask = np.uint8(255) * (plane > level)
+        assert (masks_kernel.grown(mask, 2) == cv2.dilate(mask, square, iterations=2)).all()
+        assert (masks_kernel.where_set(mask, masks_kernel.MOST) == cv2.medianBlur(mask, 3)).all()
+        assert (masks_kernel.where_set(mask, masks_kernel.ALL) == cv2.erode(mask, square)).all()

@@ -1,5 +1,6 @@
 """Which cells of each picture lie within a body's outline."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -8,8 +9,9 @@ from avitrack_ros.fusion.bodies.body import Body
 from avitrack_ros.fusion.bodies.outline_kernel import count_in, outline_runs
 from avitrack_ros.fusion.canvas import Canvas
 
-_IN, _OUT = 1, 255
 _RIM = 2
+_Outline = tuple[int, object, object, bytes, bytes]
+"""The number of a picture, and all that decides which of its cells a body covers."""
 
 
 class Cover:
@@ -17,21 +19,28 @@ class Cover:
 
     def __init__(self, canvas: Canvas) -> None:
         self._canvas = canvas
-        self._known: dict[tuple[object, ...], Array] = {}
-        self._older: dict[tuple[object, ...], Array] = {}
+        self._pictures = canvas.cover
+        self._counted: Counter[_Outline] = Counter()
+        self._runs: dict[_Outline, Array] = {}
+        self._frames: list[bytes] = []
 
     def paint(self, bodies: Iterable[Body]) -> None:
-        self._known, self._older = {}, self._known
-        for body in bodies:
-            self.add(body)
-            if body.home is not None:
-                self._count(body, body.home, _IN)
+        """Most bodies stand, so only the difference from the last instant is drawn."""
+        if self._pictures is not self._canvas.cover:
+            self._pictures, self._counted = self._canvas.cover, Counter()
+        self._frames = [frame.tobytes() for frame in self._canvas.frames.round()]
+        placed = [(body, state) for body in bodies for state in (body.state, body.home) if state is not None]
+        wanted = Counter(outline for body, state in placed for outline in self._outlines(body, state))
+        for outline in wanted.keys() | self._counted.keys():
+            if change := wanted[outline] - self._counted[outline]:
+                count_in(self._pictures[outline[0]], self._runs[outline], change % 256)
+        self._counted, self._runs = wanted, {outline: self._runs[outline] for outline in wanted}
 
     def add(self, body: Body) -> None:
-        self._count(body, body.state, _IN)
+        self._count(body, 1)
 
     def remove(self, body: Body) -> None:
-        self._count(body, body.state, _OUT)
+        self._count(body, -1)
 
     @contextmanager
     def without(self, bodies: list[Body]) -> Iterator[None]:
@@ -42,13 +51,14 @@ class Cover:
         for body in bodies:
             self.add(body)
 
-    def _count(self, body: Body, state: Array, change: int) -> None:
+    def _count(self, body: Body, change: int) -> None:
+        for outline in self._outlines(body, body.state):
+            self._counted[outline] += change
+            count_in(self._pictures[outline[0]], self._runs[outline], change % 256)
+
+    def _outlines(self, body: Body, state: Array) -> Iterator[_Outline]:
         canvas, pose = self._canvas, state.tobytes()
-        for sight, model, frame, picture in zip(
-            canvas.sights, canvas.models, canvas.frames, canvas.cover, strict=False
-        ):
-            key = body.shell, pose, sight.model, frame.round().tobytes()
-            if (runs := self._known.get(key, self._older.get(key))) is None:
-                runs = outline_runs(model, frame, body.shell.packed, state, _RIM)
-            self._known[key] = runs
-            count_in(picture, runs, change)
+        for n, sight in enumerate(canvas.sights):
+            if (outline := (n, sight.model, body.shell, pose, self._frames[n])) not in self._runs:
+                self._runs[outline] = outline_runs(canvas.models[n], canvas.frames[n], body.shell.packed, state, _RIM)
+            yield outline

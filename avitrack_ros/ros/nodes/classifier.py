@@ -15,6 +15,8 @@ from avitrack_ros.ros.plan import PlannedNode
 
 
 class ClassifierNode(StageNode):
+    takes_turns = True
+
     def __init__(self, planned: PlannedNode, host: Host) -> None:
         super().__init__(planned, host)
         name = planned.camera

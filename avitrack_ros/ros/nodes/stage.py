@@ -23,6 +23,8 @@ _Record = TypeVar("_Record")
 class StageNode(GraphNode):
     begins_work = False
     """Whether its items wait for those of the stages after it; see `WorkerPool`."""
+    takes_turns = False
+    """Whether they wait behind the other cameras' frames. Then its like run in a row, and find their code in cache."""
     is_urgent = True
     """Whether frames are skipped when its items have to wait."""
     attends = False
@@ -56,7 +58,8 @@ class StageNode(GraphNode):
         self._taken[upstream] = None
         depth = max(self.stream_depth, live_depth) if self.settings.lossless else live_depth
         stale_s = _STALE_S if self.begins_work and not self.settings.lossless else math.inf
-        self._inboxes.append(Inbox(self.host.pool, take, depth, self.begins_work, self, self.is_urgent, stale_s))
+        waits = self.begins_work or self.takes_turns
+        self._inboxes.append(Inbox(self.host.pool, take, depth, waits, self, self.is_urgent, stale_s))
         return self._inboxes[-1]
 
     def listen(self, upstream: str, kind: type, topic: str, work: Callable[[Any], None], live_depth: int) -> None:
