@@ -1,4 +1,4 @@
-"""Filters over 3 by 3 pixels that give a mask of 0 and 255, several times faster than OpenCV's general ones."""
+"""Filters over 3 by 3 pixels that give a mask of 0 and 255. Each stands for one or two of OpenCV's general ones."""
 
 import numpy as np
 

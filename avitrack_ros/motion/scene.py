@@ -38,7 +38,7 @@ class Scene:
         self.covered = np.zeros(shape, np.uint8)
         """By foreground or shadow, in the frame before."""
         self.light, self.elapsed_s = Light(size), 0.0
-        self._settings = settings
+        self._settings, self._first_support_s = settings, min(_FIRST_SUPPORT_S, settings.absorbing_time)
         self._mean, self._support_s = np.zeros((3, *shape), np.float32), np.zeros(shape, np.float32)
         self._outvoted = np.zeros(shape, np.uint8)
         self._image: Image = self.background
@@ -50,7 +50,7 @@ class Scene:
         image = self._image = frame.colour
         if self._stamp is None:
             self._stamp = frame.stamp
-            self.absorb(frame, np.full_like(hold, 255))
+            self._mean[:], self._support_s[:] = image.transpose(2, 0, 1), self._first_support_s
         self.elapsed_s, self._stamp = seconds(frame.stamp - self._stamp), frame.stamp
         cv2.split(image, list(self.seen[:3]))
         self.seen[3] = frame.grey
@@ -81,4 +81,4 @@ class Scene:
             places, self._stale = np.flatnonzero(mask > 0), True
             colours = frame.colour.reshape(-1, 3)[places]
             self._mean.reshape(3, -1)[:, places] = self.light.undo(colours, places).T
-            self._support_s.reshape(-1)[places] = min(_FIRST_SUPPORT_S, self._settings.absorbing_time)
+            self._support_s.reshape(-1)[places] = self._first_support_s

@@ -27,9 +27,12 @@ class Choice:
         return self.plugin(self.settings, context)
 
 
+_installed = cache(entry_points)
+
+
 @cache
 def _entries(role: str) -> dict[str, EntryPoint]:
-    return {entry.name: entry for entry in entry_points(group=f"avitrack.{role}")}
+    return {entry.name: entry for entry in _installed().select(group=f"avitrack.{role}")}
 
 
 def names(role: str) -> list[str]:

@@ -59,11 +59,14 @@ class _File(Section):
 
 @cache
 def shipped() -> Mixtures:
-    return read_mixtures(SHIPPED)
+    return _mixtures_in(Document.shipped(SHIPPED))
 
 
 def read_mixtures(path: Path) -> Mixtures:
-    document = Document.read(path, "a file from 'avitrack learn': it should hold 'version' and 'categories'")
+    return _mixtures_in(Document.read(path, "a file from 'avitrack learn': it should hold 'version' and 'categories'"))
+
+
+def _mixtures_in(document: Document) -> Mixtures:
     if (version := document.content.get("version", FORMAT_VERSION)) != FORMAT_VERSION:
         raise document.error(("version",), f"is {version!r}, but this release reads version {FORMAT_VERSION}")
     entries = validated(_File, document.content, document).categories

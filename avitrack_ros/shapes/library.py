@@ -4,8 +4,6 @@ from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 
-import yaml
-
 from avitrack_ros.errors import InputError
 from avitrack_ros.shapes.model import Model
 from avitrack_ros.shapes.model_file import model_from, read_model
@@ -18,10 +16,8 @@ SUFFIXES = (".yaml", ".yml")
 
 @cache
 def built_in() -> Library:
-    """Our own files need no line numbers for errors, so libyaml reads them: that is much quicker."""
-    loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
     files = model_files(Path(__file__).with_name("types"))
-    return {name: model_from(Document(path, yaml.load(path.read_bytes(), loader))) for name, path in files.items()}
+    return {name: model_from(Document.shipped(path)) for name, path in files.items()}
 
 
 def library(folder: Path | None) -> Library:

@@ -43,6 +43,11 @@ class Document:
             raise InputError(path, "", f"is not {kind}")
         return document
 
+    @classmethod
+    def shipped(cls, path: Path) -> "Document":
+        """Our own files need no line numbers for errors, so libyaml reads them: that is much quicker."""
+        return cls(path, yaml.load(path.read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
+
     def override(self, assignments: Sequence[str]) -> None:
         """Applies each `dotted.key=value`; the value is YAML."""
         for assignment in assignments:

@@ -11,6 +11,7 @@ from pathlib import Path
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
+from rclpy.timer import Timer
 
 from avitrack_ros import msg
 from avitrack_ros.errors import InputError, suggestion
@@ -24,7 +25,7 @@ from avitrack_ros.ros.plan import Options, PlannedNode
 from avitrack_ros.site.site import SiteCamera
 
 TICK_S = 0.5
-_RUNNING_REPORT_S = 1.9
+_READY_POLL_S, _RUNNING_REPORT_S = 0.05, 1.9
 _TROUBLE_SHOWN_S = 5.0
 _LOG_PERIOD_S = 30.0
 
@@ -81,6 +82,7 @@ class GraphNode(Node):
         self._reports = self.create_publisher(msg.NodeReport, "reports", qos.VIEWS)
         self.create_subscription(msg.Playback, "playback", self._on_playback, qos.LATCHED)
         self.every(TICK_S, self.tick)
+        self._starting = self.every(_READY_POLL_S, self._say_when_ready)
 
     def own_camera(self, *roles: str) -> SiteCamera:
         """This node's camera, with the settings of these roles declared as parameters and taken from them."""
@@ -98,9 +100,9 @@ class GraphNode(Node):
     def now(self) -> int:
         return int(self.get_clock().now().nanoseconds)
 
-    def every(self, period_s: float, action: Callable[[], None]) -> None:
+    def every(self, period_s: float, action: Callable[[], None]) -> Timer:
         """On the steady clock, which runs whether or not anybody publishes /clock."""
-        self.create_timer(period_s, lambda: action(), clock=Clock(clock_type=ClockType.STEADY_TIME))
+        return self.create_timer(period_s, lambda: action(), clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def tick(self) -> None:
         if self.playback is None or self.finished or time.monotonic() - self._reported_at > _RUNNING_REPORT_S:
@@ -175,6 +177,11 @@ class GraphNode(Node):
                 values=[KeyValue(key=key, value=str(getattr(report, key))) for key in counts],
             )
         ]
+
+    def _say_when_ready(self) -> None:
+        if self.is_ready() and self._reports.get_subscription_count():
+            self._starting.cancel()
+            self.publish_report()
 
     def _on_playback(self, playback: msg.Playback) -> None:
         if self.start is None:

@@ -11,7 +11,7 @@ from avitrack_ros.ros.host import Host
 from avitrack_ros.ros.nodes.base import GraphNode
 from avitrack_ros.ros.plan import PlannedNode, site_nodes
 
-_LEAD_S = 0.3
+_LEAD_S = 0.15
 _NAME_LAGGARDS_AFTER_S = 20.0
 _START_WITHOUT_THEM_AFTER_S = 120.0
 _CLOCK_EXPECTED_WITHIN_S = 2.0
