@@ -17,7 +17,7 @@ from avitrack_ros.records.frame import Frame
 from avitrack_ros.records.stamps import seconds
 
 _FIRST_SUPPORT_S = 2.0
-_LESSON_S = 0.55
+_LESSON_S = 0.3
 """The model learns no more often than this, unless the light is more than `_FAST` from its own."""
 _FAST = 0.03
 _RELIT_RATE = 2.0
