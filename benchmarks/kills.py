@@ -7,10 +7,11 @@ from collections import Counter
 from pathlib import Path
 
 from footage import print_head, print_row
-from live_run import running
+from live_run import LiveRun, running
 
 from avitrack_ros.output.finished_run import read_events
 from avitrack_ros.output.reading import TrackRow, read_tracks
+from avitrack_ros.output.run_writer import CAMERAS
 
 _FIRST_KILL_S, _BETWEEN_S, _SETTLING_S = 64.0, 16.0, 8.0
 _SAME_PLACE_M, _PARKED_M = 2.0, 0.2
@@ -33,7 +34,7 @@ def survives_kills(stand: Path, scratch: Path) -> bool:
             killed_s = run.wait_until(0)
             os.kill(pid, signal.SIGKILL)
             back_s = run.wait_until(killed_s + 3)
-            while _is_any_dead(out):
+            while _is_any_dead(run):
                 back_s = run.wait_until(back_s + 1)
             outages.append((killed_s, back_s, pid != children[0]))
             run.wait_until(back_s + _BETWEEN_S)
@@ -63,6 +64,6 @@ def survives_kills(stand: Path, scratch: Path) -> bool:
     return whole and true == given
 
 
-def _is_any_dead(out: Path) -> bool:
-    latest = {row.split(",")[1]: row.split(",")[2] for row in (out / "cameras.csv").read_text().split("\n")[1:-1]}
+def _is_any_dead(run: LiveRun) -> bool:
+    latest = {row["camera"]: row["state"] for row in run.rows(CAMERAS)}
     return bool({"dead", "starting"} & set(latest.values()))

@@ -11,6 +11,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from avitrack_ros.output.run_writer import TRACKS
 from avitrack_ros.ros.environment import local_environment
 
 
@@ -35,9 +36,9 @@ class LiveRun:
         fields = (Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split() for pid in self.children())
         return sum(int(one[11]) + int(one[12]) for one in fields) / os.sysconf("SC_CLK_TCK")
 
-    def rows(self) -> list[dict[str, str]]:
-        """Those of `tracks.csv` so far."""
-        path = self.out / "tracks.csv"
+    def rows(self, file: str = TRACKS) -> list[dict[str, str]]:
+        """The whole ones so far."""
+        path = self.out / file
         return list(csv.DictReader(path.read_text().split("\n")[:-1])) if path.exists() else []
 
     def wait_until(self, time_s: float) -> float:

@@ -19,6 +19,7 @@ from avitrack_ros import msg
 from avitrack_ros.records.observation import Instant
 from avitrack_ros.records.stamps import SECOND
 from avitrack_ros.ros.conversion.observations import observations_message
+from avitrack_ros.simulation.script.paths import FPS
 from avitrack_ros.site.loading import load_site
 
 _LIVE_S, _SCALING_S = 120, 30
@@ -53,7 +54,7 @@ def print_live(stand: Path, scratch: Path) -> None:
     truth.mkdir()
     (truth / "truth.csv").write_text("".join([header, *(r for r in rows if float(r.partition(",")[0]) < _LIVE_S)]))
     shutil.copy(site, truth)
-    dropped = summary["dropped"] / (summary["frames"] + summary["dropped"])
+    dropped = summary["dropped"] / (len(load_site(site).cameras) * FPS * _LIVE_S)
     print_head("Dropped", "Latency, 99 %", "Memory, MB", "Sum of RSS", "MOTA", "First track")
     print_row(
         f"{100 * dropped:.1f} %",

@@ -17,6 +17,7 @@ from avitrack_ros.arrays import Array, Size
 from avitrack_ros.geometry import boxes
 from avitrack_ros.geometry.scale import PERSON_HEIGHT_M, PictureScale
 from avitrack_ros.records.stamps import seconds
+from avitrack_ros.tracking.box_sharing import covering, divided, kept_inside
 from avitrack_ros.tracking.motion_models import NEIGHBOURS, MotionModel, Motions
 from avitrack_ros.tracking.regions import Regions
 from avitrack_ros.tracking.target import Target
@@ -117,9 +118,9 @@ class Blobs:
             kept.remove(largest)
             if not kept:
                 return
-            placed = _inside(np.array([blob.box for blob in kept]), regions.boxes[region])
+            placed = kept_inside(np.array([blob.box for blob in kept]), regions.boxes[region])
         else:
-            placed = _covering(_inside(placed, regions.boxes[region]), regions.boxes[region])
+            placed = covering(kept_inside(placed, regions.boxes[region]), regions.boxes[region])
             largest.beside = np.delete(placed, kept.index(largest), axis=0)
         for blob, box in zip(kept, placed, strict=True):
             blob.box, blob.regions, blob.merged = box, [region], True
@@ -240,7 +241,7 @@ class Blobs:
         if parting := blob.motions.parting(now, before, tolerance):
             motions = sorted(parting, key=lambda motion: -np.hypot(*motion.shift))
             other = Blob(next(self._ids), blob.box, stamp, stamp, confirmed=blob.confirmed)
-            parts = _divided(blob.box, *(now[motion.members] for motion in motions))
+            parts = divided(blob.box, *(now[motion.members] for motion in motions))
             for part, motion, box in zip((blob, other), motions, parts, strict=True):
                 part.box, part.velocity, part.motions = box, motion.shift / since_s, Motions()
                 part.features = np.tile(known[motion.members, :2], 2)
@@ -265,31 +266,3 @@ class Blobs:
 def _stacked(piece: Array, whole: Array) -> bool:
     across, down = np.minimum(piece[:2] + piece[2:], whole[:2] + whole[2:]) - np.maximum(piece[:2], whole[:2])
     return bool(across > 0.6 * piece[2] and -down < 0.7 * whole[3] and piece[3] < 0.8 * whole[3])
-
-
-def _inside(placed: Array, whole: Array) -> Array:
-    placed[:, 2:] = np.minimum(placed[:, 2:], whole[2:])
-    placed[:, :2] = placed[:, :2].clip(whole[:2], whole[:2] + whole[2:] - placed[:, 2:])
-    return placed
-
-
-def _covering(placed: Array, whole: Array) -> Array:
-    """The outermost boxes go half-way to the region's edges, and grow a little, as objects that come nearer do."""
-    for axis in (0, 1):
-        first, last = placed[:, axis].argmin(), (placed[:, axis] + placed[:, axis + 2]).argmax()
-        before = placed[first, axis] - whole[axis]
-        after = whole[axis] + whole[axis + 2] - placed[last, axis] - placed[last, axis + 2]
-        placed[first, [axis, axis + 2]] += before * np.array([-0.6, 0.2])
-        placed[last, [axis, axis + 2]] += after * np.array([0.4, 0.2])
-    return placed
-
-
-def _divided(box: Array, first: Array, second: Array) -> tuple[Array, Array]:
-    """A box cut between two sets of points, across the axis that best separates them."""
-    middles = first.mean(axis=0), second.mean(axis=0)
-    axis = int((np.abs(middles[0] - middles[1]) / box[2:]).argmax())
-    cut = np.clip((middles[0][axis] + middles[1][axis]) / 2 - box[axis], 1, max(box[axis + 2] - 1, 1))
-    low, high = box.copy(), box.copy()
-    low[axis + 2] = cut
-    high[axis], high[axis + 2] = box[axis] + cut, max(box[axis + 2] - cut, 1)
-    return (low, high) if middles[0][axis] < middles[1][axis] else (high, low)
