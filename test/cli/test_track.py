@@ -89,11 +89,10 @@ def test_ctrl_c_leaves_whole_files(tmp_path):
     (tmp_path / "d.txt").write_text("".join(f"{n},-1,150,100,14,40,1\n" for n in (*range(1, 50_000), 9_000_000)))
     site.write_text("cameras: {a: {detections: d.txt, fps: 10, calibration: cam0.yaml}}")
     command = [sys.executable, "-m", "avitrack_ros.cli.main", "track", site, "--out", out]
+    boxes = out / "a.mot.txt"
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         try:
-            while process.poll() is None and not (
-                (out / "tracks.csv").exists() and (out / "tracks.csv").stat().st_size
-            ):
+            while process.poll() is None and not (boxes.exists() and boxes.stat().st_size):
                 time.sleep(0.05)
             process.send_signal(signal.SIGINT)
             errors = process.communicate(timeout=2)[1]
@@ -101,7 +100,7 @@ def test_ctrl_c_leaves_whole_files(tmp_path):
             process.kill()
     summary = json.loads((out / "summary.json").read_text())
     assert (process.returncode, summary["complete"], "Traceback" in errors) == (130, False, False)
-    assert max(read_boxes(out / "a.mot.txt")) == summary["frames"]
+    assert max(read_boxes(boxes)) == summary["frames"]
     assert {line.count(",") for line in (out / "tracks.csv").read_text().splitlines()} == {12}
 
 
