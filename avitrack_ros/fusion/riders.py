@@ -1,7 +1,7 @@
 """Tracks that may be only pieces of a body: a wheel, a driver, the rim of a shadow, or what the masks cut off.
 
-One that begins beside a body, or is carried along by it, stays tentative until it has proved itself: several cameras
-see it on the ground and apart from the body, or it walks its own way.
+One that begins beside a body, or is carried along by it, stays tentative until it has proved itself: cameras see it on
+the ground and apart from the body, or it walks its own way. A wheel that its model misplaces is seen well, but touches.
 """
 
 import math
@@ -15,6 +15,7 @@ from avitrack_ros.geometry.polygons import distance_inside
 _BESIDE_M, _RIM_M, _OVERHEAD_M, _GROUNDED_M = 5.0, 0.2, 1.2, 0.5
 _CARRYING_M_S, _KEEPING_UP, _WALKING_M_S = 0.5, 0.4, 0.6
 _MANY_VIEWS, _SEEN_S, _WALKED_S = 3, 0.4, 1.2
+_TOUCHING_M, _CLEAR_M, _PLAIN_ODDS, _STOOD_S = 0.4, 1.0, 2.5, 2.0
 
 
 class Riders:
@@ -45,17 +46,22 @@ class Riders:
                 proof = 0.0
             elif proof < 1 and track in matched and track.elevation < _GROUNDED_M:
                 carried = any(_gap_m(track, body, math.inf) < _BESIDE_M for body in carriers)
-                proof += elapsed_s * _proof_rate(track, len(matched[track].sightings), cameras, carried)
+                gap_m = min((_gap_m(track, body, _OVERHEAD_M) for body in bodies), default=math.inf)
+                proof += elapsed_s * _proof_rate(track, matched[track], cameras, carried, gap_m)
             if proof < 1:
                 proofs[track] = proof
         self._proofs, self._births = proofs, {track: track.born for track in tracks}
 
 
-def _proof_rate(track: GroundTrack, views: int, cameras: int, carried: bool) -> float:
-    if views >= _MANY_VIEWS:
+def _proof_rate(track: GroundTrack, seen: Measurement, cameras: int, carried: bool, gap_m: float) -> float:
+    views = len(seen.sightings)
+    if views >= _MANY_VIEWS and gap_m > _TOUCHING_M:
         return 1 / _SEEN_S
-    walks = math.hypot(*track.filter.state[2:].tolist()) > _WALKING_M_S and not carried
-    return (walks and views >= min(cameras - 1, 2)) / _WALKED_S
+    if carried or views < min(cameras - 1, 2):
+        return 0.0
+    if math.hypot(*track.filter.state[2:].tolist()) > _WALKING_M_S:
+        return 1 / _WALKED_S
+    return (gap_m > _CLEAR_M and (seen.evidence or 0.0) > _PLAIN_ODDS) / _STOOD_S
 
 
 def _keeps_up(track: GroundTrack, body: Body) -> bool:

@@ -61,17 +61,18 @@ def test_a_lift_that_rises_makes_the_same_track_taller():
     assert [reported(fused[t])[0].height for t in (5, 13)] == pytest.approx([3.7, 6.7], abs=0.35)
 
 
-def test_a_tug_and_its_carts_are_linked_tracks():
+@pytest.mark.parametrize("carts", [1, 3])
+def test_a_tug_and_its_carts_are_linked_tracks(carts):
     def train(t):
         return [
             Typed("baggage_tug", 3 * t - 8, 2),
-            *(Typed("baggage_cart", 3 * t - 11.85 - 3.8 * n, 2) for n in range(3)),
+            *(Typed("baggage_cart", 3 * t - 11.85 - 3.8 * n, 2) for n in range(carts)),
         ]
 
     last = cross(train, 6, site=site())[6]
     tracks = [nearest(last, (one.x, one.y)) for one in train(6)]
-    assert len(reported(last)) == 4
-    assert [track.subtype for track in tracks] == ["baggage_tug", *["baggage_cart"] * 3]
+    assert len(reported(last)) == 1 + carts
+    assert [track.subtype for track in tracks] == ["baggage_tug", *["baggage_cart"] * carts]
     assert [track.towed_by for track in tracks] == [0, *(track.id for track in tracks[:-1])]
 
 
@@ -155,3 +156,11 @@ def test_a_scrap_that_appears_beside_a_vehicle_is_believed_once_it_walks_or_many
     assert [track.category for track in reported(cross(lambda t: script(t, 0), 9, site=one_view)[9])] == ["vehicle"]
     assert len(reported(cross(lambda t: script(t, 1), 9, site=one_view)[9])) == 2
     assert len(reported(cross(lambda t: script(t, 0), 9, site=site())[9])) == 2
+
+
+def test_two_cameras_are_enough_for_someone_who_stands_clear_of_a_vehicle():
+    def script(t):
+        return [Typed("tanker", 3 * min(t, 4) - 12, 0, 0), *[Solid(7.5, 0)] * (t > 6)]
+
+    fused = cross(script, 10, site=site(models=[YARD[1], YARD[5]]))
+    assert [len(reported(fused[t])) for t in (7, 10)] == [1, 2]

@@ -21,7 +21,9 @@ from avitrack_ros.records.stamps import nanoseconds
 
 _SHARPNESS, _FREEDOM, _UNKNOWN_PRIOR = 60.0, 0.035, 0.3
 """Log-odds for explaining all of an outline; the share that the free shape gains by being free; and its prior."""
-_TRAIN_FREEDOM, _WORST, _UNTRIED = 0.05, 0.25, -3.0
+_COUPLING_FREEDOM, _TRAIN_FREEDOM = 0.025, 0.05
+"""A train is fitted straight and rigid, so it is forgiven a share for each coupling, up to a limit."""
+_WORST, _UNTRIED = 0.25, -3.0
 _HALF_WEIGHT, _MOST_WEIGHT, _SETTLED_ROUNDS = 3.0, 120.0, 8
 _NAMED, _SETTLED, _STICKS = 0.6, 0.97, 0.7
 _SIZE_FACTORS = np.array([1.35, 1.5, 1.45])
@@ -150,7 +152,7 @@ class Review:
     def _odds(self, candidate: _Candidate) -> float:
         model = candidate.shell.model
         advantage = candidate.total / max(candidate.weight, 1e-9) + _FREEDOM * (not self._body.is_aircraft)
-        advantage += _TRAIN_FREEDOM * bool(candidate.shell.train)
+        advantage += min(_COUPLING_FREEDOM * candidate.shell.trailers, _TRAIN_FREEDOM)
         trust = candidate.weight / (candidate.weight + _HALF_WEIGHT)
         way = min(max(self._body.forwards_m * (-1 if candidate.reversed else 1), -6.0), 0.0)
         return (

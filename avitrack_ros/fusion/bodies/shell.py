@@ -25,6 +25,7 @@ class Shell:
     """Without a name for the free shape and for a plain box."""
     train: "tuple[Shell, Shell] | None" = None
     """For a whole train: the vehicle at its head, whose origin it has, and what it tows."""
+    trailers: int = 0
 
     @property
     def is_free(self) -> bool:
@@ -119,4 +120,5 @@ def train(leader: Shell, trailer: Shell, count: int) -> Shell:
         parts += [replace(p, vertices=p.vertices + shift, moves=np.pad(p.moves, others)) for p in model.parts]
         origin, before = origin + model.landmarks.get("hitch", 0.0), before + len(model.joints)
     prior = leader.model.prior * trailer.model.prior
-    return Shell(replace(leader.model, parts=tuple(parts), joints=joints, prior=prior, extent=None), (leader, trailer))
+    whole = replace(leader.model, parts=tuple(parts), joints=joints, prior=prior, extent=None)
+    return Shell(whole, (leader, trailer), count)
