@@ -83,7 +83,8 @@ class StageNode(GraphNode):
         """Where work begins, an overloaded process turns away the frames of whole instants."""
         if self.begins_work and not self.settings.lossless and not self.host.pacing.admits(self.planned.camera, stamp):
             self.dropped += 1
-            self.warn(f"cannot keep up: this machine's cameras run at {self.host.pacing.share:.0%} of their rate")
+            percent = int(100 * self.host.pacing.share)
+            self.warn(f"cannot keep up: this machine's cameras run at {percent}% of their rate")
         else:
             inbox.put((stamp, item))
 
