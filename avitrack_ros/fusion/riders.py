@@ -55,7 +55,7 @@ class Riders:
 
 def _proof_rate(track: GroundTrack, seen: Measurement, cameras: int, carried: bool, gap_m: float) -> float:
     views = len(seen.sightings)
-    if views >= _MANY_VIEWS and gap_m > _TOUCHING_M:
+    if views >= _MANY_VIEWS and gap_m > (_CLEAR_M if carried else _TOUCHING_M):
         return 1 / _SEEN_S
     if carried or views < min(cameras - 1, 2):
         return 0.0

@@ -111,7 +111,7 @@ class Fleet:
     def _review_one(self) -> None:
         """A train is reviewed as a whole. What is unnamed beside a body may be a part of it."""
         roster = self._roster
-        roster.reviews = {body: review for body, review in roster.reviews.items() if not body.coupling}
+        roster.update_reviews()
         if not (waiting := [(r.due, b.id, b) for b, r in roster.reviews.items() if r.is_due(roster.stamp)]):
             return
         body = min(waiting)[2]

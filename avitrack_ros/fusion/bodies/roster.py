@@ -15,6 +15,8 @@ from avitrack_ros.fusion.canvas import Canvas
 from avitrack_ros.geometry.prisms import Prisms
 from avitrack_ros.plugins.context import SiteContext
 
+_DRIVING_M_S = 1.0
+
 
 class Roster:
     def __init__(self, context: SiteContext, canvas: Canvas, absences: Absences) -> None:
@@ -54,6 +56,13 @@ class Roster:
             self.reviews.pop(body, None)
             if body.confirmed and not body.part_of:
                 self.lost.append(body)
+
+    def update_reviews(self) -> None:
+        """A trailer has its type from its tractor. One that drives on without any may never have been a trailer."""
+        self.reviews = {body: review for body, review in self.reviews.items() if not body.coupling}
+        for body in self.bodies:
+            if body.is_trailer and not body.coupling and body not in self.reviews and abs(body.velocity) > _DRIVING_M_S:
+                self.reviews[body] = Review(body, self.catalogue)
 
     def taken(self, apart_from: Collection[Body] = ()) -> set[Key]:
         """The image tracks that bodies account for."""
