@@ -16,6 +16,7 @@ from avitrack_ros.site.rules import Milestone
 _AT_THE_MARK_M = 5.0
 _SAME_PLACE_M, _IN_STEP_M_S = 4.0, 1.0
 _EMPTY_S, _RETURN_S, _FORGOTTEN_S = 5.0, 60.0, 6 * 3600.0
+_GHOST_S = 20.0
 _AROUND = [0, 0.5, -0.5, 0.5j, -0.5j]
 
 
@@ -46,6 +47,7 @@ class Visits:
         self.rule, self._marks, self._attached = rule, marks, attached
         self.open: list[Visit] = []
         self._leaving: dict[Thing, int] = {}
+        self._vacated: dict[complex, int] = {}
 
     def update(self, moment: Moment, once_empty: Coverage) -> Iterator[Change]:
         """`once_empty` is covered wherever the ground has ever been seen bare."""
@@ -55,10 +57,13 @@ class Visits:
             for thing, since in self._leaving.items()
             if seconds(moment.stamp - since) < _RETURN_S and self._is_there(thing, moment)
         }
+        self._vacated = {place: at for place, at in self._vacated.items() if seconds(moment.stamp - at) < _GHOST_S}
         for visit in list(self.open):
             if change := self._follow(visit, things, moment):
                 self.open.remove(visit)
                 self._leaving[visit.thing] = moment.stamp
+                if visit.thing.heard == moment.stamp:
+                    self._vacated[visit.place] = moment.stamp
                 yield change
         self.open = [visit for visit in self.open if seconds(moment.stamp - visit.thing.heard) < _FORGOTTEN_S]
         for thing in things:
@@ -71,6 +76,8 @@ class Visits:
     def _has_arrived(self, thing: Thing, moment: Moment) -> bool:
         if thing in self._leaving or seconds(moment.stamp - thing.movement.since) < self.rule.hold:
             return False
+        if not thing.movement.has_moved and any(abs(place - thing.place) < _SAME_PLACE_M for place in self._vacated):
+            return False  # what has driven off can leave its ghost in the cameras' backgrounds
         if any(visit.thing is thing or abs(visit.place - thing.place) < _SAME_PLACE_M / 2 for visit in self.open):
             return False
         return not (self._attached and moment.aircraft and moment.aircraft.movement.moving) and self._is_there(

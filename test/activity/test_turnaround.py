@@ -67,6 +67,20 @@ def test_what_happens_while_the_cameras_are_out_is_not_observed(turnaround):
     assert all(seconds(event.stamp) > true[name] for name, event in events.items())
 
 
+def test_the_ghost_that_a_vehicle_leaves_in_its_place_does_not_arrive(turnaround):
+    site, true, scenes = turnaround
+    left_s = true["pushback_departed"]
+    before = next(scene for scene in scenes if seconds(scene.tracks.stamp) > left_s - 1)
+    (ghost,) = (replace(track, id=999) for track in before.tracks.tracks if track.subtype == "pushback_tractor")
+
+    def haunted(scene):
+        stamp = scene.tracks.stamp
+        ghosts = [replace(ghost, last_seen=stamp)] * (left_s + 4 < seconds(stamp) < left_s + 12)
+        return replace(scene, tracks=replace(scene.tracks, tracks=(*scene.tracks.tracks, *ghosts)))
+
+    assert sorted(event.name for event in events_of(site, map(haunted, scenes), "milestone")) == sorted(true)
+
+
 def test_what_was_there_at_start_up_never_arrives_but_does_depart(turnaround):
     site, true, scenes = turnaround
     site = replace(site, file=site.file.model_copy(update={"starts_empty": False}))
