@@ -14,7 +14,6 @@ from avitrack_ros.arrays import Array
 _PERSON, _ALONG, _STEERING, _ANY = 0.62, 1.0, 0.35, 1.0  # m/s per root second; steering is per metre a second
 _STANDING_M_S, _STANDING_AFTER_S, _STANDING_NOISE = 0.15, 1.5, 0.5
 _UNSEEN_SLOWING_S = 2.0
-_SPOT_M, _STAYED_S = 0.25, 2.0
 _POSITION = np.eye(2, 4)
 _FIRST_SPEED_M_S = (1.2, 3.0)  # people, and the rest
 
@@ -29,7 +28,6 @@ class GroundFilter:
         self.covariance[2:, 2:] = np.linalg.inv(information + np.eye(2) / _FIRST_SPEED_M_S[not person] ** 2)
         self.state: Array = np.concatenate([position, self.covariance[2:, 2:] @ information @ velocity])
         self._slow_s = 0.0
-        self._spot, self._stayed_s = (math.inf, math.inf), 0.0
 
     @property
     def standing(self) -> bool:
@@ -42,8 +40,6 @@ class GroundFilter:
         """`kind` is `person`, `vehicle`, or `any` for the paper's model. `seen` says whether the last step was."""
         from filterpy import kalman  # it loads much of SciPy, which only the process that fuses should wait for
 
-        if kind == "person":
-            self._stay(t, seen)
         _, _, vx, vy = self.state.tolist()
         speed = math.hypot(vx, vy)
         self._slow_s = self._slow_s + t * seen if speed < _STANDING_M_S * (1 + self.standing) else 0.0
@@ -73,12 +69,3 @@ class GroundFilter:
         from filterpy import kalman
 
         self.state, self.covariance = kalman.update(self.state, self.covariance, position, covariance, _POSITION)
-
-    def _stay(self, t: float, seen: bool) -> None:
-        """The speed of someone poorly seen jitters. If they go out of sight having kept to one spot, they stand."""
-        x, y, vx, vy = self.state.tolist()
-        if math.dist((x, y), self._spot) > _SPOT_M:
-            self._spot, self._stayed_s = (x, y), 0.0
-        self._stayed_s += t * seen
-        if not seen and self._stayed_s >= _STAYED_S and math.hypot(vx, vy) < 2 * _STANDING_M_S:
-            self.stand()

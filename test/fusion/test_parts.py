@@ -93,15 +93,3 @@ def test_a_prism_hides_what_sampling_the_line_finds_inside_it():
     expected = ((line > (0, 0, 1.5)) & (line < (2, 3, 4))).all(axis=2).any(axis=0)
     assert expected.sum() > 20
     assert (Prisms.of([([(0, 0), (2, 0), (2, 3), (0, 3)], 1.5, 4)]).hide(eye, points) == expected).all()
-
-
-@pytest.mark.parametrize(("speed", "stays"), [(0.0, True), (0.25, False)])
-def test_someone_whose_place_only_jittered_is_expected_to_stay_when_hidden(speed, stays):
-    person = GroundFilter(np.zeros(2), 0.01 * np.eye(2), np.zeros(2), 0.01 * np.eye(2), True)
-    for step in range(1, 49):
-        person.predict(0.1, "person", True)
-        person.update(np.array([speed * step / 10, 0.1 * (step // 8 % 2) * (step < 40)]), 0.01 * np.eye(2))
-    assert not person.standing
-    for _ in range(50):
-        person.predict(0.1, "person", False)
-    assert (np.trace(person.covariance[:2, :2]) < 0.5) == stays
