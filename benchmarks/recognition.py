@@ -26,7 +26,7 @@ from avitrack_ros.records.track import Tracks, TrackState
 from avitrack_ros.site.loading import load_site
 from avitrack_ros.site.site import Site
 
-SEEDS = (1, 5)
+SEEDS = (11, 12)
 LEFT_OUT = ("belt_loader", "catering_truck", "ground_power_unit", "pushback_tractor", "tanker")
 _SCORES = ("mota", "idf1", "vehicles", "category", "subtype", "position", "heading")
 
