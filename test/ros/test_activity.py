@@ -66,26 +66,35 @@ def test_example_tug_stops_for_a_person_for_cut_cameras_and_for_silence(graph, o
     tug.destroy_node()
 
 
-def test_a_vehicle_that_tells_its_pose_is_left_out_of_its_own_feed_only(graph, outsider, crossing, namespace):
-    shared, own = (outsider.collect(Detection3DArray, f"{namespace}/{name}detections") for name in ("", "robot/"))
-    clouds, frames = (
-        outsider.collect(PointCloud2, f"{namespace}/obstacles"),
-        outsider.collect(TFMessage, "/tf_static", qos.EVENTS),
-    )
-    telling, pose = outsider.node.create_publisher(PoseStamped, f"{namespace}/robot/pose", 1), PoseStamped()
-    pose.header.frame_id, pose.pose.position.x, pose.pose.position.y = "map", 99.9, 50.0
+def test_a_vehicle_that_tells_its_pose_is_left_out_of_its_own_feed_only(graph, outsider, tmp_path, namespace):
+    """The figure comes to stay, and the test moves the pose, so no step depends on catching a moment."""
+
+    def arrives(time_s):
+        return crosses(min(time_s - 1, 2))
 
     def tell():
         pose.header.stamp = outsider.node.get_clock().now().to_msg()
         telling.publish(pose)
 
+    def has_arrived(feed):
+        found = [(d.results[0].hypothesis.class_id, d.bbox.center.position.y) for m in feed[-1:] for d in m.detections]
+        return found == [("person", pytest.approx(0.1, abs=0.4))]
+
+    shared, own = (outsider.collect(Detection3DArray, f"{namespace}/{name}detections") for name in ("", "robot/"))
+    clouds = outsider.collect(PointCloud2, f"{namespace}/obstacles")
+    frames = outsider.collect(TFMessage, "/tf_static", qos.EVENTS)
+    telling, pose = outsider.node.create_publisher(PoseStamped, f"{namespace}/robot/pose", 1), PoseStamped()
+    pose.header.frame_id, pose.pose.position.x, pose.pose.position.y = "map", 99.9, 52.0
     outsider.node.create_timer(0.1, tell)
     datum = "datum={latitude: 50, longitude: 8, origin: [100, 50], heading_deg: 90}"
-    graph(crossing[0], overrides=[*crossing[1], datum, "vehicles.robot={length: 1, width: 1, height: 1.8}"])
-    outsider.until(lambda: shared and own and [d for d in shared[-1].detections if d.bbox.center.position.y > -0.3])
-    outsider.until(lambda: not own[-1].detections and len(shared[-1].detections) == 1, 3)
-    (walker,) = shared[-1].detections
-    assert walker.results[0].hypothesis.class_id == "person" and any(message.detections for message in own)
+    site = write_site(tmp_path, duration_s=20, script=arrives)
+    graph(site, overrides=[*GUIDED, datum, "vehicles.robot={length: 1, width: 1, height: 1.8}"])
+    outsider.until(lambda: has_arrived(shared) and has_arrived(own) and clouds and frames)
+
+    pose.pose.position.y = 50.0
+    outsider.until(lambda: not own[-1].detections)
+    (same_moment,) = outsider.until(lambda: [m for m in shared if m.header.stamp == own[-1].header.stamp])
+    assert has_arrived([same_moment]) and not own[-1].detections
     assert np.frombuffer(clouds[-1].data, "<f4").reshape(-1, 3).mean(axis=0) == pytest.approx([0, 0, 0.9], abs=0.5)
     (link,) = [one for message in frames for one in message.transforms if one.header.frame_id == "map"]
     assert (link.child_frame_id, link.transform.translation.x) == ("apron", 100)
