@@ -16,6 +16,8 @@ from avitrack_ros.records.track import Track
 from avitrack_ros.records.view import CameraState
 from avitrack_ros.site.site import Site
 
+_CHEST_M, _THINNEST_M = 1.2, 0.2
+
 
 class LineOfSight:
     """A cell is covered if one healthy camera both sees the ground at its centre and has verified it."""
@@ -41,6 +43,24 @@ class LineOfSight:
         cells = np.full(grid.shape, Cover.UNKNOWN, np.int8)
         cells.ravel()[grid.watched] = cover
         return Coverage(grid.origin, grid.cell_m, cells)
+
+    def could_hide(self, frames: Iterable[Observations], tracks: Sequence[Track], spot: Array, radius_m: float) -> bool:
+        """Whether, at chest height near a spot, most of the cameras that show some point do not see it bare.
+
+        One bare view proves nothing, since silhouettes have holes.
+        """
+        steps = np.arange(-radius_m, radius_m + _THINNEST_M / 2, _THINNEST_M)
+        offsets = np.dstack(np.meshgrid(steps, steps)).reshape(-1, 2)
+        around = spot + offsets[np.hypot(*offsets.T) <= radius_m]
+        points, shapes = np.column_stack([around, np.full(len(around), _CHEST_M)]), Prisms.of(_prisms(tracks))
+        showing, seeing = np.zeros((2, len(points)), int)
+        for frame in frames:
+            if frame.view.state == CameraState.OK and (model := frame.view.model) is not None:
+                sight = CameraSight(self._site.cameras[frame.view.camera].entry, model, points, self._structures)
+                bare, _ = sight.look(frame)
+                showing[sight.shown] += 1
+                seeing[bare] += ~shapes.hide(model.centre, points[bare])
+        return bool((2 * seeing < showing).any())
 
     def _sight(self, camera: str, model: Camera) -> CameraSight:
         if camera not in self._sights or not self._sights[camera].follow(model):

@@ -1,5 +1,7 @@
 """Adds coverage and the cameras' states to the tracks. It goes by stamps alone, so that every run repeats."""
 
+from functools import partial
+
 from avitrack_ros.coverage.line_of_sight import LineOfSight
 from avitrack_ros.coverage.lost_people import LostPeople
 from avitrack_ros.pipeline.camera_clocks import longest_silence
@@ -28,6 +30,7 @@ class Surveying:
         period, last = min((frame.view.period for frame in healthy), default=0), self._surveyed
         if last and last.cameras == states and last.tracks.stamp // _PERIOD == tracks.stamp // _PERIOD:
             return Scene(tracks, last.coverage, states, period, surveyed=False)
+        self.lost.look(tracks.stamp, partial(self._sight.could_hide, healthy, tracks.tracks))
         self._surveyed = Scene(tracks, self.lost.doubt(self._sight.survey(healthy, tracks.tracks)), states, period)
         return self._surveyed
 

@@ -65,6 +65,7 @@ def _fuse(scene: Site, instants: list[Instant]) -> None:
     fusion, sight, middle = build_fusion(scene), LineOfSight(scene), instants[_FRAMES // 2]
     for instant in instants:
         sight.survey(instant.cameras, fusion.update(instant).tracks)
+    sight.could_hide(middle.cameras, (), np.zeros(2), 1.0)
     build_fusion(scene).update(Instant(middle.stamp, tuple(map(_as_boxes, middle.cameras))))
 
 

@@ -108,3 +108,20 @@ def test_ground_too_far_to_find_a_person_on_is_unknown_and_a_large_area_gets_lar
 
 def test_without_an_area_the_grid_lies_around_the_cameras():
     assert survey([frame()], area=None).at([(0, 0), (0, -30)]).tolist() == [COVERED, UNKNOWN]
+
+
+@pytest.mark.parametrize(
+    ("outlined_by", "tracks", "hidden"),
+    [
+        ((), [], False),
+        ((0,), [], False),
+        ((0, 1), [], True),
+        ((1,), [standing(FootprintPart(WALL, 0, 4))], True),
+    ],
+    ids=["bare", "one view of three", "a hole in one silhouette", "a tracked wall before one camera"],
+)
+def test_someone_could_hide_where_most_cameras_do_not_see_through(outlined_by, tracks, hidden):
+    models = (*MODELS, ring_camera(1, 4))
+    boxes = [[ImageTrack(1, figure_box(model, 0.4, 1), None, 1, False)] for model in models]
+    frames = [frame(tracks=boxes[n] * (n in outlined_by), camera=f"cam{n}", model=models[n]) for n in range(3)]
+    assert LineOfSight(site_of(models)).could_hide(frames, tracks, np.array([0.0, 1.0]), 1.0) == hidden
