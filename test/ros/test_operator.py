@@ -3,6 +3,7 @@
 import pytest
 from geometry_msgs.msg import Point
 from nav_msgs.msg import OccupancyGrid
+from rclpy.time import Time
 from scenes import write_site
 
 from avitrack_ros import msg, srv
@@ -51,10 +52,9 @@ def test_operator_declares_confirms_and_withdraws_across_a_restart(graph, outsid
     assert presumed(cameras[0])[0].score == 1 and cover(grids, 0, 0.6) == -1 and cover(grids, -4, 4) != 0
 
     running.stop()
-    before = cameras[0][-1].header.stamp.sec
+    stopped = outsider.node.get_clock().now()
     graph(site, overrides=overrides, state=tmp_path)
-    outsider.until(lambda: any(m.view.index == 0 and m.header.stamp.sec >= before for m in cameras[0][1:]))
-    grids.clear()
+    outsider.until(lambda: all(Time.from_msg(heard[-1].header.stamp) > stopped for heard in (*cameras, grids)))
     outsider.until(lambda: all(map(presumed, cameras)) and cover(grids, 0, -3.5) == 0)
 
     assert call(srv.WithdrawObject, "withdraw_object", id=declared.id).success
