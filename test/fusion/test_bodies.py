@@ -147,6 +147,25 @@ def test_carts_that_are_left_behind_stay_where_they_are_under_their_ids():
     assert [track.towed_by for track in after] == [0, 0, after[1].id]
 
 
+@pytest.mark.parametrize("people", [False, True])
+def test_a_cart_that_moves_by_itself_is_kept_only_while_it_fits_well(people):
+    def script(t):
+        x = 1.4 * t - 8
+        return [Solid(x + n, 0, 0.5, 0.5) for n in (-1, 0, 1)] if people and t >= 2 else [Typed("baggage_cart", x, 0)]
+
+    fused = cross(script, 10, site=site())
+    assert [track.subtype for track in reported(fused[2])] == ["baggage_cart"]
+    assert [track.category for track in reported(fused[10])] == (["person"] * 3 if people else ["equipment"])
+
+
+def test_a_known_vehicle_keeps_its_type_when_a_low_ghost_trails_it():
+    def script(t):
+        return [Typed("pushback_tractor", 2 * t - 18, 0), *[Solid(2 * t - 22.8, 0, 4, 2.4, 0.7)] * (t > 6)]
+
+    fused = cross(script, 16, site=site())
+    assert [track.subtype for track in reported(fused[16])] == ["pushback_tractor"]
+
+
 def test_a_scrap_that_appears_beside_a_vehicle_is_believed_once_it_walks_or_many_cameras_see_it():
     def script(t, walks):
         person = Solid(7.5 + 1.2 * (t - 6) * walks, 0)

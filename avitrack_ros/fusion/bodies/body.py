@@ -21,7 +21,7 @@ from avitrack_ros.records.track import FootprintPart, Track, TrackState
 _MOVING_PERIOD, _STANDING_PERIOD = nanoseconds(0.22), nanoseconds(0.62)
 _GOOD_FILL, _PER_VIEW, _HIGHEST_SCORE, CONFIRMING = 0.45, 3.0, 8.0, 2.5
 _GOOD_FREE_FILL, _GOOD_SMALL_FILL, _SMALL_M2 = 0.62, 0.8, 3.5
-_HIDDEN_VIEWS = 0.25
+_HIDDEN_VIEWS, _ROLLING_M_S = 0.25, 0.5
 _TURN_GAIN, _TIGHTEST_TURN_M = 0.45, 2.5
 _AXLE, _MOST_SLACK_M = 0.2, 0.6
 _JOINT_M_S, _AT_HOME_M = 0.5, 0.7
@@ -256,7 +256,7 @@ class Body:
         turn_rate = self._turn_rate + _TURN_GAIN * (state[HEADING] - self.state[HEADING]) / elapsed_s
         self._turn_rate, self._heading_variance = min(max(0.9 * turn_rate, -most), most), min(variances[HEADING], 0.09)
         self.move_to(state, self.filter.state[:2])
-        if (speed := abs(self.velocity)) > 0.5:
+        if (speed := abs(self.velocity)) > _ROLLING_M_S:
             along_m = (self.velocity / ahead).real * elapsed_s
             self.forwards_m += along_m * (1.0 if speed > _FORWARDS_M_S else 0.1)
 
@@ -265,6 +265,8 @@ class Body:
         good = _GOOD_FILL
         if self.shell.is_free:  # it takes the shape of anything, even of a shadow or of two people
             good = _GOOD_FREE_FILL if self.size[0] * self.size[1] > _SMALL_M2 else _GOOD_SMALL_FILL
+        elif self.is_trailer and not self.coupling and abs(self.velocity) > _ROLLING_M_S:
+            good = _GOOD_SMALL_FILL  # a cart seldom moves by itself, and people who walk together half fill one
         self.score = min(self.score + _PER_VIEW * min(tally.views, 3) * (tally.fill - good), _HIGHEST_SCORE)
         self.confirmed |= self.score >= CONFIRMING
         sights, shown = spot.canvas.sights, tally.areas[:, 1:].sum(axis=2)

@@ -25,7 +25,7 @@ _COUPLING_FREEDOM, _TRAIN_FREEDOM = 0.025, 0.05
 """A train is fitted straight and rigid, so it is forgiven a share for each coupling, up to a limit."""
 _WORST, _UNTRIED = 0.25, -3.0
 _HALF_WEIGHT, _MOST_WEIGHT, _SETTLED_ROUNDS = 3.0, 120.0, 8
-_NAMED, _SETTLED, _STICKS = 0.6, 0.97, 0.7
+_NAMED, _KNOWN, _SETTLED, _STICKS, _STILL_FITS = 0.6, 0.9, 0.97, 0.7, 0.8
 _SIZE_FACTORS = np.array([1.35, 1.5, 1.45])
 _EAGER, _CALM, _IDLE = nanoseconds(0.4), nanoseconds(1.5), nanoseconds(6.0)
 _NEW_VIEW_M, _KNOWN_WAY_M = 1.5, 1.0
@@ -89,6 +89,8 @@ class Review:
         if not spot.is_seen:
             return
         reference, state, score = self._reference(spot, pose, size)
+        if self._has_company(reference.box(state)[1]):
+            return
         tally = spot.tally(reference, state)
         moved = math.dist(self._place, body.centre) > _NEW_VIEW_M
         weight = min(tally.views, 4.0) ** 2 * tally.fill**2 * (1.0 if moved or self._rounds < 6 else 0.2)
@@ -104,6 +106,12 @@ class Review:
             _IDLE if body.filter.standing and self._rounds > 12 else _EAGER if unsure and self._rounds < 40 else _CALM
         )
         self.due = stamp + period * (1 + body.is_aircraft)
+
+    def _has_company(self, size: Array) -> bool:
+        """A known vehicle that still fits has not grown: the free shape has taken in a neighbour or a ghost."""
+        body, known = self._body, self._weight >= _MOST_WEIGHT and self._sureness >= _KNOWN
+        fits = bool(body.subtype) and body.fill > _STILL_FITS and not (body.tows or body.is_aircraft)
+        return known and fits and bool(size[0] > _SIZE_FACTORS[0] * body.size[0])
 
     def _reference(self, spot: Spot, pose: Array, size: Array) -> tuple[Shell, Array, float]:
         body = self._body
