@@ -6,6 +6,7 @@ import numpy as np
 
 from avitrack_ros.activity.moment import Moment
 from avitrack_ros.activity.progress import OpenVisit, Progress
+from avitrack_ros.activity.things import Thing
 from avitrack_ros.activity.visits import Change, Visits
 from avitrack_ros.records.coverage import Cover, Coverage
 from avitrack_ros.records.event import Event
@@ -27,6 +28,7 @@ class Milestones:
         self._began: int | None = None
         self._given: set[str] | None = None
         """The A-CDM names used since on-block. None if the turnaround's beginning was not seen."""
+        self._departed: Thing | None = None
 
     def set_rules(self, rules: Rules) -> None:
         """A changed rule keeps its visits, unless it is now about something else."""
@@ -41,10 +43,12 @@ class Milestones:
         once_empty = self._note_bare_ground(moment)
         for change in self._blocks.update(moment, once_empty):
             self._given = set() if change.when == "arrives" else None
+            self._departed = change.thing if change.when == "departs" else None
+        off_block = self._departed is not None and self._departed is moment.aircraft
         return [
             self._event(name, visits.rule, change)
             for name, visits in self._visits.items()
-            for change in visits.update(moment, once_empty)
+            for change in visits.update(moment, once_empty, off_block)
             if change.when == visits.rule.when
         ]
 

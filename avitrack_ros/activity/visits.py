@@ -49,8 +49,8 @@ class Visits:
         self._leaving: dict[Thing, int] = {}
         self._vacated: dict[complex, int] = {}
 
-    def update(self, moment: Moment, once_empty: Coverage) -> Iterator[Change]:
-        """`once_empty` is covered wherever the ground has ever been seen bare."""
+    def update(self, moment: Moment, once_empty: Coverage, off_block: bool = False) -> Iterator[Change]:
+        """`once_empty` is covered wherever the ground has ever been seen bare. An aircraft off block is not served."""
         things = [thing for thing in moment.things.values() if thing.is_one_of(self.rule.who)]
         self._leaving = {
             thing: since
@@ -66,7 +66,7 @@ class Visits:
                     self._vacated[visit.place] = moment.stamp
                 yield change
         self.open = [visit for visit in self.open if seconds(moment.stamp - visit.thing.heard) < _FORGOTTEN_S]
-        for thing in things:
+        for thing in () if off_block and self._attached else things:
             movement = thing.movement
             if movement.rest is not None and movement.steady and self._has_arrived(thing, moment):
                 self.open.append(Visit(thing, movement.rest, movement.since))

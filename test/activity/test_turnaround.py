@@ -67,11 +67,15 @@ def test_what_happens_while_the_cameras_are_out_is_not_observed(turnaround):
     assert all(seconds(event.stamp) > true[name] for name, event in events.items())
 
 
-def test_the_ghost_that_a_vehicle_leaves_in_its_place_does_not_arrive(turnaround):
+@pytest.mark.parametrize(
+    ("departure", "left", "seen_as"),
+    [("tanker_departed", "tanker", "tanker"), ("pushback_departed", "pushback_tractor", "belt_loader")],
+)
+def test_the_ghost_that_a_vehicle_leaves_in_its_place_does_not_arrive(turnaround, departure, left, seen_as):
     site, true, scenes = turnaround
-    left_s = true["pushback_departed"]
+    left_s = true[departure]
     before = next(scene for scene in scenes if seconds(scene.tracks.stamp) > left_s - 1)
-    (ghost,) = (replace(track, id=999) for track in before.tracks.tracks if track.subtype == "pushback_tractor")
+    (ghost,) = (replace(track, id=999, subtype=seen_as) for track in before.tracks.tracks if track.subtype == left)
 
     def haunted(scene):
         stamp = scene.tracks.stamp
