@@ -16,7 +16,7 @@ from avitrack_ros.records.scene import Scene
 from avitrack_ros.records.stamps import seconds
 from avitrack_ros.site.loading import load_site
 
-RUNS = [("turnaround", seed) for seed in (0, 1, 5, 9, 10, 11, 12)] + [("incursions", seed) for seed in (0, 9)]
+RUNS = [("turnaround", seed) for seed in (0, 1, 5, *range(9, 17))] + [("incursions", seed) for seed in (0, 9)]
 
 
 def row(data: Path, out: Path, results: Iterable[object], offline: OfflineRun) -> list[object]:
