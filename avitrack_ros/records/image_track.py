@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from avitrack_ros.arrays import Array
+from avitrack_ros.records.detector_result import DetectorResult
 from avitrack_ros.records.hypothesis import Crop, Hypothesis
 from avitrack_ros.records.silhouette import Silhouette
 from avitrack_ros.records.view import View
@@ -50,3 +51,5 @@ class ImageTrack:
 class ImageTracks:
     view: View
     tracks: tuple[ImageTrack, ...]
+    detector_results: tuple[DetectorResult, ...] = ()
+    """Those that came due with this frame. Each is carried once."""

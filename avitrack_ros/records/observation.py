@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from avitrack_ros.arrays import Array
+from avitrack_ros.records.detector_result import DetectorResult
 from avitrack_ros.records.hypothesis import Hypothesis
 from avitrack_ros.records.image_track import GroundState, ImageTrack
 from avitrack_ros.records.view import View
@@ -26,6 +27,8 @@ class Observations:
 
     view: View
     observations: tuple[Observation, ...]
+    detector_results: tuple[DetectorResult, ...] = ()
+    """Those that came due with this frame. Each is carried once."""
 
 
 @dataclass(frozen=True, eq=False)
