@@ -10,6 +10,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from avitrack_ros.kernel_cache import KernelCache
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
@@ -36,12 +38,14 @@ def pixel_kernel(function: _Function) -> _Function:
 def _compiled(function: _Function, **options: Any) -> _Function:
     """numba caches beside the source, or else in the home folder, and raises if it may write to neither."""
     options |= {"nogil": True, "error_model": "numpy"}
-    with suppress(RuntimeError):
-        return cast(_Function, numba.njit(cache=True, **options)(function))
-    with suppress(RuntimeError, OSError):
-        vars(numba.config)["CACHE_DIR"] = os.environ["NUMBA_CACHE_DIR"] = str(_private_folder())
-        return cast(_Function, numba.njit(cache=True, **options)(function))
-    return cast(_Function, numba.njit(**options)(function))
+    dispatcher: Any = numba.njit(**options)(function)
+    try:
+        dispatcher._cache = KernelCache(function, dispatcher)
+    except RuntimeError:
+        with suppress(RuntimeError, OSError):
+            vars(numba.config)["CACHE_DIR"] = os.environ["NUMBA_CACHE_DIR"] = str(_private_folder())
+            dispatcher._cache = KernelCache(function, dispatcher)
+    return cast(_Function, dispatcher)
 
 
 def _private_folder() -> Path:
