@@ -18,6 +18,10 @@ class InputError(Exception):
         return ": ".join(without_passwords(part) for part in (self.file, self.place, self.cause) if part)
 
 
+class DetectorUnavailable(InputError):
+    """The default detector's model cannot be had. The message gives the cause and the remedy."""
+
+
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """A clause that names the nearest choice, if one is near, and all that are on offer."""
     offered = sorted(choices)

@@ -26,6 +26,7 @@ COMMANDS = {
     "models": "list, show and add facet models",
     "textures": "learn a model's textures from frames and a pose",
     "learn": "learn a site's categories, typical velocities or normal paths",
+    "detector": "install the default detector's model, from its hub or from a folder",
     "plugins": "list the roles, plugins and settings",
 }
 """Each is a module beside this one, which is imported only when it is chosen."""

@@ -1,0 +1,1 @@
+"""The default detector: DETR with a ResNet-50 backbone, built from its published weights without PyTorch."""
