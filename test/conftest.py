@@ -9,6 +9,18 @@ from staging import site_of
 from streams import RtspServer
 
 from avitrack_ros.pipeline.warm_up import warm_up
+from avitrack_ros.site.loading import DETECTOR_VARIABLE
+
+os.environ[DETECTOR_VARIABLE] = "none"  # subprocesses inherit it
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_protocol(item):
+    """Only a test of accuracy, with its fixtures, has the default detector: no other downloads or runs a real model."""
+    with pytest.MonkeyPatch.context() as patch:
+        if item.get_closest_marker("accuracy"):
+            patch.delenv(DETECTOR_VARIABLE)
+        return (yield)
 
 
 def pytest_collection_finish(session):

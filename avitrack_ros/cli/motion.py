@@ -26,7 +26,7 @@ def run(arguments: argparse.Namespace) -> int:
     from avitrack_ros.pipeline.capture import Capture, open_source
     from avitrack_ros.site.loading import load_source
 
-    site = load_source(arguments.source, arguments.fps, arguments.overrides)
+    site = load_source(arguments.source, arguments.fps, [*arguments.overrides, "pipeline.detector.plugin=none"])
     camera = next(iter(site.cameras.values()))
     source, pipeline = open_source(site, camera), CameraPipeline(site, camera)
     if arguments.out.resolve() == arguments.source.resolve():

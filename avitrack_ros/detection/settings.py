@@ -1,6 +1,7 @@
 """When a detector looks, and what the built-in one is told about its model."""
 
-from typing import Literal
+from collections.abc import Mapping
+from typing import ClassVar, Literal
 
 from pydantic import field_validator
 
@@ -20,6 +21,19 @@ class DetectorSettings(Settings):
     interval: float = setting(5.0, "Time between pictures over the whole site; cameras take turns", "s", 0.1, 3600)
     delay: float = setting(3.0, "How long after its picture a result is applied", "s", 0, 600)
     sightings: int = setting(2, "How often something must be seen in one place to be reported as still", "", 2, 100)
+
+
+class BudgetSettings(DetectorSettings):
+    """A detector that extends this runs at whatever size it is given, and gets crops instead of whole frames."""
+
+    for_bare_video: ClassVar[Mapping[str, object]] = {"budget": 810_000, "look": 410_000, "delay": 0.0, "interval": 0.1}
+
+    interval: float = setting(0.5, "Least time between looks over the whole site; cameras take turns", "s", 0.1, 3600)
+    delay: float = setting(0.5, "How long after its picture a result is applied", "s", 0, 600)
+    sightings: int = setting(3, "How often something must be seen in one place to be reported as still", "", 2, 100)
+    budget: int = setting(260_000, "What the whole site may examine in each second of footage", "pixels", 1000, 10**9)
+    look: int = setting(260_000, "The most that one look takes of the budget", "pixels", 128 * 128, 2048 * 2048)
+    sure_score: float = setting(0.9, "A lower score neither votes nor starts an image track", "", 0, 1)
 
 
 class OnnxSettings(DetectorSettings):

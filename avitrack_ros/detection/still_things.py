@@ -1,6 +1,6 @@
 """What a detector keeps finding in one place where no track is: it was there before the background was learned."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -49,8 +49,15 @@ class StillThings:
         self._things: list[_Thing] = []
         self._known: set[int] = set()
 
-    def examine(self, stamp: int, found: Sequence[Spotted], tracks: Sequence[ImageTrack], model: Camera | None) -> None:
-        """All of one frame."""
+    def examine(
+        self,
+        stamp: int,
+        found: Sequence[Spotted],
+        tracks: Sequence[ImageTrack],
+        model: Camera | None,
+        was_examined: Callable[[Array], bool] = lambda box: True,
+    ) -> None:
+        """All of one frame. A thing is missed only where `was_examined` says so of its box."""
         shift = self._shift(model)
         loose = [replace(one, box=one.box - shift) for one in untracked(found, tracks)]
         matches = dict(pairs([thing.spotted.box for thing in self._things], [one.box for one in loose], _SAME_THING))
@@ -62,7 +69,7 @@ class StillThings:
             elif row in matches and thing.is_seen_in(loose[matches[row]]):
                 taken.add(matches[row])
                 self._confirm(thing, loose[matches[row]])
-            else:
+            elif was_examined(thing.spotted.box + shift):
                 there = replace(thing.spotted, box=thing.spotted.box + shift)
                 hidden = thing.track and row not in tracked and is_covered(there, tracks)
                 thing.doubt += _HIDDEN if hidden else _MISSED

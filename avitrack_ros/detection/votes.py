@@ -1,6 +1,6 @@
 """What a detector has said of each image track's category."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from avitrack_ros.arrays import Array
@@ -23,9 +23,10 @@ class Votes:
         self._tallies: dict[int, Array] = {}
         self._areas: dict[int, float] = {}
 
-    def count(self, found: Sequence[Spotted], tracks: Sequence[ImageTrack]) -> None:
-        """Both are of one frame."""
-        self._tallies = {n: _KEPT * tally for n, tally in self._tallies.items() if _KEPT * tally.sum() > _FORGOTTEN}
+    def count(self, found: Sequence[Spotted], tracks: Sequence[ImageTrack], unseen: Collection[int] = ()) -> None:
+        """Both are of one frame. The votes for the `unseen` tracks, at which the detector did not look, do not fade."""
+        faded = {number: tally if number in unseen else _KEPT * tally for number, tally in self._tallies.items()}
+        self._tallies = {number: tally for number, tally in faded.items() if tally.sum() > _FORGOTTEN}
         self._areas = {number: self._areas[number] for number in self._tallies}
         for row, column in pairs([one.box for one in found], [track.box for track in tracks]):
             if not tracks[column].presumed:

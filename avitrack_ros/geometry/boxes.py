@@ -40,6 +40,12 @@ def grown(box: Array, by: float | Array) -> Array:
     return np.concatenate([box[:2] - by, box[2:] + 2 * by])
 
 
+def clipped(box: Array, size: Size) -> Array:
+    """The part of one box, or of each of many, that lies in the picture."""
+    near, far = box[..., :2].clip(0, size), (box[..., :2] + box[..., 2:]).clip(0, size)
+    return np.concatenate([near, far - near], axis=-1)
+
+
 def margin(box: Array, size: Size) -> float:
     """How far a box is from the picture's nearest border; negative if it reaches beyond."""
     left, top, width, height = box.tolist()

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from avitrack_ros.records.detector_status import DetectorStatus
+
 FORMAT_VERSION = 1
 
 
@@ -23,6 +25,8 @@ class Summary:
     latency_ms_p99: float | None = None
     complete: bool = False
     """False if the run was interrupted."""
+    detectors: Mapping[str, DetectorStatus] = field(default_factory=dict)
+    """By camera, for those that were to have one."""
 
     def as_json(self) -> dict[str, Any]:
         def per_frame(spent_s: float) -> float:
@@ -40,4 +44,11 @@ class Summary:
             "decode_ms_per_frame": per_frame(decode_s),
             "latency_ms_p99": self.latency_ms_p99,
             "stage_ms_per_frame": {k: per_frame(v) for k, v in sorted(self.stage_cpu_s.items()) if k != "decode"},
+            "detector": self._what_ran(),
+            "detector_unavailable": "; ".join(sorted({s.unavailable for s in self.detectors.values()} - {""})) or None,
         }
+
+    def _what_ran(self) -> str:
+        running = (status for status in self.detectors.values() if not status.unavailable)
+        names = {": ".join(filter(None, (status.plugin, status.description))) for status in running}
+        return "; ".join(sorted(names)) or "none"

@@ -1,5 +1,6 @@
 """The tracker stage: one camera's frames or detections in, its image tracks out."""
 
+import warnings
 from collections import deque
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
@@ -9,6 +10,8 @@ from statistics import median_low
 import numpy as np
 
 from avitrack_ros.arrays import Array, Mask, Size
+from avitrack_ros.camera.detector_loading import DetectorLoader
+from avitrack_ros.camera.detector_stage import DetectorStage
 from avitrack_ros.geometry import boxes
 from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.geometry.polygons import distance_inside
@@ -18,7 +21,6 @@ from avitrack_ros.pipeline.levelling import Levelling
 from avitrack_ros.pipeline.memory import Memory
 from avitrack_ros.pipeline.meter import Meter
 from avitrack_ros.pipeline.picture_tracking import PictureTracking, Tracked
-from avitrack_ros.pipeline.spotting import Spotting
 from avitrack_ros.pipeline.verification import Verification
 from avitrack_ros.plugins.context import CameraContext
 from avitrack_ros.plugins.roles import BoxTracker
@@ -39,11 +41,19 @@ class CameraPipeline:
     """Starts afresh when the picture changes size or calibration, when time jumps back, and after `reset`."""
 
     def __init__(
-        self, site: Site, camera: SiteCamera, meter: Meter | None = None, patient: bool = True, resumed: bool = False
+        self,
+        site: Site,
+        camera: SiteCamera,
+        meter: Meter | None = None,
+        patient: bool = True,
+        resumed: bool = False,
+        detectors: DetectorLoader | None = None,
     ) -> None:
         """A `resumed` camera has run before, so the site's `starts_empty` no longer holds."""
         self._patient, self._empty = patient, site.file.starts_empty and not resumed
         self._memory: Memory | None = None
+        self._detectors = detectors or DetectorLoader(lambda warning: warnings.warn(warning, stacklevel=1))
+        self._detector: DetectorStage | None = None
         self.declarations: Sequence[Declaration] = ()
         self.recalled: bool | None = None
         """Whether the view has confirmed what `recall` was given. None until that is known."""
@@ -106,7 +116,7 @@ class CameraPipeline:
             background = self._pictures.background if self._pictures else None
             verified = self._verification.update(frame.stamp, tracked.tracks, model, state, background)
         view = View(context.name, frame.stamp, frame.index, frame.size, period, model, state, self._resets, verified)
-        return ImageTracks(view, tuple(tracked.tracks))
+        return ImageTracks(view, tuple(tracked.tracks), tracked.detector_results)
 
     def mask(self) -> Mask | None:
         """The foreground of the latest frame, if that was a picture."""
@@ -143,7 +153,8 @@ class CameraPipeline:
     def _track_picture(self, frame: Frame, context: CameraContext) -> Tracked:
         if self._pictures is None:
             self._pictures = PictureTracking(self._camera, context, self._meter, self._empty, self._memory)
-            self._spotting = Spotting(self._camera, context, self._meter)
+            if "detector" in self._camera.plugins:
+                self._detector = DetectorStage(self._camera, context, self._meter.timing, self._detectors)
             self._cropping, self._levelling = Cropping(self._camera, context), Levelling()
         frame = self._levelling.apply(frame)
         memory, self._memory = self._memory, None  # it is not tried again if it makes a stage raise
@@ -153,8 +164,11 @@ class CameraPipeline:
             self.recalled = tracked.recalled is not None
             if self._verification and tracked.recalled is not None:
                 self._verification.restore(memory.verified, tracked.recalled)
-        tracks = self._spotting.update(frame, tracked.tracks, tracked.model)
-        return replace(tracked, tracks=self._cropping.attach(frame, tracks, tracked.model))
+        if self._detector:
+            usable = tracked.state == CameraState.OK
+            tracks, results = self._detector.update(frame, tracked.tracks, tracked.model, usable)
+            tracked = replace(tracked, tracks=tracks, detector_results=results)
+        return replace(tracked, tracks=self._cropping.attach(frame, tracked.tracks, tracked.model))
 
     def _track_boxes(self, detections: Detections, context: CameraContext) -> Sequence[ImageTrack]:
         tracker: BoxTracker = self._boxes or self._camera.plugins["box_tracker"].build(context)

@@ -2,11 +2,13 @@
 
 import heapq
 import os
+import sys
 import time
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 from avitrack_ros.arrays import Size
+from avitrack_ros.camera.detector_loading import DetectorLoader
 from avitrack_ros.output.summary import Summary
 from avitrack_ros.pipeline.camera import CameraPipeline
 from avitrack_ros.pipeline.capture import Capture, open_source
@@ -32,10 +34,11 @@ _SNAPSHOTS = 30 + 3 * _BATCH  # a camera works ahead of the events
 
 
 class _CameraRun:
-    def __init__(self, site: Site, camera: SiteCamera, meter: Meter, span: Span) -> None:
+    def __init__(self, site: Site, camera: SiteCamera, meter: Meter, span: Span, detectors: DetectorLoader) -> None:
         self.source, self._meter = open_source(site, camera, span), meter
         self._frames = Capture(camera).frames(self.source, span)
-        self._pipeline, self.recogniser = CameraPipeline(site, camera, meter), Recogniser(site, camera, meter)
+        self._pipeline = CameraPipeline(site, camera, meter, detectors=detectors)
+        self.recogniser = Recogniser(site, camera, meter)
         self.skipped, self.snapshots = 0, Snapshots(_SNAPSHOTS)
 
     def steps(self) -> list[_Step]:
@@ -57,11 +60,16 @@ class _CameraRun:
 
 
 class OfflineRun:
-    """Opens every source when it is made, so that bad input shows before anything is written."""
+    """Opens every source and detector when it is made, so that bad input shows before anything is written."""
 
     def __init__(self, site: Site, span: Span = ALWAYS, start: int = 0) -> None:
         self._meter = Meter()
-        self._cameras = {name: _CameraRun(site, camera, self._meter, span) for name, camera in site.cameras.items()}
+        self._detectors = DetectorLoader(lambda warning: print(f"avitrack: warning: {warning}", file=sys.stderr))
+        self._cameras = {
+            name: _CameraRun(site, camera, self._meter, span, self._detectors) for name, camera in site.cameras.items()
+        }
+        for camera in site.cameras.values():
+            self._detectors.prepare(site, camera)
         self._synchroniser, self._fusion = Synchroniser(site.cameras), build_fusion(site)
         self._surveying, self._watching = Surveying(site), Watching(site, start)
         self._frames, self._start_s, self._complete = 0, time.process_time(), False
@@ -113,6 +121,7 @@ class OfflineRun:
             cpu_s=time.process_time() - self._start_s,
             stage_cpu_s=self._meter.spent_s(),
             complete=self._complete,
+            detectors=self._detectors.statuses,
         )
 
     def _fuse(self, instant: Instant) -> Tracks:

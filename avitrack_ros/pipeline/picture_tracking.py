@@ -21,6 +21,7 @@ from avitrack_ros.pipeline.segmentation import Segmentation, Segmented
 from avitrack_ros.plugins.context import CameraContext
 from avitrack_ros.plugins.roles import Tracker
 from avitrack_ros.records.declaration import Declaration
+from avitrack_ros.records.detector_result import DetectorResult
 from avitrack_ros.records.frame import Frame
 from avitrack_ros.records.image_track import ImageTrack
 from avitrack_ros.records.stamps import seconds
@@ -40,6 +41,7 @@ class Tracked:
     state: CameraState
     recalled: Mask | None = None
     """In the one frame that confirms a saved view: where that no longer holds, over the whole calibrated view."""
+    detector_results: tuple[DetectorResult, ...] = ()
 
 
 class PictureTracking:

@@ -38,7 +38,7 @@ class Recogniser:
             self._plugins = chosen["classifier"].build(context), chosen["localiser"].build(context)
             self._resets, self._fitting = view.resets, None
         if view.model is None or not tracks.tracks:
-            return Observations(view, ())
+            return Observations(view, (), tracks.detector_results)
         with self._meter.timing("recognition"):
             bare = [replace(track, crop=None) if track.crop else track for track in tracks.tracks]
             seen = self._measured(
@@ -49,10 +49,10 @@ class Recogniser:
         if self._fitting is None and any(track.crop for track in tracks.tracks):
             self._fitting = Fitting(chosen["fitter"], self.context(view), self._meter)
         if self._fitting is None:
-            return Observations(view, tuple(seen))
+            return Observations(view, tuple(seen), tracks.detector_results)
         fitted, late = self._fitting.update(tracks, seen)
         self.late += late
-        return Observations(view, tuple(fitted))
+        return Observations(view, tuple(fitted), tracks.detector_results)
 
     def context(self, view: View) -> CameraContext:
         """What this stage's plugins are made with."""

@@ -97,7 +97,8 @@ def _fit_once(recogniser: Recogniser, camera: SiteCamera, model: Camera) -> None
 
 def _placed(camera: SiteCamera, name: str, model: Camera) -> SiteCamera:
     entry = camera.entry.model_copy(update={"ignore": (), "privacy": ()})
-    return replace(camera, name=name, calibration=Calibration.of(model), entry=entry)
+    plugins = {role: choice for role, choice in camera.plugins.items() if role != "detector"}  # it has no kernels
+    return replace(camera, name=name, calibration=Calibration.of(model), entry=entry, plugins=plugins)
 
 
 def _frame(model: Camera, index: int, as_boxes: bool) -> Frame | Detections:

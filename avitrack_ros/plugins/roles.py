@@ -83,6 +83,13 @@ class Detector(Protocol):
         """What one picture shows, whether or not it moves. It is called on a thread of its own."""
 
 
+@runtime_checkable
+class Described(Protocol):
+    """A detector with this attribute has it recorded in `summary.json`."""
+
+    description: str
+
+
 class Association(Protocol):
     def weigh(self, distances: Array, log_likelihoods: Array) -> Array:
         """How much each of one camera's observations (columns) belongs to each track (rows), from 0 to 1.
@@ -117,7 +124,13 @@ class Role:
     default: str
     per_camera: bool
     purpose: str
+    released_default: str = ""
+    """An earlier default. A site that names no plugin keeps it by giving one of its settings."""
+    released_parts: tuple[str, ...] = ()
+    """Roles that only the earlier default uses, so that a site keeps it by configuring one of them too."""
 
+
+NO_DETECTOR = "none"
 
 ROLES = {
     role.name: role
@@ -130,9 +143,17 @@ ROLES = {
         Role("localiser", "locate", "ground_plane", True, "places image tracks on the ground"),
         Role("fitter", "fit", "facets", True, "says which type a vehicle is, and how exactly it stands"),
         Role("search", "maximise", "simplex", True, "looks for the pose at which a model fits best"),
-        Role("detector", "detect", "", True, "finds objects in a still picture; none unless one is named"),
+        Role("detector", "detect", "detr", True, "finds objects in a still picture; the plugin 'none' turns it off"),
         Role("association", "weigh", "nearest", False, "gives observations to tracks"),
-        Role("fusion", "update", "kalman", False, "turns all cameras' observations into ground tracks"),
+        Role(
+            "fusion",
+            "update",
+            "kalman",
+            False,
+            "turns all cameras' observations into ground tracks",
+            released_default="kalman",
+            released_parts=("association",),
+        ),
         Role("paths", "judge", "factorisation", False, "raises an alert for an unusual path"),
     )
 }

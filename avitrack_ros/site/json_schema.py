@@ -4,7 +4,7 @@ from contextlib import suppress
 from typing import Any
 
 from avitrack_ros.plugins import registry
-from avitrack_ros.plugins.roles import ROLES, Role
+from avitrack_ros.plugins.roles import NO_DETECTOR, ROLES, Role
 from avitrack_ros.site.schema import SiteFile
 
 
@@ -25,4 +25,6 @@ def _role_schema(role: Role) -> dict[str, Any]:
         with suppress(registry.PluginError):
             option = registry.load(role.name, name).Settings.model_json_schema()
             options.append(option | {"title": name, "properties": {"plugin": {"const": name}} | option["properties"]})
+    if role.name == "detector":
+        options.append({"title": NO_DETECTOR, "properties": {"plugin": {"const": NO_DETECTOR}}, "required": ["plugin"]})
     return {"description": role.purpose, "anyOf": options}

@@ -1,9 +1,10 @@
 """From a site file to a `Site`. Whatever can be wrong without opening a source is found here."""
 
 import codecs
+import os
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ import numpy as np
 from avitrack_ros.errors import InputError, suggestion
 from avitrack_ros.geometry.calibration import Calibration, file_and_camera, read_calibration
 from avitrack_ros.plugins import registry
-from avitrack_ros.plugins.roles import ROLES
+from avitrack_ros.plugins.roles import NO_DETECTOR, ROLES, Role
 from avitrack_ros.site.document import Document, Key
 from avitrack_ros.site.library import site_library
 from avitrack_ros.site.poses import pose_fault
@@ -25,6 +26,8 @@ from avitrack_ros.site.validation import validated
 
 _Layer = tuple[Key, Pipeline]
 _SITE_SUFFIXES = (".yaml", ".yml", ".json")
+DETECTOR_VARIABLE = "AVITRACK_DETECTOR"
+"""The environment variable that names the detector of every site that names none."""
 
 
 def load_site(path: Path, overrides: Sequence[str] = ()) -> Site:
@@ -46,7 +49,21 @@ def load_source(path: Path, fps: float | None = None, overrides: Sequence[str] =
     if path.suffix.lower() in _SITE_SUFFIXES:
         raise InputError(path, "", "looks like a site file, where a video or a folder of images is needed")
     camera = {"source": str(path.absolute())} | ({} if fps is None else {"fps": fps})
-    return site_from(Document(path, {"cameras": {camera_name(path): camera}}), overrides)
+    site = site_from(Document(path, {"cameras": {camera_name(path): camera}}), overrides)
+    cameras = {
+        name: replace(one, plugins={role: _for_bare_video(choice) for role, choice in one.plugins.items()})
+        for name, one in site.cameras.items()
+    }
+    return replace(site, cameras=cameras)
+
+
+def default_plugin(role: Role, settings: Collection[str], roles: Collection[str]) -> str:
+    """The plugin of a site that names none for a role, but gives these settings of it and configures these roles."""
+    if role.released_default and (settings or roles):
+        released = registry.load(role.name, role.released_default).Settings.model_fields
+        if set(settings) & set(released) or set(roles) & set(role.released_parts):
+            return role.released_default
+    return role.default
 
 
 def camera_name(path: Path) -> str:
@@ -68,8 +85,12 @@ def site_from(document: Document, overrides: Sequence[str] = ()) -> Site:
         raise document.error(("cameras",), "two names differ only in case, which some file systems cannot tell apart")
     shared: _Layer = (("pipeline",), file.pipeline)
     _check_roles(document, shared, list(ROLES))
-    chosen = {name: _camera(document, file, name, shared) for name in sorted(file.cameras)}
-    plugins = {r.name: _choose(document, r.name, r.default, [shared]) for r in ROLES.values() if not r.per_camera}
+    chosen = _taking_turns({name: _camera(document, file, name, shared) for name in sorted(file.cameras)})
+    plugins = {
+        role.name: _choose(document, role.name, _default(role, [shared]), [shared])
+        for role in ROLES.values()
+        if not role.per_camera
+    }
     folder = document.existing(("models",), file.models) if file.models else None
     shapes = site_library(document, file, folder)
     if file.mqtt and file.mqtt.ca_file:
@@ -83,12 +104,13 @@ def site_from(document: Document, overrides: Sequence[str] = ()) -> Site:
 def _camera(document: Document, file: SiteFile, name: str, shared: _Layer) -> SiteCamera:
     key, entry = ("cameras", name), file.cameras[name]
     own: _Layer = ((*key, "pipeline"), entry.pipeline)
-    defaults = {role.name: role.default for role in ROLES.values() if role.per_camera}
+    defaults = {role.name: _default(role, [shared, own]) for role in ROLES.values() if role.per_camera}
     _check_roles(document, own, list(defaults))
     location, defaults["source"] = source_of(document, file, key, entry)
-    named = {role for _, pipeline in (shared, own) for role in pipeline if "plugin" in pipeline[role]} - {"source"}
-    used = {role: default for role, default in defaults.items() if default or role in named}
+    used = {role: default for role, default in defaults.items() if default and role != "detector"}
     plugins = {role: _choose(document, role, default, [shared, own]) for role, default in used.items()}
+    if (detector := _detector(document, [shared, own])) and not entry.detections:
+        plugins["detector"] = detector
     calibration = _calibration(document, key, entry)
     for role, choice in plugins.items() if not (calibration or entry.camera_info or entry.detections) else ():
         if getattr(choice.plugin, "needs_calibration", False):
@@ -102,6 +124,45 @@ def _camera(document: Document, file: SiteFile, name: str, shared: _Layer) -> Si
     if calibration and calibration.rvec is None:
         return SiteCamera(name, entry, location, None, plugins, lens=calibration)
     return SiteCamera(name, entry, location, calibration, plugins)
+
+
+def _default(role: Role, layers: Sequence[_Layer]) -> str:
+    sections = [pipeline.get(role.name, {}) for _, pipeline in layers]
+    configured = [name for _, pipeline in layers for name, section in pipeline.items() if section]
+    if "plugin" in sections[0]:
+        return role.default
+    return default_plugin(role, [key for section in sections if "plugin" not in section for key in section], configured)
+
+
+def _detector(document: Document, layers: Sequence[_Layer]) -> registry.Choice | None:
+    """None if the last layer that names a plugin names 'none'. Settings beside that name are then passed over."""
+    default = os.environ.get(DETECTOR_VARIABLE) or ROLES["detector"].default
+    if default not in (offered := [NO_DETECTOR, *registry.names("detector")]):
+        raise InputError(DETECTOR_VARIABLE, "", f"there is no detector '{default}'; {suggestion(default, offered)}")
+    sections = [pipeline.get("detector", {}) for _, pipeline in layers]
+    if default != NO_DETECTOR and "plugin" not in sections[0]:
+        # Without a plugin's name, settings that only `onnx` has have always been passed over, and nothing has run.
+        given = {key for section in sections if "plugin" not in section for key in section}
+        unknown = given - set(registry.load("detector", default).Settings.model_fields) if given else given
+        if unknown and unknown <= set(registry.load("detector", "onnx").Settings.model_fields):
+            default = NO_DETECTOR
+    name, kept = default, list[_Layer]()
+    for layer, section in zip(layers, sections, strict=True):
+        name = str(section.get("plugin", name))
+        kept = [] if name == NO_DETECTOR else [*kept, layer]
+    return _choose(document, "detector", default, kept) if kept else None
+
+
+def _taking_turns(cameras: dict[str, SiteCamera]) -> dict[str, SiteCamera]:
+    sharing = [name for name, camera in cameras.items() if "detector" in camera.plugins]
+    turns = {name: replace(cameras[name], detector_turn=(turn, len(sharing))) for turn, name in enumerate(sharing)}
+    return cameras | turns
+
+
+def _for_bare_video(choice: registry.Choice) -> registry.Choice:
+    settings = choice.settings
+    unset = {name: value for name, value in settings.for_bare_video.items() if name not in settings.model_fields_set}
+    return replace(choice, settings=settings.model_copy(update=unset))
 
 
 def _calibration(document: Document, camera_key: Key, entry: CameraEntry) -> Calibration | None:

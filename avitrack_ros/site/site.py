@@ -25,6 +25,8 @@ class SiteCamera:
     """By role. A camera on a topic has no `source`."""
     lens: Calibration | None = None
     """Instead of `calibration`, where the file has no pose and that is to come from tf."""
+    detector_turn: tuple[int, int] = (0, 1)
+    """Its place among the cameras that share the detector's budget, and how many they are."""
 
     @property
     def topic(self) -> str | None:

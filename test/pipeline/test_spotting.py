@@ -10,6 +10,7 @@ from scenes import SIZE, figure_box, floor
 from staging import CAMERA, site_of, watch
 from tiny_detectors import GREEN, RED, painted, write_model
 
+from avitrack_ros.camera.detector_loading import WORKER
 from avitrack_ros.cli.main import main
 from avitrack_ros.detection.onnx_detector import OnnxDetector
 from avitrack_ros.errors import InputError
@@ -146,7 +147,7 @@ def test_cameras_take_turns_on_one_thread(chosen, monkeypatch):
         looks.append((seconds(frame.stamp), threading.current_thread()))
         return detect(detector, frame)
 
-    spotting._WORKER.submit(int).result()  # other tests leave pictures with it
+    WORKER.submit(int).result()  # other tests leave pictures with it
     monkeypatch.setattr(OnnxDetector, "detect", noting)
     for name in ("cam0", "cam1", "cam2"):
         play(stage(chosen, name, (CAMERA,) * 3), 15.75, van, from_s=10)
@@ -158,11 +159,11 @@ def test_cameras_take_turns_on_one_thread(chosen, monkeypatch):
 def test_live_tracking_goes_on_while_the_detector_is_busy_and_applies_its_result_late(chosen):
     live, busy = stage(chosen, patient=False), threading.Event()
     scene = (lambda t: [(RED, PERSON)], lambda t: [track(PERSON)])
-    spotting._WORKER.submit(busy.wait, 30)
+    WORKER.submit(busy.wait, 30)
     waiting = play(live, 3, *scene)
     busy.set()
     assert all(tracks[0].categories is None for tracks in waiting.values())
-    spotting._WORKER.submit(int).result()
+    WORKER.submit(int).result()
     assert likeliest(play(live, 3.25, *scene, from_s=3.25)[3.25][0].categories) == "person"
     assert live.late == 1
 

@@ -2,11 +2,11 @@
 
 from typing import Literal
 
-from avitrack_ros.detection.settings import DetectorSettings
+from avitrack_ros.detection.settings import BudgetSettings
 from avitrack_ros.plugins.settings import setting
 
 
-class DetrSettings(DetectorSettings):
+class DetrSettings(BudgetSettings):
     device: str = setting("cpu", "Where the network runs: cpu, or an accelerator that ONNX Runtime has, such as cuda")
     arithmetic: Literal["auto", "int8", "float32"] = setting(
         "auto", "The network's number format; auto is int8 on the cpu and float32 on an accelerator"

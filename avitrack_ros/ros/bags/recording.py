@@ -14,7 +14,7 @@ from avitrack_ros.errors import InputError
 from avitrack_ros.geometry.calibration import file_and_camera
 from avitrack_ros.output.folder import write_whole
 from avitrack_ros.plugins.registry import Choice, load
-from avitrack_ros.plugins.roles import ROLES
+from avitrack_ros.plugins.roles import NO_DETECTOR, ROLES
 from avitrack_ros.site.document import Document
 from avitrack_ros.site.rules import WrittenRules
 from avitrack_ros.site.site import Site
@@ -108,8 +108,9 @@ def _keep_files(
     """Copies the files that plugins' settings name."""
     pipeline.pop("source", None)
     for role, section in pipeline.items():
-        name = chosen[role].name if role in chosen else section.get("plugin", ROLES[role].default)
-        for key in filter(section.get, load(role, name).Settings.files if name else ()):
+        choice = chosen.get(role) or site.plugins.get(role)
+        name = choice.name if choice else section.get("plugin", ROLES[role].default)
+        for key in filter(section.get, load(role, name).Settings.files if name not in ("", NO_DETECTOR) else ()):
             path = site.document.existing((), section[key])
             section[key] = f"{prefix}{role}.{key}{path.suffix}"
             shutil.copyfile(path, kept / section[key])
