@@ -15,6 +15,9 @@ from avitrack_ros.site.layout import Polygon
 MATCH = 0.5
 """The least similarity of a match."""
 _SAME_INSTANT_S = 0.05
+_PEDESTRIAN = 1
+_DISTRACTORS = (2, 7, 8, 12)
+"""MOT16's and MOT17's classes: a person on a vehicle, a static person, a distractor and a reflection."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,12 +63,26 @@ def on_the_ground(
 def in_the_picture(
     truth: Mapping[int, Sequence[BoxRow]], result: Mapping[int, Sequence[BoxRow]]
 ) -> Iterator[Comparison]:
-    """From the truth's first frame to its last, by intersection over union. Truth of confidence 0 is not scored."""
-    for frame in sorted(f for f in {*truth, *result} if min(truth) <= f <= max(truth)):
+    """By intersection over union, after the preprocessing of TrackEval's `MotChallenge2DBox`.
+
+    Truth of confidence 0 is dropped, so a result on it is false. Where truth has classes, only pedestrians are scored,
+    and a result on a distractor is dropped.
+    """
+    for frame in sorted({*truth, *result}):
         true, found = truth.get(frame, []), result.get(frame, [])
         similarity = boxes.overlaps(np.array([row.box for row in true]), np.array([row.box for row in found]))
-        scored, kept = np.array([row.confidence != 0 for row in true], bool), np.ones(len(found), bool)
-        yield _counted([str(row.id) for row in true], [str(row.id) for row in found], similarity, scored, kept)
+        scored = [i for i, row in enumerate(true) if row.confidence != 0 and row.mot_class in (None, _PEDESTRIAN)]
+        kept = sorted(set(range(len(found))) - _on_distractors(true, similarity))
+        yield Comparison(
+            [str(true[i].id) for i in scored], [str(found[i].id) for i in kept], similarity[scored][:, kept]
+        )
+
+
+def _on_distractors(truth: Sequence[BoxRow], similarity: Array) -> set[int]:
+    """The results that belong to a distractor, in the assignment with the greatest total overlap."""
+    score = np.where(similarity >= MATCH - np.finfo(float).eps, similarity, 0)
+    pairs = zip(*linear_sum_assignment(score, maximize=True), strict=True)
+    return {int(column) for row, column in pairs if score[row, column] and truth[row].mot_class in _DISTRACTORS}
 
 
 def _counted(truth_ids: list[str], result_ids: list[str], similarity: Array, scored: Array, kept: Array) -> Comparison:

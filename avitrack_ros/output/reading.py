@@ -12,6 +12,7 @@ from avitrack_ros.text_files import read_numbers, read_text
 
 _NEEDED = ("time", "id", "x", "y")
 _NUMBERS = ("time", "x", "y", "vx", "vy", "heading", "length", "width", "height")
+_MOT_CLASSES = range(1, 14)
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,8 @@ class BoxRow:
     id: int
     box: tuple[float, ...]
     confidence: float
+    mot_class: int | None = None
+    """The class in truth as MOT16 and later write it, with nine columns: 1 is a pedestrian."""
 
 
 def read_tracks(path: Path) -> dict[float, list[TrackRow]]:
@@ -66,7 +69,8 @@ def read_boxes(path: Path) -> dict[int, list[BoxRow]]:
     for line, values in read_numbers(path, 6):
         if not all(map(math.isfinite, values[:7])):
             raise InputError(path, f"line {line}", "holds a value that is not a finite number")
-        row = BoxRow(int(values[1]), tuple(values[2:6]), values[6] if len(values) > 6 else 1.0)
+        mot_class = int(values[7]) if len(values) == 9 and values[7] in _MOT_CLASSES else None
+        row = BoxRow(int(values[1]), tuple(values[2:6]), values[6] if len(values) > 6 else 1.0, mot_class)
         if by_frame[int(values[0])].setdefault(row.id, row) is not row:
             raise InputError(path, f"line {line}", f"gives id {row.id} a second time in frame {values[0]:g}")
     return {frame: list(rows.values()) for frame, rows in sorted(by_frame.items())}

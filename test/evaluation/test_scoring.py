@@ -51,11 +51,11 @@ def test_an_empty_result_scores_nothing_and_empty_truth_is_refused(truth, tmp_pa
         score_ground(empty, truth)
 
 
-def test_boxes_match_at_half_overlap_and_unscored_truth_is_set_aside(tmp_path):
+def test_boxes_match_at_half_overlap_and_a_result_on_unscored_truth_is_false(tmp_path):
     truth = write(tmp_path / "t.txt", [(1, 1, 0, 0, 30, 30, 1), (2, 1, 0, 0, 30, 30, 1), (2, 2, 90, 0, 9, 9, 0)], "")
     result = write(tmp_path / "r.txt", [(1, 1, 9, 0, 30, 30, 1), (2, 1, 11, 0, 30, 30, 1), (2, 2, 90, 0, 9, 9, 1)], "")
     scores = score_boxes(truth, result)
-    assert (scores["trdr"], scores["far"]) == (0.5, 0.5)
+    assert (scores["trdr"], scores["far"]) == pytest.approx((1 / 2, 2 / 3))
 
 
 @pytest.mark.parametrize(
