@@ -14,4 +14,4 @@ source install/setup.bash
 # From a copy, so that the sources and the Kilted messages among them are not importable.
 rm -rf launch rviz test
 cp -r "$checkout"/{launch,pyproject.toml,rviz,test} .
-pytest test/ros -m "not accuracy and not lengthy" "$@"
+pytest test/ros test/release/test_type_hashes.py -m "not accuracy and not lengthy" "$@"

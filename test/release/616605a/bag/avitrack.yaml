@@ -1,0 +1,3 @@
+version: 1
+namespace: /avitrack
+start: 0
