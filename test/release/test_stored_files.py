@@ -107,6 +107,7 @@ def test_fusion_takes_the_parked_body_back(released, overrides):
 def test_a_run_resumes_from_the_state_folder_and_the_parked_van_is_back(released, tmp_path):
     """The van never moves in these videos, and no detector runs, so only the saved state can tell of it."""
     words = ["run", released / "site/site.yaml", "--state", released / "state", "--out", tmp_path / "out"]
-    subprocess.run([sys.executable, "-m", "avitrack_ros.cli.main", *words, *set_flags(*LATER)], check=True, timeout=200)
+    words += set_flags(*LATER, "pipeline.detector.plugin=none")
+    subprocess.run([sys.executable, "-m", "avitrack_ros.cli.main", *words], check=True, timeout=200)
     assert not list((released / "state").glob("*.kept-*"))
     assert len(parked_vans(tmp_path / "out")) == 1
