@@ -8,6 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from avitrack_ros.camera.detector_loading import DetectorLoader
 from avitrack_ros.pipeline.pacing import Pacing
 from avitrack_ros.pipeline.warm_up import warm_up
 from avitrack_ros.records.frame import Frame
@@ -36,6 +37,7 @@ class Host:
         """By a topic's full name: who takes its records in memory, as a stamp and a function that gives the record."""
         self.site: Callable[[str, tuple[str, ...]], Site] = cache(_site)
         self.pacing = Pacing(self.pool.longest_wait_s)
+        self.detectors = DetectorLoader()
         self._warm = False
         self._finished_at: dict[str, float] = {}
 

@@ -10,8 +10,10 @@ from rclpy.exceptions import ParameterException
 from rclpy.node import Node
 
 from avitrack_ros.errors import InputError
-from avitrack_ros.plugins.registry import Choice
+from avitrack_ros.plugins.registry import Choice, load
+from avitrack_ros.plugins.roles import Role
 from avitrack_ros.plugins.settings import Declaration, Settings, declarations
+from avitrack_ros.site.site import Site
 
 Model = TypeVar("Model", bound=Settings)
 
@@ -45,6 +47,24 @@ def declare_plugin(node: Node, choice: Choice) -> Choice:
             node.get_name(), name, f"is chosen in the site file, or in 'overrides' as pipeline.{name}=NAME"
         )
     return replace(choice, settings=declare_settings(node, choice.settings, f"{choice.role}."))
+
+
+def is_kept_by_parameters(node: Node, role: Role, site: Site) -> bool:
+    """Whether the node was given parameters that were written for the role's released default, which the site lacks."""
+    if role.released_default in ("", site.plugins[role.name].name):
+        return False
+    names = [f"{role.name}.{name}" for name in load(role.name, role.released_default).Settings.model_fields]
+    for part in role.released_parts:
+        names += [f"{part}.{name}" for name in ("plugin", *type(site.plugins[part].settings).model_fields)]
+    named = _given(node, f"{role.name}.plugin")
+    return named == role.released_default or (named is None and any(_given(node, name) is not None for name in names))
+
+
+def _given(node: Node, name: str) -> Any:
+    """The value that the node was started with for a parameter that it has not declared, or None."""
+    value = node.declare_parameter(name, None, ParameterDescriptor(dynamic_typing=True)).value
+    node.undeclare_parameter(name)
+    return value
 
 
 def _is_native(value: Any) -> bool:

@@ -15,6 +15,8 @@ EVENTS = QoSProfile(depth=1000, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 ACROSS_HOSTS = QoSProfile(depth=16, reliability=ReliabilityPolicy.BEST_EFFORT)
 """For another machine's live frames. One that is sent again comes too late, and holds up those behind it meanwhile."""
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+ALL_LATCHED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+"""For a latched topic on which many nodes publish."""
 
 
 def stream(depth: int, lossless: bool) -> QoSProfile:

@@ -9,13 +9,16 @@ from scenes import ring_camera
 from tf2_msgs.msg import TFMessage
 
 from avitrack_ros.geometry.lens import Lens
+from avitrack_ros.records.detector_result import DetectorResult
 from avitrack_ros.records.frame import Detections, Frame
 from avitrack_ros.records.hypothesis import Crop, Hypothesis
 from avitrack_ros.records.image_track import GroundState, ImageTrack, ImageTracks
 from avitrack_ros.records.observation import Observation, Observations
 from avitrack_ros.records.silhouette import Silhouette
+from avitrack_ros.records.spotted import Spotted
 from avitrack_ros.records.track import FootprintPart, Track, Tracks, TrackState
 from avitrack_ros.records.view import CameraState, View
+from avitrack_ros.ros.conversion.detector import results_from, results_message
 from avitrack_ros.ros.conversion.frames import detections_from, detections_message, frame_from, frame_message
 from avitrack_ros.ros.conversion.image_tracks import image_tracks_from, image_tracks_message
 from avitrack_ros.ros.conversion.observations import observations_from, observations_message
@@ -76,6 +79,13 @@ def test_examples_leave_no_field_at_its_default(example):
 def test_round_trip_is_exact(record, there, back):
     message = there(record, "apron")
     assert_same(record, back(deserialize_message(serialize_message(message), type(message))))
+
+
+def test_a_detectors_results_come_back_exactly():
+    found = Spotted(random(4), 0.31, "aircraft")
+    results = (DetectorResult(STAMP - 5, random(4), 0.7, (found, found)), DetectorResult(0, random(4), 2.0, ()))
+    message = results_message(results, STAMP, "north_optical")
+    assert_same(results, results_from(deserialize_message(serialize_message(message), type(message))))
 
 
 def test_pose_and_twist_say_what_the_track_says():

@@ -20,6 +20,7 @@ from avitrack_ros.records.image_track import ImageTracks
 from avitrack_ros.records.observation import Instant, Observations
 from avitrack_ros.records.scene import Scene
 from avitrack_ros.records.stamps import ALWAYS, SECOND, Span, nanoseconds
+from avitrack_ros.ros.bags.detector_results import RecordedResults, recorded_statuses, shifted
 from avitrack_ros.ros.bags.kinds import decoded
 from avitrack_ros.ros.bags.reading import Bag
 from avitrack_ros.ros.bags.recording import VIDEOS, Recording
@@ -68,6 +69,7 @@ class ObservationRun:
 
     def __init__(self, recorded: Site, site: Site, recording: Recording, bag: Bag, span: Span) -> None:
         self._site, self._bag, self._span, self._meter = site, bag, span, Meter()
+        self._recording, self._detectors = recording, recorded_statuses(bag, recording)
         self._topics = [recording.topic(name, "observations") for name in site.cameras]
         self._recognisers = {
             name: Recogniser(site, camera, self._meter)
@@ -82,8 +84,10 @@ class ObservationRun:
     def results(self) -> Generator[ImageTracks | Scene | Event, None, None]:
         self._start_s, (first, last) = time.process_time(), self._span
         heard: dict[str, int] = {}
-        for at, seen in recorded_observations(self._bag, self._topics, (first - _LONGEST_DELAY, last + _LONGEST_DELAY)):
-            if not first <= (seen := self._changed(seen)).view.stamp <= last:
+        read = first - _LONGEST_DELAY, last + _LONGEST_DELAY
+        results = RecordedResults(self._bag, self._recording, self._site.cameras, read)
+        for at, seen in recorded_observations(self._bag, self._topics, read):
+            if not first <= (seen := self._changed(results.attached(at, seen))).view.stamp <= last:
                 continue
             self._frames += 1
             yield ImageTracks(seen.view, tuple(one.track for one in seen.observations))
@@ -103,17 +107,25 @@ class ObservationRun:
 
     def summary(self) -> Summary:
         cpu_s, stages = time.process_time() - self._start_s, self._meter.spent_s()
-        return Summary(self._frames, self._synchroniser.late, cpu_s=cpu_s, stage_cpu_s=stages, complete=self._complete)
+        return Summary(
+            self._frames,
+            self._synchroniser.late,
+            cpu_s=cpu_s,
+            stage_cpu_s=stages,
+            complete=self._complete,
+            detectors=self._detectors,
+        )
 
     def _changed(self, seen: Observations) -> Observations:
         if (camera := self._site.cameras.get(seen.view.camera)) is None:
             raise InputError(self._bag.path, seen.view.camera, "has observations, but is not in the recorded site")
-        view = replace(seen.view, stamp=seen.view.stamp + nanoseconds(camera.entry.time_offset))
+        seen = shifted(seen, nanoseconds(camera.entry.time_offset))
         if recogniser := self._recognisers.get(camera.name):
             fits = {one.track.id: one.hypotheses for one in seen.observations}
-            again = recogniser.observe(ImageTracks(view, tuple(one.track for one in seen.observations)))
-            return Observations(view, tuple(replace(one, hypotheses=fits[one.track.id]) for one in again.observations))
-        return replace(seen, view=view)
+            again = recogniser.observe(ImageTracks(seen.view, tuple(one.track for one in seen.observations)))
+            fitted = tuple(replace(one, hypotheses=fits[one.track.id]) for one in again.observations)
+            return replace(seen, observations=fitted)
+        return seen
 
     def _fuse(self, instants: Sequence[Instant]) -> Iterator[Scene | Event]:
         for instant in instants:

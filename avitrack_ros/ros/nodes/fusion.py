@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import count
@@ -16,16 +16,21 @@ from avitrack_ros.pipeline.camera_watch import CameraWatch
 from avitrack_ros.pipeline.fusing import build_fusion
 from avitrack_ros.pipeline.lasting_ids import LastingIds
 from avitrack_ros.pipeline.pacing import LONGEST_GAP
+from avitrack_ros.pipeline.result_join import ResultJoin
 from avitrack_ros.pipeline.standing_file import StandingFile
 from avitrack_ros.pipeline.surveying import Surveying
 from avitrack_ros.pipeline.synchroniser import Synchroniser
+from avitrack_ros.plugins.registry import Choice
+from avitrack_ros.plugins.roles import ROLES
+from avitrack_ros.records.detector_result import DetectorResult
 from avitrack_ros.records.observation import Instant, Observations
 from avitrack_ros.records.scene import Scene
 from avitrack_ros.records.stamps import seconds
 from avitrack_ros.records.view import CameraState
 from avitrack_ros.ros import qos
 from avitrack_ros.ros.conversion.coverage import coverage_message
-from avitrack_ros.ros.conversion.fields import header, time_message
+from avitrack_ros.ros.conversion.detector import results_from
+from avitrack_ros.ros.conversion.fields import header, stamp_of, time_message
 from avitrack_ros.ros.conversion.observations import observations_from
 from avitrack_ros.ros.conversion.scenes import scene_message
 from avitrack_ros.ros.conversion.tracks import correction_message, tracks_message
@@ -33,7 +38,7 @@ from avitrack_ros.ros.heartbeat import Published, camera_diagnostics, status_mes
 from avitrack_ros.ros.host import Host
 from avitrack_ros.ros.latency import LatencyHistogram
 from avitrack_ros.ros.nodes.stage import StageNode
-from avitrack_ros.ros.parameters import declare_plugin
+from avitrack_ros.ros.parameters import declare_plugin, is_kept_by_parameters
 from avitrack_ros.ros.plan import PlannedNode
 from avitrack_ros.site.site import Site
 from avitrack_ros.views.drawing import ID_DIGITS_SHOWN
@@ -62,10 +67,8 @@ class FusionNode(StageNode):
 
     def __init__(self, planned: PlannedNode, host: Host) -> None:
         super().__init__(planned, host)
-        plugins = {
-            **self.site.plugins,
-            **{r: declare_plugin(self, self.site.plugins[r]) for r in ("association", "fusion")},
-        }
+        chosen = self._chosen_plugins()
+        plugins = {**chosen, **{role: declare_plugin(self, chosen[role]) for role in ("association", "fusion")}}
         self.site, lossless = replace(self.site, plugins=plugins), self.settings.lossless
         host.warm_up(self.site)
         self._mode = mode_of(self.site, self.get_parameter("use_sim_time").value)
@@ -92,9 +95,13 @@ class FusionNode(StageNode):
         self._corrections = self.output(msg.IdCorrection, "corrections")
         self._coverage = self.create_publisher(OccupancyGrid, "coverage", qos.LATCHED)
         self._status = self.create_publisher(msg.Status, "status", qos.VIEWS)
-        for name in self.site.cameras:
-            topic = f"{name}/observations"
-            self.receive(f"{name}_classifier", msg.ObservationArray, topic, observations_from, self._add, live_depth=16)
+        self._joins: dict[str, ResultJoin] = {}
+        for name, camera in self.site.cameras.items():
+            topic, join = f"{name}/observations", ResultJoin(lossless and not camera.entry.detections)
+            self._joins[f"{name}_classifier"], take = join, partial(self._join, join)
+            self.receive(f"{name}_classifier", msg.ObservationArray, topic, observations_from, take, live_depth=16)
+            if not camera.entry.detections:
+                self._receive_results(f"{name}/detector_results", join)
         self.every(_HEARTBEAT_S, self._beat)
         if not lossless:
             self.every(_POLL_S, self._poll)
@@ -113,10 +120,15 @@ class FusionNode(StageNode):
         if self.playback and not self._expecting:
             self._expecting = True
             self._watch.expect(time.monotonic_ns())
+        for join in self._joins.values():
+            self._release(join)
         for name in self.site.cameras:
             if self.has_ended(f"{name}_classifier"):
                 self._fuse(self._synchroniser.finish(name))
         self._fuse(self._synchroniser.poll())
+
+    def has_ended(self, upstream: str) -> bool:
+        return super().has_ended(upstream) and not self._joins[upstream].is_holding
 
     def finish(self) -> None:
         for name in self.site.cameras:
@@ -131,6 +143,41 @@ class FusionNode(StageNode):
     def diagnose(self) -> list[DiagnosticStatus]:
         cameras = self._watch.health(time.monotonic_ns())
         return super().diagnose() + camera_diagnostics(self.get_fully_qualified_name(), self._latest, cameras)
+
+    def _chosen_plugins(self) -> Mapping[str, Choice]:
+        """A parameter of the released default keeps that plugin, as a setting in the site file does."""
+        role = ROLES["fusion"]
+        if "plugin" in self.site.file.pipeline.get(role.name, {}) or not is_kept_by_parameters(self, role, self.site):
+            return self.site.plugins
+        overrides = (*self.settings.overrides, f"pipeline.{role.name}.plugin={role.released_default}")
+        return self.host.site(self.settings.site, overrides).plugins
+
+    def _receive_results(self, topic: str, join: ResultJoin) -> None:
+        """Reliably, even from another machine: they are few, and are still of use when they come late."""
+
+        def take(stamp: int, results: Sequence[DetectorResult]) -> None:
+            join.add_results(stamp, results)
+            if self.settings.lossless:
+                self.nudge()
+
+        if (takers := self.host.takers.get(self.resolve_topic_name(topic))) is not None:
+            takers.append(lambda stamp, tracks: take(stamp, tracks().detector_results))
+        else:
+            kind = msg.DetectorResultArray
+            self.create_subscription(
+                kind,
+                topic,
+                lambda message: take(stamp_of(message.header.stamp), results_from(message)),
+                self._stream(kind),
+            )
+
+    def _join(self, join: ResultJoin, observations: Observations) -> None:
+        join.add_observations(observations)
+        self._release(join)
+
+    def _release(self, join: ResultJoin) -> None:
+        for observations in join.release():
+            self._add(observations)
 
     def _add(self, observations: Observations) -> None:
         view, instants = observations.view, self._synchroniser.add(observations)

@@ -7,7 +7,7 @@ from collections import deque
 from functools import partial
 from typing import Any
 
-from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.qos import QoSProfile
 from sensor_msgs.msg import CameraInfo, CompressedImage
 from tf2_msgs.msg import TFMessage
 
@@ -25,11 +25,10 @@ from avitrack_ros.ros.plan import PlannedNode
 
 _FLUSH_S, _RETRY_S, _LAST_WRITE_S = 1.0, 5.0, 1.0
 _DEPTH, _MOST_WAITING = 1024, 20_000
-_ALL_LATCHED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 class RecorderNode(StageNode):
-    """Of another machine's cameras it records only the observations."""
+    """Of another machine's cameras it records only the observations and the detector's results."""
 
     is_urgent = False
 
@@ -45,9 +44,12 @@ class RecorderNode(StageNode):
         self._record(msg.IdCorrection, "corrections", self._stream(msg.IdCorrection))
         self._record(msg.Status, "status", qos.VIEWS)
         for kind, topic in ((msg.Event, "events"), (msg.DeclarationArray, "declarations"), (TFMessage, "/tf_static")):
-            self._record(kind, topic, _ALL_LATCHED)
+            self._record(kind, topic, qos.ALL_LATCHED)
+        self._record(msg.DetectorStatus, "detectors", qos.ALL_LATCHED)
         for name, camera in self.site.cameras.items():
             self._follow(f"{name}_classifier", msg.ObservationArray, f"{name}/observations")
+            if not camera.entry.detections:
+                self._record_results(name)
             if self.is_remote(name):
                 continue
             self._record(CameraInfo, f"{name}/camera_info", qos.VIEWS, self._take_stamped)
@@ -80,9 +82,17 @@ class RecorderNode(StageNode):
 
         self.subscribe(kind, topic, take, raw=True)
 
+    def _record_results(self, camera: str) -> None:
+        """Only a lossless run has a message for every frame, and so a last one to wait for."""
+        kind, topic = msg.DetectorResultArray, f"{camera}/detector_results"
+        if self.settings.lossless:
+            self._follow(f"{camera}_tracker", kind, topic)
+        else:
+            self._record(kind, topic, self._stream(kind))
+
     def _record(self, kind: type, topic: str, profile: QoSProfile, take: Any = None) -> None:
         name = self.resolve_topic_name(topic)
-        self._topics[name] = Topic(name_of(kind), profile is _ALL_LATCHED)
+        self._topics[name] = Topic(name_of(kind), profile is qos.ALL_LATCHED)
         taking = partial(take or self._take, name)
         self.create_subscription(kind, topic, lambda data: taking(data), profile, raw=True)
 

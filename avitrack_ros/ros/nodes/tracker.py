@@ -20,6 +20,7 @@ from avitrack_ros.ros.conversion.cameras import camera_info
 from avitrack_ros.ros.conversion.fields import header, stamp_of
 from avitrack_ros.ros.conversion.frames import detections_from, frame_from
 from avitrack_ros.ros.conversion.image_tracks import image_tracks_message
+from avitrack_ros.ros.detector_outlet import DetectorOutlet
 from avitrack_ros.ros.encodings import array_to_image
 from avitrack_ros.ros.host import Host
 from avitrack_ros.ros.nodes.stage import StageNode
@@ -38,7 +39,7 @@ class TrackerNode(StageNode):
         super().__init__(planned, host)
         name, capture = planned.camera, f"{planned.camera}_capture"
         boxes_only = bool(self.site.cameras[name].entry.detections)
-        camera = self.own_camera("box_tracker") if boxes_only else self.own_camera("motion", "tracker")
+        camera = self.own_camera("box_tracker") if boxes_only else self.own_camera("motion", "tracker", "detector")
         host.warm_up(self.site)
         first = next(other for other in host.node_names if other.endswith("_tracker"))
         if planned.name == first and not self.settings.lossless:
@@ -46,7 +47,8 @@ class TrackerNode(StageNode):
         folder = None if boxes_only else self.state_folder
         self._file = MemoryFile(folder, self.site, camera, self.warn_aloud) if folder else None
         resumed = self._file is not None and self._file.existed
-        self._pipeline = CameraPipeline(self.site, camera, self.meter, self.settings.lossless, resumed)
+        self._pipeline = CameraPipeline(self.site, camera, self.meter, self.settings.lossless, resumed, host.detectors)
+        self._detector = None if boxes_only else DetectorOutlet(self, camera)
         if self._file and (memory := self._file.load()):
             self._pipeline.recall(memory)
         self._orders, self._saved_at, self._recall_told = CameraOrders(self, self._pipeline), -math.inf, False
@@ -68,6 +70,11 @@ class TrackerNode(StageNode):
     def rebuild(self) -> None:
         self._pipeline.reset()
 
+    def tick(self) -> None:
+        if self._detector:
+            self._detector.tell_status()
+        super().tick()
+
     def close(self) -> None:
         if self._file:
             idle = self.lock.acquire(timeout=_LAST_FRAME_S)
@@ -84,6 +91,8 @@ class TrackerNode(StageNode):
             return
         if isinstance(frame, Frame):
             self._snapshots.add(frame)
+        if self._detector:
+            self._detector.send(tracks)
         self._send(frame.stamp, tracks)
         self.handled, self.newest = self.handled + 1, frame.stamp
         self._orders.after_frame(tracks.view.state)

@@ -8,11 +8,13 @@ from avitrack_ros import msg
 from avitrack_ros.errors import InputError
 from avitrack_ros.output.run_writer import RunWriter
 from avitrack_ros.output.summary import Summary
+from avitrack_ros.records.detector_status import DetectorStatus
 from avitrack_ros.records.event import Event
 from avitrack_ros.records.image_track import ImageTracks
 from avitrack_ros.records.observation import Observations
 from avitrack_ros.records.scene import Scene
 from avitrack_ros.ros import qos
+from avitrack_ros.ros.conversion.detector import detector_status_from
 from avitrack_ros.ros.conversion.events import event_from
 from avitrack_ros.ros.conversion.fields import stamp_of
 from avitrack_ros.ros.conversion.image_tracks import image_tracks_from
@@ -44,6 +46,8 @@ class WriterNode(StageNode):
         """Frames from each camera whose boxes are taken from its observations."""
         depth = 8 * len(site_nodes(self.site, writing=True))
         self.create_subscription(msg.NodeReport, "reports", self._hear, qos.stream(depth, False))
+        self._detectors: dict[str, DetectorStatus] = {}
+        self.create_subscription(msg.DetectorStatus, "detectors", self._hear_of_detector, qos.ALL_LATCHED)
         self.receive("fusion", msg.Scene, "scenes", scene_from, self._write, _DEPTH)
         events = self.inbox("activity", self._write_event, _DEPTH)
         self._inputs.append(
@@ -94,6 +98,9 @@ class WriterNode(StageNode):
     def _hear(self, report: msg.NodeReport) -> None:
         self._heard[report.node] = report
 
+    def _hear_of_detector(self, message: msg.DetectorStatus) -> None:
+        self._detectors = self._detectors | {message.camera: detector_status_from(message)}
+
     def _picture_of(self, event: Event) -> bytes | None:
         snapshot = self._snapshots.ask(event.camera, event.stamp)
         return snapshot.jpeg if snapshot else None
@@ -143,4 +150,5 @@ class WriterNode(StageNode):
             stage_cpu_s=stage_s,
             latency_ms_p99=None if math.isnan(latency_s) else round(1000 * latency_s, 1),
             complete=complete,
+            detectors=self._detectors,
         )
