@@ -53,6 +53,7 @@ demo: setup $(DEMO)/arrival/site.yaml
 benchmark: setup .venv-peer/.built
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/accuracy.py
+	$(BIN)/python benchmarks/streets.py
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/fusion.py
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/recognition.py
 	$(BIN)/python benchmarks/categories.py

@@ -26,7 +26,7 @@ from avitrack_ros.tracking.detected.median_flow import FlowPicture
 _FLOW_ROWS = 480  # about the most at which flow is worked out
 _SAME_OBJECT = 0.5  # overlap at which a box takes over a region's id
 _EXPLAINED = 0.3  # share of a region within boxes, beyond which the rest is taken for their shadows and rims
-_OWN_WAY = 0.5  # of its own size: how far a region must have gone to be no ghost
+_OWN_WAY = 0.5  # share of its first box: a region that covers less of that has gone its own way, and is no ghost
 _STILL_RATE = 0.05  # of its own size each second
 
 
@@ -37,8 +37,8 @@ class FollowedTracks:
         factor = max(1, round(min(context.size) / _FLOW_ROWS))
         self._flow_size = (context.size[0] // factor, context.size[1] // factor)
         self._foreground, self._cell = np.zeros((1, 1), np.uint8), 1
-        self._occupied = np.zeros(self._flow_size[::-1], np.uint8)
-        """Where a detected object has stood while it was part of the background."""
+        self._examined: set[int] = set()
+        """The regions that were in the picture at a look."""
         self._origins: dict[int, Array | None] = {}
         """Where each region began; None once it has gone its own way."""
         self._shown: set[int] = set()
@@ -58,6 +58,7 @@ class FollowedTracks:
 
     def weigh(self, result: DetectorResult, tracks: Sequence[ImageTrack], model: Camera | None) -> None:
         self._follower.correct(result.detections)
+        self._examined = {track.id for track in tracks}
 
     def apply(self, stamp: int, tracks: Sequence[ImageTrack], model: Camera | None) -> list[ImageTrack]:
         objects = sorted(
@@ -69,6 +70,7 @@ class FollowedTracks:
             boxed.append(self._track(one, one.id, unclaimed))
         self._origins = {track.id: self._origin(track) for track in tracks}
         regions = [track for track in tracks if not self._is_explained(track, unclaimed)]
+        regions = [replace(track, confirmed=False) if self._may_be_a_ghost(track) else track for track in regions]
         self._lent &= self._origins.keys()
         self._renamed = {old: new for old, new in self._renamed.items() if old in self._origins}
         self._shown = {track.id for track in regions if track.confirmed}
@@ -116,6 +118,10 @@ class FollowedTracks:
         ):
             return None
         return origin
+
+    def _may_be_a_ghost(self, track: ImageTrack) -> bool:
+        """The detector has found nothing there, and it has never left the place where it appeared."""
+        return track.id in self._examined and self._origins[track.id] is not None
 
     def _is_explained(self, track: ImageTrack, unclaimed: Mask) -> bool:
         silhouette = track.silhouette

@@ -31,9 +31,9 @@ class BudgetSettings(DetectorSettings):
     interval: float = setting(0.5, "Least time between looks over the whole site; cameras take turns", "s", 0.1, 3600)
     delay: float = setting(0.5, "How long after its picture a result is applied", "s", 0, 600)
     sightings: int = setting(3, "How often something must be seen in one place to be reported as still", "", 2, 100)
-    budget: int = setting(260_000, "What the whole site may examine in each second of footage", "pixels", 1000, 10**9)
-    look: int = setting(260_000, "The most that one look takes of the budget", "pixels", 128 * 128, 2048 * 2048)
-    sure_score: float = setting(0.9, "A lower score neither votes nor starts an image track", "", 0, 1)
+    budget: int = setting(290_000, "What the whole site may examine in each second of footage", "pixels", 1000, 10**9)
+    look: int = setting(290_000, "The most that one look takes of the budget", "pixels", 128 * 128, 2048 * 2048)
+    sure_score: float = setting(0.93, "A lower score neither votes nor starts an image track", "", 0, 1)
 
 
 class OnnxSettings(DetectorSettings):

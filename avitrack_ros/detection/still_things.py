@@ -28,6 +28,8 @@ _MOST_THINGS = 200
 class _Thing:
     spotted: Spotted
     """Its box is in the calibrated view, and is the mean of its sightings until it is reported."""
+    seen_at: int
+    """Several looks at one frame are one sighting, since they cannot show that it stands still."""
     sightings: int = 1
     doubt: int = 0
     ripe: bool = False
@@ -68,12 +70,12 @@ class StillThings:
                 taken.add(matches.get(row))
             elif row in matches and thing.is_seen_in(loose[matches[row]]):
                 taken.add(matches[row])
-                self._confirm(thing, loose[matches[row]])
+                self._confirm(thing, loose[matches[row]], stamp)
             elif was_examined(thing.spotted.box + shift):
                 there = replace(thing.spotted, box=thing.spotted.box + shift)
                 hidden = thing.track and row not in tracked and is_covered(there, tracks)
                 thing.doubt += _HIDDEN if hidden else _MISSED
-        new = [_Thing(one) for column, one in enumerate(loose) if column not in taken]
+        new = [_Thing(one, stamp) for column, one in enumerate(loose) if column not in taken]
         self._things = [thing for thing in (*self._things, *new) if thing.doubt < _GONE][:_MOST_THINGS]
 
     def hand_over(
@@ -107,7 +109,10 @@ class StillThings:
         shift = self._shift(model)
         return [replace(track, box=track.box + shift) for track in reported]
 
-    def _confirm(self, thing: _Thing, seen: Spotted) -> None:
+    def _confirm(self, thing: _Thing, seen: Spotted, stamp: int) -> None:
+        if stamp == thing.seen_at:
+            return
+        thing.seen_at = stamp
         thing.sightings, thing.doubt = thing.sightings + 1, 0
         if thing.track is None:
             mean, share = thing.spotted, 1 / thing.sightings

@@ -58,7 +58,7 @@ def times_found(played, box):
 def test_the_site_keeps_to_its_budget_and_spends_it(cameras, fps):
     played = [play(stage_of(f"cam{n}", cameras, budget=150_000), 40, fps=fps) for n in range(cameras)]
     spent = sum(r.region[2] * r.region[3] * r.scale**2 for one in played for r in results_of(one))
-    assert 0.9 * 150_000 * 40 <= spent <= 150_000 * 40 + 3 * 260_000
+    assert 0.9 * 150_000 * 40 <= spent <= 150_000 * 40 + 3 * 290_000
 
 
 def test_cameras_take_turns_after_their_first_frames():
@@ -123,6 +123,12 @@ def test_a_still_object_is_not_doubted_while_the_detector_looks_elsewhere():
     assert len(times_found(played, van)) < 25
     assert all(held) and len({track.id for (track,) in held}) == 1
     assert held[0][0].silhouette is None
+
+
+def test_several_looks_at_the_first_frame_do_not_make_a_still_object():
+    played = play(stage_of(area=[[5, -9], [11, -9], [11, -3], [5, -3]], look=100_000, sightings=2), 1, [(RED, NEAR)])
+    assert len(times_found(played, NEAR)) >= 2 and set(times_found(played, NEAR)) == {0}
+    assert not played[1][0]
 
 
 def test_results_reach_the_observations_once_even_without_tracks():

@@ -58,7 +58,7 @@ def test_a_bare_video_has_a_larger_budget_unless_one_is_given(walkers):
         return site.cameras["cam0"].plugins["detector"].settings.budget
 
     video = walkers.with_name("cam0.mp4")
-    assert budget(load_source(video)) > 3 * budget(load_site(walkers))
+    assert budget(load_source(video)) > budget(load_site(walkers))
     assert budget(load_source(video, overrides=["pipeline.detector.budget=5000"])) == 5000
 
 

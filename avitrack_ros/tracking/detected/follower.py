@@ -19,25 +19,30 @@ from avitrack_ros.records.spotted import Spotted
 from avitrack_ros.records.stamps import seconds
 from avitrack_ros.tracking.detected.median_flow import FlowPicture, carry
 
-# Existence, in log odds.
-_EVEN_SCORE = 0.75  # DETR's boxes of this score are right about as often as not
+# Existence, in log odds. These and the overlaps were chosen on two street clips and PETS.
+_EVEN_SCORE = 0.8  # below this, DETR's boxes are mostly false or doubles
 _MOST_GAIN = 2.5  # from one box
-_MISS = 1.0  # what a look without its box costs an object in full view
-_HIDDEN_MISS = 0.5  # and one that a nearer object covers
+_MISS = 2.0  # what a look without its box costs an object in full view
+_HIDDEN_MISS = 1.0  # and one that a nearer object covers
 _MOST_ODDS = 4.0
 _REPORTED_ODDS = 1.0
-_DROPPED_ODDS = -3.0
+_DROPPED_ODDS = -5.0
 _LOST_RATE = 1.0  # 1/s, while its flow fails
 
 _LEAST_OVERLAP = 0.25
 _WEAK_OVERLAP = 0.5  # that a box below the even score needs
 _DOUBLE = 0.6  # overlap at which a box, or an object, is another's double
+_NESTED = 0.85  # share of a box within another
+_NESTED_DOUBLE = 0.35  # overlap that is enough for such a pair: a thing, and a large part of it
 _BOX_GAIN = 0.6  # share of the way to a detection that a box goes, if flow has held it since the last
 _REACH_RATE = 1.0  # of its own size each second: how far an object may have gone while its flow failed
 _MOST_REACH = 1.0
+_FAST_RATE = 0.5  # of its own size each second: nothing so fast stops and fades into the background at once
+_CROSSING_RATE = 0.7  # of the smaller one's size each second
+_SAME_DEPTH = 0.05  # of a box's height: between feet so level, either may be the nearer
 _VELOCITY_TIME_S = 0.2
 _LEAST_INSIDE = 0.3  # share of a box that must be in the picture
-_SMALLEST_SIDE = 4.0  # pixels
+_SMALLEST_SIDE = 9.0  # pixels: the window of the flow, within which anything smaller is mostly background
 _MOST_OBJECTS = 150
 _MOST_PICTURES = 32  # kept between a look and its result
 
@@ -51,6 +56,8 @@ class Followed:
     velocity: Array | None = None
     lost_s: float = 0.0
     """For how long its flow has failed since it was last detected."""
+    by_foreground: bool = False
+    """Whether its foreground carried it last."""
     id: int | None = None
     """Given when it is first reported."""
 
@@ -106,11 +113,19 @@ class BoxFollower:
         self._since_mark, self._at_mark = [], {}
 
     def _carry(self, objects: Sequence[Followed], before: FlowPicture, after: FlowPicture) -> None:
+        if not objects:
+            return
         elapsed_s = seconds(after.stamp - before.stamp)
-        velocities = np.array([np.zeros(2) if one.velocity is None else one.velocity for one in objects]).reshape(-1, 2)
-        places = np.array([one.box for one in objects]).reshape(-1, 4)
+        velocities, places = _velocities(objects), np.array([one.box for one in objects])
         gain = -math.expm1(-elapsed_s / _VELOCITY_TIME_S)
-        for one, box, found in zip(objects, *carry(places, velocities * elapsed_s, before, after), strict=True):
+        fast = np.hypot(*velocities.T) > _FAST_RATE * places[:, 2:].min(axis=1)
+        need_foreground = fast & [one.by_foreground for one in objects]
+        bottoms = places[:, 1] + places[:, 3]
+        may_hide = bottoms > (bottoms - _SAME_DEPTH * places[:, 3])[:, None]
+        crossing = _crossing(objects) & may_hide & [one.is_reported for one in objects]
+        flow = carry(places, velocities * elapsed_s, need_foreground, crossing, before, after)
+        for one, box, found, by_foreground in zip(objects, *flow, strict=True):
+            one.by_foreground = bool(by_foreground)
             if found:
                 measured = (_centre(box) - _centre(one.box)) / elapsed_s
                 one.velocity = measured if one.velocity is None else one.velocity + gain * (measured - one.velocity)
@@ -165,9 +180,9 @@ class BoxFollower:
 
     @staticmethod
     def _distinct(objects: Sequence[Followed]) -> Iterator[Followed]:
-        """Of two that have come to lie on each other, the surer."""
+        """Of two that have come to lie on each other, and do not merely cross, the surer."""
         ranked = sorted(objects, key=lambda one: -one.odds)[:_MOST_OBJECTS]
-        return (ranked[row] for row in _unsuppressed([one.box for one in ranked]))
+        return (ranked[row] for row in _unsuppressed([one.box for one in ranked], _crossing(ranked)))
 
 
 def _without_doubles(detections: Sequence[Spotted]) -> list[Spotted]:
@@ -175,13 +190,28 @@ def _without_doubles(detections: Sequence[Spotted]) -> list[Spotted]:
     return [ranked[row] for row in _unsuppressed([one.box for one in ranked])]
 
 
-def _unsuppressed(ranked: Sequence[Array]) -> list[int]:
-    """The places of the boxes that are no double of an earlier one."""
-    doubles, kept = boxes.overlaps(np.array(ranked), np.array(ranked)) > _DOUBLE, list[int]()
+def _unsuppressed(ranked: Sequence[Array], distinct: Array | bool = False) -> list[int]:
+    """The places of the boxes that are no double of an earlier one. `distinct` names the pairs that cannot be."""
+    places, kept = np.array(ranked), list[int]()
+    overlaps, areas = boxes.overlaps(places, places), boxes.areas(places)
+    nested = boxes.intersections(places, places) > _NESTED * np.minimum.outer(areas, areas)
+    doubles = (overlaps > np.where(nested, _NESTED_DOUBLE, _DOUBLE)) & np.logical_not(distinct)
     for row in range(len(ranked)):
         if not doubles[row, kept].any():
             kept.append(row)
     return kept
+
+
+def _velocities(objects: Sequence[Followed]) -> Array:
+    return np.array([np.zeros(2) if one.velocity is None else one.velocity for one in objects]).reshape(-1, 2)
+
+
+def _crossing(objects: Sequence[Followed]) -> Array:
+    """For each pair, whether both have a known motion and pass each other too fast to be one thing."""
+    velocities, sizes = _velocities(objects), np.array([one.box[2:].min() for one in objects])
+    known = np.array([one.velocity is not None for one in objects], bool)
+    apart = np.linalg.norm(velocities[:, None] - velocities, axis=-1) > _CROSSING_RATE * np.minimum.outer(sizes, sizes)
+    return np.asarray(apart & known & known[:, None])
 
 
 def _centre(box: Array) -> Array:

@@ -1,4 +1,4 @@
-"""Carries boxes from one picture to the next: the median flow of Kalal, Mikolajczyk and Matas (2010), section 4.
+"""Carries boxes from one picture to the next: the median flow of Kalal, Mikolajczyk and Matas (2010).
 
 A grid of points in each box is followed forwards and back, and those that return move the box by their median. We
 leave out the points that a nearer box covers, prefer those on foreground, and judge a return by its distance instead of
@@ -6,6 +6,7 @@ keeping the better half, so that a box can be seen to have failed.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -23,6 +24,7 @@ _FOREGROUND_SHARE = 0.4  # of a box's points: with more on foreground, the rest 
 _MOST_GROWTH = 1.15  # from one picture to the next
 
 _GRID = 0.5 + _INNER * np.stack(np.meshgrid(*[np.linspace(-0.5, 0.5, _SIDE)] * 2), axis=-1).reshape(-1, 2)
+_PAIRS = np.triu_indices(len(_GRID), 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,24 +39,41 @@ class FlowPicture:
     """Of the same size."""
 
 
-def carry(boxes: Array, shifts: Array, before: FlowPicture, after: FlowPicture) -> tuple[Array, Array]:
-    """The boxes in `after`, and whether the flow of each was found. One that failed moves by its expected shift."""
-    moved, found = boxes + np.pad(shifts, ((0, 0), (0, 2))), np.zeros(len(boxes), bool)
-    if not len(boxes):
-        return moved, found
+class Flow(NamedTuple):
+    """A row for each box."""
+
+    boxes: Array
+    found: Array
+    """A box whose flow was not found has moved by its expected shift."""
+    by_foreground: Array
+    """Whether it was followed by points on foreground alone."""
+
+
+def carry(
+    boxes: Array, shifts: Array, need_foreground: Array, crossing: Array, before: FlowPicture, after: FlowPicture
+) -> Flow:
+    """Moves one box or more, from where `shifts` expect them.
+
+    Two things keep a box from being stolen by what hides it. One that `need_foreground` is followed on nothing else,
+    and where `crossing` is set, a box (row) uses no point within another (column).
+    """
     points = boxes[:, None, :2] + _GRID * boxes[:, None, 2:]
     starts = points / before.cell - 0.5
     ends, returned = _follow(starts, starts + shifts[:, None] / before.cell, before.grey, after.grey)
     column, row = np.moveaxis(starts.round().astype(int).clip(0, np.subtract(before.grey.shape[::-1], 1)), -1, 0)
-    on_foreground, visible = before.foreground[row, column] > 0, ~_covered(points, boxes)
-    for index, usable in enumerate(returned & visible):
-        usable = usable if visible[index].sum() >= 2 * _FEWEST_POINTS else returned[index]
-        if (usable & on_foreground[index]).sum() >= max(_FEWEST_POINTS, _FOREGROUND_SHARE * usable.sum()):
-            usable = usable & on_foreground[index]
-        if usable.sum() >= _FEWEST_POINTS:
-            moved[index] = _moved(boxes[index], points[index, usable], (ends[index, usable] + 0.5) * before.cell)
-            found[index] = True
-    return moved, found
+    on_foreground, bottoms = before.foreground[row, column] > 0, boxes[:, 1] + boxes[:, 3]
+    nearer = bottoms > bottoms[:, None]  # what stands lower in the picture
+    visible = ~(_within(points, boxes, np.zeros(2)) & nearer[:, None]).any(axis=-1)
+    reached = _within(points, boxes, before.cell * _WINDOW / 2)  # an edge that crosses a point's window drags it along
+    returned &= ~(reached & crossing[:, None]).any(axis=-1)
+    usable = returned & (visible | (visible.sum(axis=1, keepdims=True) < 2 * _FEWEST_POINTS))
+    enough = np.maximum(_FEWEST_POINTS, _FOREGROUND_SHARE * usable.sum(axis=1))
+    by_foreground = need_foreground | ((usable & on_foreground).sum(axis=1) >= enough)
+    usable &= on_foreground | ~by_foreground[:, None]
+    found, moved = usable.sum(axis=1) >= _FEWEST_POINTS, boxes + np.pad(shifts, ((0, 0), (0, 2)))
+    arrivals = np.where(usable[..., None], (ends + 0.5) * before.cell, np.nan)
+    moved[found] = _moved(boxes[found], points[found], arrivals[found])
+    return Flow(moved, found, by_foreground)
 
 
 def _follow(starts: Array, guesses: Array, before: Image, after: Image) -> tuple[Array, Array]:
@@ -81,17 +100,22 @@ def _follow(starts: Array, guesses: Array, before: Image, after: Image) -> tuple
     return ends, found & found_back & near & inside
 
 
-def _covered(points: Array, boxes: Array) -> Array:
-    """Whether each box's points lie in a box that stands lower in the picture, and so nearer."""
-    near, far = boxes[:, :2], boxes[:, :2] + boxes[:, 2:]
-    within = ((points[:, :, None] >= near) & (points[:, :, None] <= far)).all(axis=-1)
-    return np.asarray((within & (far[:, 1] > far[:, None, None, 1])).any(axis=-1))
+def _within(points: Array, boxes: Array, margin: Array) -> Array:
+    """For each box's points, and each box, whether the point lies in it or within the margin around it."""
+    near, far = boxes[:, :2] - margin, boxes[:, :2] + boxes[:, 2:] + margin
+    return np.asarray(((points[:, :, None] >= near) & (points[:, :, None] <= far)).all(axis=-1))
 
 
-def _moved(box: Array, starts: Array, ends: Array) -> Array:
+def _moved(boxes: Array, starts: Array, ends: Array) -> Array:
     """Scaled by the median change in the points' distances, and moved by the median of what that leaves."""
-    first, second = np.triu_indices(len(starts), 1)
-    ratios = np.hypot(*(ends[first] - ends[second]).T) / np.hypot(*(starts[first] - starts[second]).T)
-    growth = float(np.clip(np.median(ratios), 1 / _MOST_GROWTH, _MOST_GROWTH))
-    centre = np.median(ends - growth * (starts - box[:2] - box[2:] / 2), axis=0)
-    return np.concatenate([centre - growth * box[2:] / 2, growth * box[2:]])
+    before, after = (np.linalg.norm(points[:, _PAIRS[0]] - points[:, _PAIRS[1]], axis=-1) for points in (starts, ends))
+    growth = _medians(after / before).clip(1 / _MOST_GROWTH, _MOST_GROWTH)[:, None]
+    centres = _medians(ends - growth[..., None] * (_GRID - 0.5) * boxes[:, None, 2:])
+    return np.hstack([centres - growth * boxes[:, 2:] / 2, growth * boxes[:, 2:]])
+
+
+def _medians(values: Array) -> Array:
+    """Along the second axis, leaving out NaN. `np.nanmedian` is many times slower on arrays so small."""
+    ranked, counts = np.sort(values, axis=1), np.isfinite(values).sum(axis=1, keepdims=True)
+    middles = np.take_along_axis(ranked, (counts - 1) // 2, 1) + np.take_along_axis(ranked, counts // 2, 1)
+    return np.asarray(middles[:, 0] / 2)
