@@ -12,14 +12,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--scenario",
         default="arrival",
         metavar="NAME",
-        help="arrival (the default), turnaround, occupied, occlusion, traffic, unusual or thermal",
+        help="arrival (the default), turnaround, occupied, incursions, walkabout, occlusion, traffic, unusual, "
+        "thermal, unlisted_aircraft, wide_body, remote_stand or crowded_gate",
     )
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="changes routes, timing, liveries and sizes")
     parser.add_argument("--duration", type=positive, metavar="S", help="renders only the first S seconds")
+    parser.add_argument(
+        "--cameras",
+        type=_cameras,
+        metavar="N|NAMES",
+        help="how many cameras film it, or their names with commas between; by default the scenario's own",
+    )
+    parser.add_argument("--fps", type=positive, metavar="F", help="pictures a second; by default the scenario's own")
+
+
+def _cameras(text: str) -> int | list[str]:
+    return int(text) if text.isdecimal() else text.split(",")
 
 
 def run(arguments: argparse.Namespace) -> int:
     from avitrack_ros.simulation.data_set import simulate
 
-    print(f"Wrote {simulate(arguments.folder, arguments.scenario, arguments.seed, arguments.duration)}")
+    site = simulate(
+        arguments.folder, arguments.scenario, arguments.seed, arguments.duration, arguments.cameras, arguments.fps
+    )
+    print(f"Wrote {site}")
     return 0

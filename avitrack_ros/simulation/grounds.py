@@ -1,11 +1,12 @@
 """Where a scenario plays: its cameras, its roads, and what stands there that the site file leaves out."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from avitrack_ros.arrays import Size
+from avitrack_ros.errors import InputError, suggestion
 from avitrack_ros.simulation import layout
-from avitrack_ros.simulation.layout import Structure
+from avitrack_ros.simulation.layout import BridgeRoot, Fixtures, Structure
 
 Line = tuple[tuple[float, float], ...]
 
@@ -27,6 +28,21 @@ class Grounds:
     lanes_m: Mapping[str, Line]
     serves_aircraft: bool = False
     unlisted: tuple[Structure, ...] = field(default=())
+    fixtures: Fixtures = layout.FIXTURES
+    preferred: tuple[str, ...] = ()
+    """The cameras in the order in which an airport would put them up, if that is not the order of `mounts`."""
+
+    def seen_through(self, cameras: int | Sequence[str]) -> "Grounds":
+        """With only these cameras, or with so many of them."""
+        if isinstance(cameras, int):
+            if not 1 <= cameras <= len(self.mounts):
+                cause = f"must be from 1 to the {len(self.mounts)} that this scenario has, not {cameras}"
+                raise InputError("", "--cameras", cause)
+            cameras = (self.preferred or tuple(self.mounts))[:cameras]
+        for name in cameras or [""]:
+            if name not in self.mounts:
+                raise InputError("", "--cameras", f"unknown camera '{name}'; {suggestion(name, self.mounts)}")
+        return replace(self, mounts={name: mount for name, mount in self.mounts.items() if name in cameras})
 
 
 STAND = Grounds(
@@ -43,6 +59,63 @@ STAND = Grounds(
     layout.AREA_M,
     layout.LANES_M,
     serves_aircraft=True,
+    preferred=(
+        "terminal_centre",
+        "west_rear",
+        "east_front",
+        "terminal_west",
+        "east_rear",
+        "terminal_east",
+        "west_front",
+        "tail",
+    ),
+)
+
+# Stands with few cameras: one over the docking display, and others wherever there is a wall or a floodlight mast.
+# Each area is what the scenario's own cameras have in their pictures.
+_HD, _QUARTER_HD = (1280, 720), (960, 544)
+_MASTS_M = ((-38.0, 18.0), (38.0, 18.0))
+_HEAD_ROAD = {name: points for name, points in layout.LANES_M.items() if name.startswith("head")}
+SMALL_GATE = Grounds(
+    {
+        "gate": Mount((3.0, -17.4, 14.0), (2.0, 13.0, 0.0), 75.0, _HD),
+        "west_mast": Mount((-37.3, 18.0, 14.0), (-4.0, 15.0, 0.0), 72.0, _HD),
+        "east_mast": Mount((37.3, 18.0, 14.0), (4.0, 15.0, 0.0), 72.0, _HD),
+    },
+    ((-11.0, -4.5), (18.0, -4.5), (26.0, 8.0), (26.0, 56.0), (-26.0, 56.0), (-26.0, 17.0)),
+    _HEAD_ROAD,
+    serves_aircraft=True,
+    fixtures=Fixtures(BridgeRoot((25.0, -3.5), (10.0, -1.0), (3.9, 7.1)), _MASTS_M, neighbours_carts=False),
+)
+CROWDED_GATE = replace(
+    SMALL_GATE,
+    mounts={
+        "terminal_west": Mount((-12.0, -17.4, 9.0), (-3.0, 9.0, 0.0), 75.0, _QUARTER_HD),
+        "east_mast": Mount((37.3, 18.0, 14.0), (6.0, 16.0, 0.0), 75.0, _QUARTER_HD),
+        "west_mast": Mount((-37.3, 18.0, 14.0), (-4.0, 15.0, 0.0), 72.0, _QUARTER_HD),
+    },
+    area_m=((-20.0, -5.0), (20.0, -5.0), (26.0, 8.0), (26.0, 56.0), (-26.0, 56.0), (-26.0, 10.0)),
+    fixtures=replace(SMALL_GATE.fixtures, bridge=BridgeRoot((25.0, -3.5), (10.0, -1.0), (4.6, 7.8))),
+)
+WIDE_GATE = replace(
+    SMALL_GATE,
+    mounts={
+        "gate": Mount((-2.0, -17.4, 14.0), (0.0, 15.0, 0.0), 75.0, _HD),
+        "west_mast": Mount((-37.3, 18.0, 19.0), (-4.0, 22.0, 0.0), 75.0, _QUARTER_HD),
+        "terminal_east": Mount((33.0, -17.4, 14.0), (13.0, 12.0, 0.0), 70.0, _QUARTER_HD),
+    },
+    area_m=((-18.0, -5.0), (24.0, -5.0), (38.0, 14.0), (38.0, 72.0), (-38.0, 72.0), (-38.0, 28.0)),
+    fixtures=replace(SMALL_GATE.fixtures, bridge=BridgeRoot((25.0, -3.5), (10.0, -1.0), (4.3, 7.5))),
+)
+REMOTE_STAND = replace(
+    SMALL_GATE,
+    mounts={
+        "east_mast": Mount((29.4, -15.0, 16.0), (5.0, 12.0, 0.0), 70.0, _HD),
+        "west_mast": Mount((-29.4, -15.0, 16.0), (-5.0, 12.0, 0.0), 70.0, _QUARTER_HD),
+        "side_mast": Mount((37.3, 18.0, 14.0), (4.0, 15.0, 0.0), 72.0, _QUARTER_HD),
+    },
+    area_m=((-22.0, -5.0), (22.0, -5.0), (26.0, 0.0), (26.0, 56.0), (-26.0, 56.0), (-26.0, 0.0)),
+    fixtures=Fixtures(None, ((-30.0, -15.5), (30.0, -15.5), *_MASTS_M), neighbours_carts=False),
 )
 
 # A road that passes behind a stack of containers, with one turning behind it and one at its end.

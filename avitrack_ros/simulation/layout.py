@@ -61,8 +61,55 @@ TERMINAL = Structure(
     (TERMINAL_Y_M - TERMINAL_DEPTH_M, TERMINAL_Y_M),
     (0.0, TERMINAL_HEIGHT_M),
 )
-ROTUNDA = _post("rotunda", BRIDGE_PIVOT_M, ROTUNDA_RADIUS_M, ROTUNDA_HEIGHTS_M)
-POSTS = (
-    _post("rotunda_column", BRIDGE_PIVOT_M, ROTUNDA_COLUMN_RADIUS_M, (0.0, ROTUNDA_HEIGHTS_M[0])),
-    *(_post(f"mast_{n}", at, MAST_RADIUS_M, (0.0, MAST_HEIGHT_M)) for n, at in enumerate(MASTS_M, 1)),
-)
+
+
+@dataclass(frozen=True)
+class BridgeRoot:
+    """Where a jet bridge is fixed, and where its cab waits."""
+
+    pivot_m: tuple[float, float] = BRIDGE_PIVOT_M
+    parked_cab_m: tuple[float, float] = BRIDGE_PARKED_CAB_M
+    heights_m: tuple[float, float] = ROTUNDA_HEIGHTS_M
+    """Of the rotunda's underside and roof."""
+
+    @property
+    def rotunda(self) -> Structure:
+        return _post("rotunda", self.pivot_m, ROTUNDA_RADIUS_M, self.heights_m)
+
+    @property
+    def column(self) -> Structure:
+        return _post("rotunda_column", self.pivot_m, ROTUNDA_COLUMN_RADIUS_M, (0.0, self.heights_m[0]))
+
+    @property
+    def link(self) -> Structure:
+        """The fixed corridor from the terminal to the rotunda."""
+        (x, y), (low, high) = self.pivot_m, self.heights_m
+        return Structure("link", (x - 1.2, x + 1.2), (TERMINAL_Y_M, y), (low + 0.2, high - 0.4))
+
+
+@dataclass(frozen=True)
+class Fixtures:
+    """What is built on a stand."""
+
+    bridge: BridgeRoot | None = BridgeRoot()
+    masts_m: tuple[tuple[float, float], ...] = MASTS_M
+    neighbours_carts: bool = True
+
+    @property
+    def posts(self) -> tuple[Structure, ...]:
+        """What stands in the way of traffic."""
+        masts = [_post(f"mast_{n}", at, MAST_RADIUS_M, (0.0, MAST_HEIGHT_M)) for n, at in enumerate(self.masts_m, 1)]
+        return (self.bridge.column, *masts) if self.bridge else tuple(masts)
+
+    @property
+    def structures(self) -> tuple[Structure, ...]:
+        """What the site file lists. A link is listed if it reaches over the road."""
+        if self.bridge is None:
+            return TERMINAL, *self.posts
+        links = [self.bridge.link] if self.bridge.pivot_m[1] > HEAD_EASTBOUND_Y_M else []
+        return TERMINAL, self.bridge.rotunda, *links, *self.posts
+
+
+FIXTURES = Fixtures()
+ROTUNDA = BridgeRoot().rotunda
+POSTS = FIXTURES.posts

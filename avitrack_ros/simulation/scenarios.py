@@ -7,16 +7,29 @@ from dataclasses import dataclass
 import numpy as np
 
 from avitrack_ros.errors import InputError, suggestion
-from avitrack_ros.simulation.grounds import CROSSING, CROSSING_AT_NIGHT, JUNCTION, STAND, Grounds
+from avitrack_ros.simulation.bodies.airliners import Airliner, UnlistedAirliner, WideBody
+from avitrack_ros.simulation.grounds import (
+    CROSSING,
+    CROSSING_AT_NIGHT,
+    CROWDED_GATE,
+    JUNCTION,
+    REMOTE_STAND,
+    SMALL_GATE,
+    STAND,
+    WIDE_GATE,
+    Grounds,
+)
 from avitrack_ros.simulation.script.crossing import write_traffic, write_unusual
 from avitrack_ros.simulation.script.incursions import write_incursions
 from avitrack_ros.simulation.script.paths import FPS
 from avitrack_ros.simulation.script.queues import write_queues
+from avitrack_ros.simulation.script.stands import StandPlan
 from avitrack_ros.simulation.script.timeline import BlockedError, Timeline
 from avitrack_ros.simulation.script.turnaround import write_turnaround
 from avitrack_ros.simulation.script.walkabout import write_walkabout
 
 _DRAFTS = 20
+_STAND_S = 265.0
 
 
 @dataclass(frozen=True)
@@ -27,6 +40,9 @@ class Scenario:
     duration_s: float
     starts_empty: bool
     grounds: Grounds = STAND
+    cameras: int | None = None
+    """How many of the grounds' cameras film it, unless others are asked for. None for all."""
+    fps: float = FPS
 
     def random(self, seed: int, purpose: str) -> np.random.Generator:
         """A stream of its own for each purpose, so that a change to one leaves the others as they were."""
@@ -52,6 +68,20 @@ class Scenario:
         return range(first, first + max(round(shown_s * FPS), 1))
 
 
+def _stand(
+    name: str,
+    grounds: Grounds,
+    aircraft: type[Airliner],
+    *,
+    cameras: int,
+    fps: float,
+    parked: int,
+    crowded: bool = False,
+) -> Scenario:
+    plan = StandPlan(aircraft, grounds.fixtures, parked, crowded)
+    return Scenario(name, plan.write, 0.0, _STAND_S, starts_empty=False, grounds=grounds, cameras=cameras, fps=fps)
+
+
 SCENARIOS = {
     scenario.name: scenario
     for scenario in (
@@ -64,6 +94,10 @@ SCENARIOS = {
         Scenario("traffic", write_traffic, start_s=0.0, duration_s=240.0, starts_empty=True, grounds=CROSSING),
         Scenario("unusual", write_unusual, start_s=0.0, duration_s=240.0, starts_empty=True, grounds=CROSSING),
         Scenario("thermal", write_traffic, start_s=0.0, duration_s=60.0, starts_empty=True, grounds=CROSSING_AT_NIGHT),
+        _stand("unlisted_aircraft", SMALL_GATE, UnlistedAirliner, cameras=1, fps=1.0, parked=8),
+        _stand("wide_body", WIDE_GATE, WideBody, cameras=3, fps=2.0, parked=12),
+        _stand("remote_stand", REMOTE_STAND, UnlistedAirliner, cameras=2, fps=3.0, parked=6),
+        _stand("crowded_gate", CROWDED_GATE, Airliner, cameras=2, fps=4.0, parked=14, crowded=True),
     )
 }
 

@@ -20,7 +20,7 @@ def calibration_name(camera: str) -> str:
 
 
 def site_text(scenario: Scenario, seed: int) -> str:
-    grounds = scenario.grounds
+    grounds, root = scenario.grounds, scenario.grounds.fixtures.bridge
     cameras = {n: {"source": video_name(n, grounds), "calibration": calibration_name(n)} for n in grounds.mounts}
     written = {
         "name": f"simulated-{scenario.name}-{seed}",
@@ -28,11 +28,9 @@ def site_text(scenario: Scenario, seed: int) -> str:
         "starts_empty": scenario.starts_empty,
         "area": grounds.area_m,
         "cameras": cameras,
-        "structures": {s.name: _structure(s) for s in (layout.TERMINAL, layout.ROTUNDA, *layout.POSTS)},
+        "structures": {s.name: _structure(s) for s in grounds.fixtures.structures},
         "stop_marks": {"main": StopMark(position=layout.STOP_MARK_M, heading_deg=layout.STOP_HEADING_DEG)},
-        "jet_bridge": JetBridge(
-            pivot=layout.BRIDGE_PIVOT_M, parked=layout.BRIDGE_PARKED_CAB_M, reach=28.0, width=WIDTH_M
-        ),
+        "jet_bridge": root and JetBridge(pivot=root.pivot_m, parked=root.parked_cab_m, reach=28.0, width=WIDTH_M),
         "lanes": {name: Lane(points=points, width=layout.LANE_WIDTH_M) for name, points in grounds.lanes_m.items()},
         "alerts": {"engine_run_down": ENGINE_RUN_DOWN_S},
         "start_time": "2026-06-01T09:00:00Z",
@@ -40,6 +38,8 @@ def site_text(scenario: Scenario, seed: int) -> str:
     }
     if not grounds.serves_aircraft:
         del written["stop_marks"], written["jet_bridge"], written["alerts"]
+    elif root is None:
+        del written["jet_bridge"]
     checked = SiteFile.model_validate(written).model_dump(mode="json", exclude_unset=True)
     return yaml.safe_dump({key: checked[key] for key in written}, sort_keys=False, default_flow_style=None)
 

@@ -11,8 +11,9 @@ from avitrack_ros.geometry.polygons import distance_inside
 from avitrack_ros.simulation.bodies.body import HEADING, SPEED, WORK, X, Y
 from avitrack_ros.simulation.grounds import Line
 from avitrack_ros.simulation.layout import AREA_M
-from avitrack_ros.simulation.script.paths import FPS, wrapped
+from avitrack_ros.simulation.script.paths import FPS, sampled, wrapped
 from avitrack_ros.simulation.script.timeline import Actor, Milestone
+from avitrack_ros.simulation.shutter import exposures
 
 HEADER = "time,id,x,y,vx,vy,heading,length,width,height,category,subtype,confidence"
 
@@ -44,18 +45,21 @@ def footprints(actor: Actor) -> Footprints:
     return Footprints(centres, np.gradient(centres, 1 / FPS, axis=0), np.stack([front - back, left - right, top], 1))
 
 
-def truth_lines(actors: Sequence[Actor], frames: range, area_m: Line = AREA_M) -> Iterator[str]:
-    """The header, then a row per frame for everything whose footprint's centre is in the area."""
-    boxes = [footprints(actor) for actor in actors]
-    inside = [distance_inside(area_m, box.centres_m[frames.start : frames.stop]) >= 0 for box in boxes]
+def truth_lines(actors: Sequence[Actor], frames: range, area_m: Line = AREA_M, fps: float = FPS) -> Iterator[str]:
+    """The header, then a row per picture for everything whose footprint's centre is in the area."""
+    taken, tables = exposures(frames, fps), []
+    for actor in actors:
+        box = footprints(actor)
+        rows = np.column_stack([box.centres_m, box.velocities_m_s, actor.states[:, HEADING], box.sizes_m])
+        tables.append(np.array([sampled(rows, frame) for frame in taken]))
+    inside = [distance_inside(area_m, table[:, :2]) >= 0 for table in tables]
     yield HEADER
-    for shown, frame in enumerate(frames):
-        for actor, box, present in zip(actors, boxes, inside, strict=True):
+    for shown in range(len(taken)):
+        for actor, table, present in zip(actors, tables, inside, strict=True):
             if present[shown]:
-                heading = wrapped(actor.states[frame, HEADING])
-                values = (*box.centres_m[frame], *box.velocities_m_s[frame], heading, *box.sizes_m[frame])
-                numbers = ",".join(f"{value:z.3f}" for value in values)
-                yield f"{shown / FPS:.3f},{actor.id},{numbers},{actor.body.category},{actor.body.subtype},1"
+                x, y, vx, vy, heading, *size = table[shown]
+                numbers = ",".join(f"{value:z.3f}" for value in (x, y, vx, vy, wrapped(heading), *size))
+                yield f"{shown / fps:.3f},{actor.id},{numbers},{actor.body.category},{actor.body.subtype},1"
 
 
 def event_lines(milestones: Sequence[Milestone], frames: range) -> Iterator[str]:

@@ -83,6 +83,9 @@ def test_events_are_those_shown_on_the_videos_clock():
         (["--scenario", "arival"], "did you mean 'arrival'"),
         (["--duration", "61"], "at most the 60 s"),
         (["--seed", "-1"], "--seed"),
+        (["--cameras", "9"], "from 1 to the 8"),
+        (["--cameras", "tail,west_raer"], "did you mean 'west_rear'"),
+        (["--fps", "200"], "from 0.1 to 50"),
     ],
 )
 def test_bad_arguments_are_refused_before_anything_is_written(tmp_path, capsys, arguments, words):

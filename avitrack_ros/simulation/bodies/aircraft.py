@@ -20,6 +20,7 @@ class Aircraft(Body):
 
     category, subtype = "aircraft", "narrow_body"
     turning_radius_m, acceleration_m_s2 = 19.0, 0.4
+    nose_gear_m = NOSE_TO_GEAR_M
 
     def __init__(self, rng: np.random.Generator) -> None:
         self.length_m = rng.uniform(35.0, 39.5)
@@ -38,12 +39,12 @@ class Aircraft(Body):
         return join([self._fuselage(), self._fin(), side]).moved(shift(self.nose_m)).weathered(self.livery.seed, 0.012)
 
     def boxes_m(self, work: Array) -> Array:
-        length, radius, intake, engine = self.length_m, self.radius_m, self.intake_station_m, self.engine_offset_m
-        reach = self.engine_radius_m
+        length, radius = self.length_m, self.radius_m
+        _, stabiliser = self._stabiliser_root_m()
         sided = [
-            (intake, intake + 5.6, engine - reach, engine + reach, 0.5, 3.9),
+            *self._engine_boxes_m(),
             (self.nose_m - 0.6, self.nose_m + 0.6, 3.0, 4.4, 0.0, 3.2),
-            (0.87 * length, length, 0.0, 6.2, 4.6, 5.8),
+            (0.87 * length, length, 0.0, 6.2, stabiliser - 0.3, stabiliser + 0.9),
         ]
         for inner, outer in pairwise(self._wing_sections()):
             trailing = max(inner[0] + inner[3], outer[0] + outer[3])
@@ -52,7 +53,7 @@ class Aircraft(Body):
             [
                 (0.0, 1.5, -1.3, 1.3, BELLY_M + 0.3, BELLY_M + 2 * radius),
                 (1.5, length, -radius, radius, BELLY_M, BELLY_M + 2 * radius),
-                (NOSE_TO_GEAR_M - 0.4, NOSE_TO_GEAR_M + 0.4, -0.42, 0.42, 0.0, BELLY_M),
+                (self.nose_gear_m - 0.4, self.nose_gear_m + 0.4, -0.42, 0.42, 0.0, BELLY_M),
                 (0.77 * length, length, -0.3, 0.3, 5.0, self.height_m),
                 *sided,
                 *((front, back, -left, -right, low, high) for front, back, right, left, low, high in sided),
@@ -60,6 +61,15 @@ class Aircraft(Body):
         )
         rows[:, :2] = self.nose_m - rows[:, 1::-1]
         return rows
+
+    def _engine_boxes_m(self) -> list[tuple[float, ...]]:
+        """Rows of (first station, last station, inner y, outer y, low, high), on the port side."""
+        intake, engine, reach = self.intake_station_m, self.engine_offset_m, self.engine_radius_m
+        return [(intake, intake + 5.6, engine - reach, engine + reach, 0.5, 3.9)]
+
+    def _stabiliser_root_m(self) -> tuple[float, float]:
+        """The station and height of its leading edge."""
+        return 0.875 * self.length_m, 4.9
 
     def _profile(self, stations_m: Array) -> tuple[Array, Array]:
         """The height of the fuselage's axis, and its radius."""
@@ -110,8 +120,8 @@ class Aircraft(Body):
         return np.vstack([sections, sections[-1] + (1.5, 0.6, 1.9, -1.0)])
 
     def _wing(self) -> list[Mesh]:
-        sections, tail = self._wing_sections(), 0.875 * self.length_m
-        stabiliser = np.linspace((tail, 0.4, 4.9, 3.5), (tail + 3.0, 6.2, 5.6, 1.25), 4)
+        sections, (tail, z) = self._wing_sections(), self._stabiliser_root_m()
+        stabiliser = np.linspace((tail, 0.4, z, 3.5), (tail + 3.0, 6.2, z + 0.7, 1.25), 4)
         parts = [_aerofoil(sections[:-1], _WING), _aerofoil(sections[-2:], self.livery.trim, (0, -0.95, 0.3))]
         for station, y, z, chord in sections[[2, 3, 5]]:
             edge = -station - chord
@@ -143,7 +153,7 @@ class Aircraft(Body):
         return [part.moved(shift(-self.intake_station_m, self.engine_offset_m)) for part in parts]
 
     def _gear(self) -> list[Mesh]:
-        main, nose = -self.nose_m, -NOSE_TO_GEAR_M
+        main, nose = -self.nose_m, -self.nose_gear_m
         return [
             *(rod((main, y, 0.58), (main, y + 0.42, 0.58), 0.58, RUBBER, CHASSIS, 12) for y in (3.05, 3.95)),
             rod((main, 3.7, 0.5), (main, 3.7, 3.1), 0.16, STEEL),

@@ -10,6 +10,7 @@ from avitrack_ros.simulation.layout import TERMINAL
 from avitrack_ros.simulation.mesh import Mesh
 from avitrack_ros.simulation.rendering.heat import warmed
 from avitrack_ros.simulation.rendering.light import Daylight, LitMesh
+from avitrack_ros.simulation.script.paths import sampled
 from avitrack_ros.simulation.script.timeline import Actor
 
 _LARGEST_SHADED_M = 8.0
@@ -27,10 +28,11 @@ class Stage:
         self._overhead = [actor for actor in actors if _aloft(actor.solids[0]).any()]
         self._lit: dict[Actor, tuple[bytes, LitMesh]] = {}
 
-    def at(self, frame: int) -> list[LitMesh]:
-        solids = np.concatenate([_TERMINAL_FLOORS, *(actor.solids[frame] for actor in self._overhead)])
+    def at(self, frame: float) -> list[LitMesh]:
+        solids = np.concatenate([_TERMINAL_FLOORS, *(sampled(actor.solids, frame) for actor in self._overhead)])
         overhead = solids[_aloft(solids)]
-        return [*self._scenery, *(self._light(actor, actor.states[frame], overhead) for actor in self._actors)]
+        lit = [self._light(actor, sampled(actor.states, frame), overhead) for actor in self._actors]
+        return [*self._scenery, *lit]
 
     def _light(self, actor: Actor, state: Array, overhead: Array) -> LitMesh:
         near = self._daylight.shaded(np.array([[state[X], state[Y], 1.0]]), overhead, _LARGEST_SHADED_M)[0]

@@ -34,7 +34,8 @@ class Studio:
         """`random` gives a stream for each purpose."""
         self._random, self._daylight = random, Daylight(random("daylight"))
         self._backdrop = Backdrop(int(random("concrete").integers(2**31)))
-        scenery = [*surroundings(random("surroundings")), *(containers(b, random("stack")) for b in grounds.unlisted)]
+        scenery = surroundings(random("surroundings"), grounds.fixtures)
+        scenery += [containers(block, random("stack")) for block in grounds.unlisted]
         self.grounds, thermal = grounds, any(mount.thermal_bits for mount in grounds.mounts.values())
         self.stage = Stage(actors, scenery, self._daylight, thermal)
 

@@ -13,8 +13,11 @@ from avitrack_ros.simulation.mesh import Colour, Mesh, box, join, rod, shift, si
 _CLADDING: Colour = (186, 180, 168)
 
 
-def surroundings(rng: np.random.Generator) -> list[Mesh]:
-    return [_terminal(rng), _posts(), _spare_carts(rng), _far_side(rng)]
+def surroundings(rng: np.random.Generator, fixtures: layout.Fixtures = layout.FIXTURES) -> list[Mesh]:
+    near = [_terminal(rng), _posts(fixtures)]
+    if fixtures.neighbours_carts:
+        near.append(_spare_carts(rng))
+    return [*near, _far_side(rng)]
 
 
 def containers(stack: layout.Structure, rng: np.random.Generator) -> Mesh:
@@ -41,14 +44,16 @@ def _terminal(rng: np.random.Generator) -> Mesh:
     return join(parts)
 
 
-def _posts() -> Mesh:
-    (x, y), (low, high) = layout.BRIDGE_PIVOT_M, layout.ROTUNDA_HEIGHTS_M
-    parts = [
-        rod((x, y, 0), (x, y, low), layout.ROTUNDA_COLUMN_RADIUS_M, STEEL, sides=10),
-        rod((x, y, low), (x, y, high), layout.ROTUNDA_RADIUS_M, (168, 168, 166), (182, 182, 180), 16),
-        box((x - 1.2, x + 1.2), (layout.TERMINAL_Y_M, y), (low + 0.2, high - 0.4), (168, 168, 166)),
-    ]
-    for x, y in layout.MASTS_M:
+def _posts(fixtures: layout.Fixtures) -> Mesh:
+    parts = []
+    if root := fixtures.bridge:
+        (x, y), (low, high) = root.pivot_m, root.heights_m
+        parts += [
+            rod((x, y, 0), (x, y, low), layout.ROTUNDA_COLUMN_RADIUS_M, STEEL, sides=10),
+            rod((x, y, low), (x, y, high), layout.ROTUNDA_RADIUS_M, (168, 168, 166), (182, 182, 180), 16),
+            box(root.link.x_m, root.link.y_m, root.link.z_m, (168, 168, 166)),
+        ]
+    for x, y in fixtures.masts_m:
         top = layout.MAST_HEIGHT_M
         parts.append(rod((x, y, 0), (x, y, top), layout.MAST_RADIUS_M, STEEL, sides=6))
         parts.append(rod((x, y, 0), (x, y, 1.0), 0.45, YELLOW, CHASSIS, 8))

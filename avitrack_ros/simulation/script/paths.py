@@ -39,8 +39,10 @@ def rounded(corners_m: Sequence[Point], radius_m: float) -> Array:
     return np.stack([np.interp(even, along, points[:, 0]), np.interp(even, along, points[:, 1])], axis=1)
 
 
-def follow(state: Array, path_m: Array, top_m_s: float, acceleration_m_s2: float, reverse: bool = False) -> Array:
-    """A state per frame, from rest to rest along the path, slowing for bends."""
+def follow(
+    state: Array, path_m: Array, top_m_s: float | Array, acceleration_m_s2: float, reverse: bool = False
+) -> Array:
+    """A state per frame, from rest to rest along the path, slowing for bends. Each point may have its top speed."""
     step_m = float(np.hypot(*(path_m[1] - path_m[0])))
     along = step_m * np.arange(len(path_m))
     tangent = np.gradient(path_m, axis=0)
@@ -78,6 +80,12 @@ def ease(state: Array, target: Array, duration_s: float) -> Array:
     """A smooth change from one state to another."""
     share = (1 - np.cos(np.linspace(0, np.pi, 2 + int(duration_s * FPS)))) / 2
     return np.asarray(state + share[:, None] * (target - state))
+
+
+def sampled(rows: Array, frame: float) -> Array:
+    """The row of a frame of the script, or a blend of the two between which it falls."""
+    whole, share = int(frame), frame % 1
+    return np.asarray(rows[whole] + share * (rows[whole + 1] - rows[whole]) if share else rows[whole])
 
 
 def wrapped(angle_rad: float) -> float:

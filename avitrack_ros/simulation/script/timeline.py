@@ -67,6 +67,16 @@ class Timeline:
         self.actors.append(actor)
         return actor
 
+    def park(self, body: Body, at_m: Point, heading_rad: float) -> bool:
+        """Adds something that never moves, unless it would ever be in another's way. Returns whether it did."""
+        actor = self.add(body, at_m, heading_rad)
+        for other in self.actors[:-1]:
+            changes = np.concatenate([[True], np.any(other.states[1:] != other.states[:-1], axis=1)])
+            if touch(actor.solids[changes], other.solids[changes]):
+                self.actors.pop()
+                return False
+        return True
+
     def mark(self, time_s: float, name: str, actor: Actor) -> None:
         self.milestones.append(Milestone(time_s, name, actor.id))
 
