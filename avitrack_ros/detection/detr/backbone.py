@@ -18,7 +18,7 @@ Weights = Mapping[str, Array]
 
 STRIDE = 32
 """Pixels for each cell of the backbone's output."""
-PICTURE, STEM, PROJECTION = "picture", "stem", "projection"
+PICTURE = "picture"
 _PREFIX = "model.backbone.conv_encoder.model."
 _STAGES = 4
 _MEAN_BGR = 255 * np.array([0.406, 0.456, 0.485], np.float32)
@@ -119,10 +119,7 @@ def write_backbone(writer: GraphWriter, weights: Weights, arithmetic: Arithmetic
                 features, Convolution(f"{block}.shortcut", kernel, bias, stride, stage=stage)
             )
         features = arithmetic.add(features, branch, f"{block}.sum", stage)
-    projection = Convolution(
-        PROJECTION, weights["model.input_projection.weight"], weights["model.input_projection.bias"]
-    )
-    return arithmetic.finish(arithmetic.convolve(features, projection))
+    return arithmetic.finish(features)
 
 
 def _blocks(weights: Weights) -> Iterator[tuple[str, str, int]]:
@@ -136,7 +133,7 @@ def _blocks(weights: Weights) -> Iterator[tuple[str, str, int]]:
 def _stem(weights: Weights) -> Convolution:
     kernel, bias = _folded(weights, "conv1", "bn1")
     kernel = kernel[:, ::-1] / _DEVIATION_BGR[:, None, None]
-    return Convolution(STEM, kernel, bias - kernel.sum(axis=(2, 3)) @ _MEAN_BGR, stride=2, rectified=True)
+    return Convolution("stem", kernel, bias - kernel.sum(axis=(2, 3)) @ _MEAN_BGR, stride=2, rectified=True)
 
 
 def _folded(weights: Weights, convolution: str, normalisation: str) -> tuple[Array, Array]:

@@ -20,12 +20,10 @@ _LARGEST_WEIGHT = 64
 """Steps. Without VNNI, x86 adds pairs of products in 16 bits, and 2 x 255 x 64 is the most that cannot saturate."""
 _LARGEST_ACTIVATION = 255
 """Steps."""
-_HEADROOM = 1.0
-"""An activation's range, as a multiple of the widest that the synthetic pictures gave."""
+_HEADROOM = 1.5
+"""An activation's range, as a multiple of the widest in the synthetic pictures, which hold no objects to excite it."""
 _BALANCE = 0.5
 """How much of the difference between channels' ranges is moved into the next layer's weights: half, as an exponent."""
-_QUIET_CHANNEL = 0.5
-"""No channel's range is taken to be less than this share of the mean: real scenes excite what synthetic ones do not."""
 _TINY = 1e-9
 
 
@@ -90,7 +88,8 @@ class IntegerArithmetic:
             [key for key in self._statistics if key.startswith(stage) and key.endswith(".sum")] if stage else [name]
         )
         ranges = np.max([self._statistics[key].highest - self._statistics[key].lowest for key in sharing], axis=0)
-        return np.asarray(np.maximum(ranges, _QUIET_CHANNEL * ranges.mean() + _TINY) ** _BALANCE, np.float32)
+        # Only loud channels are turned down. One that is quiet here may be loud in a real scene.
+        return np.asarray(np.maximum(ranges, ranges.mean() + _TINY) ** _BALANCE, np.float32)
 
     def _quantise(self, tensor: str, name: str, gains: Array) -> str:
         """Rounds to 8 bits. A rectified activation's range starts at 0, so that rounding it also rectifies it."""

@@ -33,7 +33,10 @@ def positions(rows: int, columns: int, channels: int) -> Array:
 
 
 class TransformerWriter:
-    """`linear` writes the products that hold most of the work; the heads are always in floats."""
+    """`linear` writes the feed-forward layers and attention's output, which are most of the work.
+
+    Attention's queries, keys and values are always floats: rounding them moves boxes, and saves little time.
+    """
 
     def __init__(self, writer: GraphWriter, weights: Weights, linear: Linear) -> None:
         self._writer = writer
@@ -46,7 +49,9 @@ class TransformerWriter:
         """The outputs: for each query, a probability of each label and of none, and a box's centre and size."""
         apply = self._writer.apply
         places = self._writer.input(POSITIONS, np.float32, ["cells", self._channels])
-        memory = apply("Transpose", apply("Reshape", features, np.array([self._channels, -1])))
+        weight, bias = self._parameters("model.input_projection")
+        cells = apply("Reshape", apply("Transpose", features, perm=[0, 2, 3, 1]), np.array([-1, weight.shape[1]]))
+        memory = float_linear(self._writer, cells, weight[:, :, 0, 0], bias)
         for layer in self._layers("encoder"):
             placed = apply("Add", memory, places)
             memory = self._feed_forward(layer, self._attend(f"{layer}.self_attn", memory, placed, placed, memory))
@@ -72,7 +77,7 @@ class TransformerWriter:
 
         def by_head(part: str, rows: str, order: list[int], gain: float = 1.0) -> str:
             weight, bias = self._parameters(f"{name}.{part}_proj")
-            projected = self._write_linear(self._writer, rows, weight * gain, bias * gain)
+            projected = float_linear(self._writer, rows, weight * gain, bias * gain)
             return apply("Transpose", apply("Reshape", projected, np.array([-1, HEADS, depth])), perm=order)
 
         likeness = apply("MatMul", by_head("q", queries, [1, 0, 2], depth**-0.5), by_head("k", keys, [1, 2, 0]))
