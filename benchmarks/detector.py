@@ -1,6 +1,6 @@
 """Prints the tables of docs/detector-models.md: the default detector's variants, its scores, and its object sizes.
 
-Each picture is looked at whole and alone, with no tracking. The rows for OpenVINO need `pip install --no-deps openvino`.
+Each picture is looked at whole, with no tracking. The rows for OpenVINO need `pip install --no-deps openvino`.
 """
 
 import argparse
@@ -159,7 +159,7 @@ TABLES = {"variants": print_variants, "scores": print_scores, "sizes": print_siz
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--table", choices=TABLES, help="only this one")
-    parser.add_argument("--frames", type=int, default=8, help="how many of each clip")
+    parser.add_argument("--frames", type=int, default=6, help="how many of each clip")
     arguments = parser.parse_args()
     require_footage()
     for table in [arguments.table] if arguments.table else TABLES:

@@ -52,7 +52,24 @@ def _extent(g, shown, across):
     return g.ReduceSum(g.Sub(1.0, counts[0]), [2]), g.ReduceSum(counts[1], [2])
 
 
+def _yolox(g, picture, decoded, centred, score, by_class):
+    """One candidate for each cell. The three boxes come from the last cells of the coarsest grid's last row."""
+    sides = g.floats(g.Gather(g.Shape(picture), [3, 2]))
+    cells = g.Cast(g.Mul(g.ReduceProd(sides), 21 / 1024), to=TensorProto.INT64)
+    if decoded:
+        boxes, idle = centred, g.Mul(g.Pad(sides, [0, 3 + len(LABELS)]), 0.9)
+    else:
+        places = g.Sub(g.Div(sides, 32.0), [[3.0, 1], [2, 1], [1, 1]])
+        centres, sizes = (g.Div(g.Gather(centred, pair, axis=2), 32.0) for pair in ([0, 1], [2, 3]))
+        offsets = g.Mul(g.Sub(centres, places), g.floats(g.Greater(score, 0.0)))
+        boxes, idle = g.join(offsets, g.Log(g.Add(sizes, 1e-6))), np.zeros(5 + len(LABELS))
+    others = g.Expand(idle, g.Concat([1], g.Sub(cells, 3), [1], axis=0))
+    return {"output": g.Concat(others, g.join(boxes, score, g.Div(by_class, g.Add(score, 1e-9))), axis=1)}
+
+
 def _outputs(g, layout, picture, masked, scores):
+    if layout.startswith("yolox"):
+        picture = g.Div(g.Gather(picture, [2, 1, 0], axis=1), 255.0)
     if layout in _NORMALISED:
         picture = g.Add(g.Mul(picture, np.reshape(_SPREAD, (3, 1, 1))), np.reshape(_MEAN, (3, 1, 1)))
     # Only a full, pure colour counts, so a picture that is scaled wrongly shows nothing.
@@ -89,6 +106,8 @@ def _outputs(g, layout, picture, masked, scores):
             return {"output0": rows(300, fractions, score, label)}
         case "yolov5":
             return {"output0": rows(1500, centred, score, g.Div(by_class, g.Add(score, 1e-9)))}
+        case "yolox" | "yolox_decoded":
+            return _yolox(g, picture, layout == "yolox_decoded", centred, score, by_class)
         case "yolov7":
             return {"output": g.Squeeze(g.join(g.Mul(score, 0.0), corners, label, score), [0])}
         case "yolov8":

@@ -1,4 +1,4 @@
-"""Libraries that only a site with a detector needs."""
+"""Libraries that are imported only when a detector is built."""
 
 from importlib import import_module
 from typing import Any
@@ -13,5 +13,5 @@ def optional(module: str, extra: str) -> Any:
     try:
         return import_module(module)
     except ImportError as error:
-        cause = f"needs {module}, which the extra '{extra}' installs: run `pip install {module}` ({error})"
+        cause = f"needs {module} for its {extra}: run `pip install {module}` ({error})"
         raise InputError(SECTION, "model", cause) from error

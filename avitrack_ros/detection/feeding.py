@@ -12,6 +12,7 @@ from avitrack_ros.detection.layouts import Layout
 from avitrack_ros.detection.network import Network
 
 _BARS = 114
+_BARRED = ("yolo", "yolox")
 _DETR_EDGES = 800, 1333
 _MOST_ENLARGED = 2.0
 _LEAST_SIDE = 32
@@ -51,19 +52,20 @@ class Feeder:
         self._longer = edges.get("longest_edge") or given.max_size or _DETR_EDGES[1]
         normalised = layout.normalised and not plain if given.do_normalize is None else given.do_normalize
         mean, spread = np.array([given.image_mean, given.image_std] if normalised else [[0] * 3, [1] * 3], np.float32)
-        self._gain = np.float32(given.rescale_factor if given.do_rescale else 1) / spread
+        self._gain = np.float32(given.rescale_factor if given.do_rescale and self._family != "yolox" else 1) / spread
         self._offset = mean / spread
 
     def feed(self, image: Image) -> tuple[Array, Placement]:
-        """From 8-bit BGR to RGB, scaled as the model wants it."""
+        """From 8-bit BGR to the order and scale of colours that the model wants."""
         place = self._place((image.shape[1], image.shape[0]))
         shrinks = place.filled[0] <= place.frame[0] and place.filled[1] <= place.frame[1]
         resized = cv2.resize(image, place.filled, interpolation=cv2.INTER_AREA if shrinks else cv2.INTER_LINEAR)
         picture = np.zeros((*place.canvas[::-1], 3), np.float32)
-        if self._family == "yolo":
+        if self._family in _BARRED:
             picture[:] = _BARS * self._gain - self._offset
         (left, top), (width, height) = place.corner, place.filled
-        picture[top : top + height, left : left + width] = resized[..., ::-1] * self._gain - self._offset
+        colours = resized if self._family == "yolox" else resized[..., ::-1]
+        picture[top : top + height, left : left + width] = colours * self._gain - self._offset
         return picture, place
 
     def _place(self, frame: Size) -> Placement:
@@ -77,6 +79,8 @@ class Feeder:
         if self._family == "detr":
             return Placement(frame, self._fixed or filled, filled)
         canvas = self._fixed or self._padded(filled)
+        if self._family == "yolox":
+            return Placement(frame, canvas, filled)
         return Placement(frame, canvas, filled, ((canvas[0] - filled[0]) // 2, (canvas[1] - filled[1]) // 2))
 
     def _scale(self, frame: Size) -> float:
@@ -84,7 +88,7 @@ class Feeder:
             return min(self._fixed[0] / frame[0], self._fixed[1] / frame[1])
         if self._longer_side:
             scale = max(self._longer_side, _LEAST_SIDE) / max(frame)
-        elif self._family == "yolo":
+        elif self._family in _BARRED:
             scale = max(self._own) / max(frame)
         else:
             scale = min(self._shorter / min(frame), self._longer / max(frame))

@@ -1,5 +1,6 @@
 """Fetches a model from the Hugging Face hub, or from the one that HF_ENDPOINT names."""
 
+import os
 import re
 from pathlib import Path
 
@@ -19,6 +20,7 @@ def fetch(address: str) -> Path:
     if not (parts := _ADDRESS.fullmatch(address)):
         raise InputError(address, "", f"is not of the form {FORM}, where the file ends in .onnx")
     repository, revision, file = parts.groups()
+    os.environ.setdefault("HF_HUB_DISABLE_TELEMETRY", "1")
     client, graphs = optional("huggingface_hub", "hub"), [file] if file else USUAL_GRAPHS
 
     def exists(name: str) -> bool:
@@ -42,5 +44,5 @@ def fetch(address: str) -> Path:
     except Exception as error:  # the client lets through those of whichever HTTP library its version uses
         cause = " ".join(str(error).split()) or type(error).__name__
         raise InputError(address, "", f"cannot be fetched: {cause}") from error
-    cause = f"has no {' or '.join(graphs)}; name its ONNX file, or export one as docs/detector.md shows"
+    cause = f"has no {' or '.join(graphs)}; name its ONNX file, or export one as docs/detector-models.md shows"
     raise InputError(address, "", cause)

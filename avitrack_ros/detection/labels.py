@@ -17,6 +17,21 @@ _USUAL = {
     "equipment": "equipment cone traffic_cone chock",
     "other": "other",
 }
+_COCO_IDS = 91
+_UNUSED_COCO_IDS = (0, 12, 26, 29, 30, 45, 66, 68, 69, 71, 83)
+
+
+def class_columns(labels: Sequence[str], classes: int) -> Array:
+    """Which of a model's classes each label names.
+
+    RF-DETR and DETR number their classes by COCO's ids, which start at 1 and have gaps. The usual list of 80 names
+    has no gaps, so that list, or its beginning, is spread over the ids that are in use.
+    """
+    used = np.setdiff1d(np.arange(_COCO_IDS), _UNUSED_COCO_IDS)
+    begins_the_list = len(labels) < len(used) and [_key(label) for label in labels[:2]] == ["person", "bicycle"]
+    if classes == _COCO_IDS and (len(labels) == len(used) or begins_the_list):
+        return used[: len(labels)]
+    return np.arange(len(labels))
 
 
 def membership(labels: Sequence[str], types: Mapping[str, str], chosen: Mapping[str, str], model: Path) -> Array:

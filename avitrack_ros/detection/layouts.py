@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from scipy.special import expit, softmax
 
-from avitrack_ros.arrays import Array
+from avitrack_ros.arrays import Array, Size
 from avitrack_ros.detection.description import Description
 
 Outputs = Mapping[str, Array]
@@ -15,14 +15,16 @@ _Read = tuple[Array, Array]
 _SOFTMAX_TYPES = ("detr", "yolos", "table-transformer")
 _MOST_FINAL_BOXES = 1000
 """An end-to-end model keeps a few hundred. YOLOv5 gives 6300 for a picture of 320 pixels."""
+_YOLOX_STRIDES = (8, 16, 32), (8, 16, 32, 64)
+"""Pixels for each cell of each of its grids: the usual three, or four."""
 
 
 @dataclass(frozen=True)
 class Layout:
     read: Callable[[Outputs, int], _Read]
     """Given how many labels there are: each candidate's centre and size, and its score for each class."""
-    family: Literal["yolo", "detr", "square"]
-    """How pictures are fitted in: with grey bars, in their own shape, or stretched."""
+    family: Literal["yolo", "detr", "square", "yolox"]
+    """How pictures are fitted in: between grey bars, in their own shape, stretched, or in a corner as unscaled BGR."""
     in_pixels: bool
     """Otherwise boxes are in fractions of the picture."""
     normalised: bool = False
@@ -30,6 +32,8 @@ class Layout:
     exclusive: bool = False
     """A candidate's scores add up to 1 at most, so those of labels that share a category may be added."""
     least_score: float = 0.5
+    on_grid: bool = False
+    """Boxes are relative to the cells of YOLOX's grids, and `off_the_grid` turns them into pixels."""
 
 
 def _only(outputs: Outputs) -> Array:
@@ -104,11 +108,49 @@ LAYOUTS = {
     "yolov7": Layout(_yolov7, "yolo", in_pixels=True),
     "yolov8": Layout(_yolov8, "yolo", in_pixels=True),
     "end_to_end": Layout(_end_to_end, "yolo", in_pixels=True),
+    "yolox": Layout(_yolov5, "yolox", in_pixels=True, on_grid=True),
+    "yolox_decoded": Layout(_yolov5, "yolox", in_pixels=True),
 }
 
 
+def off_the_grid(raw: Array, canvas: Size) -> Array:
+    """Centres and sizes in pixels, from YOLOX's offsets within cells and logarithms of sizes in cells."""
+    cells = _cells(len(raw), canvas)
+    if cells is None:
+        raise ValueError(f"{len(raw)} candidates are not one for each cell of a picture of {canvas}")
+    sizes = np.exp(np.minimum(raw[:, 2:], np.log(max(canvas))))
+    return np.asarray(np.hstack([raw[:, :2] + cells[:, :2], sizes]) * cells[:, 2:])
+
+
+def _cells(candidates: int, canvas: Size) -> Array | None:
+    """The column, row and stride of each candidate's cell, if there is exactly one candidate for each cell."""
+    for strides in _YOLOX_STRIDES:
+        grids = []
+        for stride in strides:
+            rows, columns = np.indices((canvas[1] // stride, canvas[0] // stride)).reshape(2, -1)
+            grids.append(np.column_stack([columns, rows, np.full(len(rows), stride)]))
+        if sum(map(len, grids)) == candidates:
+            return np.vstack(grids)
+    return None
+
+
+def recognise_yolox(blank: Outputs, canvas: Size, labels: int) -> str | None:
+    """Which layout of YOLOX these outputs for a blank picture have, if either.
+
+    Its rows are as long as YOLOv5's, but there is one for each cell where YOLOv5 has three. So there is in YOLOv6,
+    which is read and fed as YOLOv5 is, and whose objectness is always 1.
+    """
+    first = next(iter(blank.values()))
+    if first.ndim != 3 or first.shape[2] != 5 + labels or _cells(first.shape[1], canvas) is None:
+        return None
+    if (first[0, :, 4] == 1).all():
+        return None
+    spans_the_picture = first[0, :, :2].max() > min(canvas) / 2
+    return "yolox_decoded" if spans_the_picture else "yolox"
+
+
 def recognise(shapes: Mapping[str, tuple[int, ...]], description: Description, labels: int) -> str | None:
-    """The layout of outputs with these names and shapes, unless they fit none or several."""
+    """The layout of outputs with these names and shapes, unless they fit none or several. It knows no YOLOX."""
     metadata, kind = description.metadata, description.config.model_type
     if "pred_boxes" in shapes and (logits := shapes.get("logits") or shapes.get("pred_logits")):
         if kind:

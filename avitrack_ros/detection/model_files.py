@@ -43,5 +43,5 @@ def _graph_at(path: Path) -> Path:
         hint = suggestion(path.name, beside) if beside else f"a model on a hub is written {hub.FORM}"
         raise InputError(path, "", f"does not exist; {hint}")
     if path.suffix.lower() in _CHECKPOINTS:
-        raise InputError(path, "", "is not in the ONNX format; export it first, as docs/detector.md shows")
+        raise InputError(path, "", "is not in the ONNX format; export it first, as docs/detector-models.md shows")
     return path

@@ -25,6 +25,7 @@ class Network:
 
     def __init__(self, path: Path) -> None:
         self.path, self._session = path, _open(path)
+        self.runtime = f"ONNX Runtime {optional('onnxruntime', 'detector').__version__}"
         self.metadata: Mapping[str, str] = self._session.get_modelmeta().custom_metadata_map
         self._inputs = {entry.name: entry for entry in self._session.get_inputs()}
         self._picture = self._picture_input()
@@ -33,8 +34,10 @@ class Network:
         self.size: Size | None = (width, height) if width and height else None
         """None if it takes any."""
         width, height = self.size or (_TRIAL_SIDE, _TRIAL_SIDE)
-        blank = self.run(np.zeros((height, width, 3), np.float32), (width, height))
-        self.shapes = {name: output.shape for name, output in blank.items()}
+        self.trial_size: Size = width, height
+        self.blank = self.run(np.zeros((height, width, 3), np.float32), self.trial_size)
+        """Its outputs for a blank picture of that size."""
+        self.shapes = {name: output.shape for name, output in self.blank.items()}
 
     def run(self, picture: Array, filled: Size) -> dict[str, Array]:
         """`filled` is how much of the picture, from its top left corner, is not padding."""

@@ -11,7 +11,18 @@ from avitrack_ros.records.category import CATEGORIES
 
 IGNORED = "ignore"
 LayoutName = Literal[
-    "auto", "detr", "detr_sigmoid", "rf_detr", "rt_detr", "ultralytics_detr", "yolov5", "yolov7", "yolov8", "end_to_end"
+    "auto",
+    "detr",
+    "detr_sigmoid",
+    "rf_detr",
+    "rt_detr",
+    "ultralytics_detr",
+    "yolov5",
+    "yolov7",
+    "yolov8",
+    "end_to_end",
+    "yolox",
+    "yolox_decoded",
 ]
 
 

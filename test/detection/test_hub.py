@@ -1,9 +1,5 @@
 """The real hub client, against a server of our own on loopback."""
 
-import hashlib
-import threading
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-
 import numpy as np
 import pytest
 from tiny_detectors import GREEN, painted, write_model
@@ -14,52 +10,6 @@ from avitrack_ros.errors import InputError
 from avitrack_ros.plugins.context import CameraContext
 from avitrack_ros.records.frame import Frame
 from avitrack_ros.site.layout import Layout
-
-
-class Hub(BaseHTTPRequestHandler):
-    """Serves /OWNER/NAME/resolve/REVISION/FILE from the folder OWNER/NAME/REVISION."""
-
-    def do_HEAD(self):
-        self.server.requests.append(self.path)
-        parts = [part for part in self.path.split("/") if part not in ("", "resolve")]
-        file = self.server.root.joinpath(*parts)
-        found = file.is_file()
-        content = file.read_bytes() if found else b""
-        self.send_response(403 if file.name in self.server.refused and self.command == "GET" else 200 if found else 404)
-        if not found:
-            known = self.server.root.joinpath(*parts[:2]).is_dir()
-            self.send_header("X-Error-Code", "EntryNotFound" if known else "RepoNotFound")
-        self.send_header("X-Repo-Commit", hashlib.sha1("/".join(parts[:3]).encode()).hexdigest())
-        self.send_header("ETag", f'"{hashlib.sha1(content).hexdigest()}"')
-        self.send_header("Content-Length", str(len(content)))
-        self.end_headers()
-        return content
-
-    def do_GET(self):
-        self.wfile.write(self.do_HEAD())
-
-    def log_message(self, *_):
-        pass
-
-
-@pytest.fixture(scope="module")
-def hub(tmp_path_factory):
-    """The client reads its environment once, when it is imported."""
-    with ThreadingHTTPServer(("127.0.0.1", 0), Hub) as server, pytest.MonkeyPatch.context() as patch:
-        server.root, server.requests, server.refused = tmp_path_factory.mktemp("hub"), [], set()
-        address = f"http://127.0.0.1:{server.server_port}"
-        for name in ("HF_TOKEN", "HF_TOKEN_PATH", "HF_HUB_CACHE", "HUGGINGFACE_HUB_CACHE", "HF_HUB_OFFLINE"):
-            patch.delenv(name, raising=False)
-        patch.setenv("HF_ENDPOINT", address)
-        patch.setenv("HF_HOME", str(tmp_path_factory.mktemp("cache")))
-        patch.setenv("HF_HUB_DISABLE_TELEMETRY", "1")
-        patch.setenv("no_proxy", "127.0.0.1")
-        from huggingface_hub import constants
-
-        assert address == constants.ENDPOINT
-        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
-        yield server
-        server.shutdown()
 
 
 def detect(address):

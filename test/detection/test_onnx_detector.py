@@ -9,7 +9,7 @@ import pytest
 from tiny_detectors import BLUE, GREEN, LABELS, RED, painted, write_model
 
 from avitrack_ros.detection import network
-from avitrack_ros.detection.layouts import LAYOUTS
+from avitrack_ros.detection.layouts import LAYOUTS, recognise_yolox
 from avitrack_ros.detection.onnx_detector import OnnxDetector
 from avitrack_ros.detection.settings import OnnxSettings
 from avitrack_ros.errors import InputError
@@ -99,6 +99,31 @@ def test_a_yolov5_of_one_class_is_not_taken_for_end_to_end(tmp_path):
     assert found.box == pytest.approx(BOXES["person"], abs=3)
 
 
+@pytest.mark.parametrize("listed", [80, 8])
+def test_cocos_names_are_spread_over_the_ids_by_which_rf_detr_numbers_them(tmp_path, listed):
+    names = ["person", "bicycle", "car", "motorcycle", "airplane", "bus", "train", "truck", *map(str, range(72))]
+    model = write_model(tmp_path / "m.onnx", "rf_detr", labels=None, scores=0.95 * np.eye(91)[[1, 8, 5]])
+    assert_finds_the_scene(build(model, labels=names[:listed]))
+
+
+def test_names_after_a_gap_in_cocos_ids_keep_their_classes(tmp_path):
+    model = write_model(tmp_path / "m.onnx", "rf_detr", labels=None, scores=0.95 * np.eye(91)[[13, 33, 90]])
+    chosen = {"11": "person", "28": "vehicle", "79": "aircraft"}  # stop sign, suitcase and toothbrush
+    assert_finds_the_scene(build(model, labels=list(map(str, range(80))), categories=chosen))
+
+
+def test_yolov5_and_yolov6_are_not_taken_for_yolox():
+    rows = np.full((1, 8400, 85), 0.5)
+    assert recognise_yolox({"output": rows}, (640, 640), 80) == "yolox"
+    assert recognise_yolox({"output": np.tile(rows, (1, 3, 1))}, (640, 640), 80) is None
+    rows[..., 4] = 1
+    assert recognise_yolox({"outputs": rows}, (640, 640), 80) is None
+
+
+def test_the_description_names_the_model_and_how_it_is_read(tmp_path):
+    assert "m.onnx read as yolox, ONNX Runtime 1." in build(write_model(tmp_path / "m.onnx", "yolox")).description
+
+
 def test_labels_are_mapped_by_the_setting_then_the_library_then_the_usual_words(tmp_path):
     model = write_model(tmp_path / "m.onnx", labels=("Pedestrian", "Belt Loader", "kite"))
     context = replace(CONTEXT, shapes=built_in())
@@ -145,6 +170,7 @@ def _reshaped(path, *sides):
         (lambda m: write_model(m, labels=None), {"labels": ["car"]}, "output0 1x7x500 fit no known layout"),
         (lambda m: None, {"labels": ["car"] * 4}, "hold 3 classes in the layout 'yolov8', but there are 4 labels"),
         (lambda m: None, {"layout": "detr"}, "m.onnx: outputs: output0 1x7x500 are not those of the layout 'detr'"),
+        (lambda m: write_model(m, "yolov5"), {"layout": "yolox"}, "1x1500x8 are not those of the layout 'yolox'"),
         (lambda m: None, {"categories": {"truk": "other"}}, "did you mean 'truck'"),
         (lambda m: m.with_name("config.json").write_text("{\n,"), {}, "config.json: line 2: is not JSON"),
         (lambda m: m.with_name("config.json").write_text('{"id2label": 3}'), {}, "config.json: id2label: should be"),

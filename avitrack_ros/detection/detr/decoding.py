@@ -12,6 +12,7 @@ COCO_IDS: dict[Category, list[int]] = {
     "vehicle": [3, 4, 6, 8],  # car, motorcycle, bus, truck
     "aircraft": [5],
 }
+"""Adding train and boat to the vehicles found no more of them, on streets or on a stand."""
 
 
 def decode(probabilities: Array, boxes: Array, least_score: float, most_overlap: float) -> list[Spotted]:

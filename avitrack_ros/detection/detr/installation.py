@@ -1,12 +1,17 @@
 """Makes the default model ready to run: its weights are had once, and its graph is built once."""
 
 import hashlib
+import time
 from pathlib import Path
 
 from avitrack_ros.detection.detr.checkpoint import Checkpoint
+from avitrack_ros.errors import DetectorUnavailable
 
 _BUILDERS = ("backbone", "calibration", "graph", "graph_writer", "quantisation", "transformer")
 """The modules whose source decides what a graph holds."""
+_FAILURE_HOLDS = 60.0
+"""Seconds. Long enough for all of a site's cameras to start, so that a silent hub is waited for only once."""
+_failures: dict[Path, tuple[float, DetectorUnavailable]] = {}
 
 
 def graph_file(checkpoint: Checkpoint, arithmetic: str) -> Path:
@@ -15,7 +20,7 @@ def graph_file(checkpoint: Checkpoint, arithmetic: str) -> Path:
     if not graph.is_file():
         with checkpoint.locked():
             if not graph.is_file():
-                _make(checkpoint, arithmetic)
+                _make_unless_just_failed(checkpoint, arithmetic)
     return graph
 
 
@@ -24,7 +29,21 @@ def install(checkpoint: Checkpoint, arithmetic: str, source: Path | None) -> Pat
     with checkpoint.locked():
         if source is not None:
             checkpoint.copy_from(source)
+        for graph in checkpoint.folder.glob(_place(checkpoint, "*").name):
+            graph.unlink()  # it may be damaged; one of another arithmetic is built again when it is next used
         return _make(checkpoint, arithmetic)
+
+
+def _make_unless_just_failed(checkpoint: Checkpoint, arithmetic: str) -> None:
+    if checkpoint.folder in _failures and not checkpoint.weights.is_file():
+        until, failure = _failures[checkpoint.folder]
+        if time.monotonic() < until:
+            raise failure
+    try:
+        _make(checkpoint, arithmetic)
+    except DetectorUnavailable as error:
+        _failures[checkpoint.folder] = time.monotonic() + _FAILURE_HOLDS, error
+        raise
 
 
 def _make(checkpoint: Checkpoint, arithmetic: str) -> Path:
