@@ -56,6 +56,7 @@ benchmark: setup .venv-peer/.built
 	$(BIN)/python benchmarks/streets.py
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/fusion.py
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/recognition.py
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/detector.py
 	$(BIN)/python benchmarks/categories.py
 	$(BIN)/python benchmarks/searches.py
 	$(BIN)/python benchmarks/occupied.py

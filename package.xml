@@ -31,7 +31,8 @@
   <exec_depend>tf_transformations</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
-  <!-- av, filterpy, mcap, numba, paho-mqtt 2, pydantic 2 and pymap3d come from PyPI: see docs/install.md. -->
+  <!-- av, filterpy, huggingface-hub, mcap, numba, onnx, onnxruntime, paho-mqtt 2, pydantic 2, pymap3d and safetensors
+       come from PyPI: see docs/install.md. -->
   <exec_depend>python3-aiohttp</exec_depend>
   <exec_depend>python3-jinja2</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
