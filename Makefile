@@ -62,6 +62,7 @@ benchmark: setup .venv-peer/.built
 	$(BIN)/python benchmarks/occupied.py
 	$(BIN)/python benchmarks/papers.py
 	$(BIN)/python benchmarks/activity.py
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/milestones.py
 	$(BIN)/python benchmarks/calibration.py
 
 soak: setup

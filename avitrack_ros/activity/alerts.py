@@ -23,9 +23,12 @@ class AlertWatch:
         self._swept, self._fast = Latches[Thing](_SURE_S, _OVER_S), Latches[Thing](2 * _SURE_S, _OVER_S)
         self._conflicts = Latches[tuple[Thing, Thing]](_SURE_S, _OVER_S)
 
-    def update(self, moment: Moment, rule: Alerts, predictions: Sequence[Prediction]) -> Iterator[Event]:
+    def update(
+        self, moment: Moment, rule: Alerts, predictions: Sequence[Prediction], on_block: bool = False
+    ) -> Iterator[Event]:
+        """An aircraft that is `on_block` sweeps nothing, however its track may shift."""
         stamp, aircraft = moment.stamp, moment.aircraft.id if moment.aircraft else 0
-        swept = dict(in_the_path(moment, self._marks, rule.swept_margin)) if rule.swept_path else {}
+        swept = dict(in_the_path(moment, self._marks, rule.swept_margin)) if rule.swept_path and not on_block else {}
         for thing, began in self._swept.fire(stamp, swept):
             yield thing.event(began, "alert", "swept_path", other_track=aircraft, value=swept[thing])
         for thing, began in self._fast.fire(stamp, _too_fast(moment, rule) if rule.too_fast else []):

@@ -8,11 +8,12 @@ from avitrack_ros.activity.moment import Moment
 from avitrack_ros.activity.progress import OpenVisit, Progress
 from avitrack_ros.activity.things import Thing
 from avitrack_ros.activity.visits import Change, Visits
+from avitrack_ros.activity.work import Job, job_of
 from avitrack_ros.records.coverage import Cover, Coverage
 from avitrack_ros.records.event import Event
 from avitrack_ros.records.silhouette import Silhouette
-from avitrack_ros.records.stamps import seconds
-from avitrack_ros.site.rules import Milestone, Rules
+from avitrack_ros.records.stamps import nanoseconds, seconds
+from avitrack_ros.site.rules import Milestone, Rules, Work
 
 _ON_BLOCK = Milestone(when="arrives", who=("aircraft",))
 _STARTING_S = 10.0
@@ -26,6 +27,8 @@ class Milestones:
         self._blocks = Visits(_ON_BLOCK, marks, attached=False)
         self._once_empty: Coverage | None = None
         self._began: int | None = None
+        self._found_by: int | None = None
+        """A thing that is first seen before this stamp was there at start-up."""
         self._given: set[str] | None = None
         """The A-CDM names used since on-block. None if the turnaround's beginning was not seen."""
         self._departed: Thing | None = None
@@ -33,7 +36,10 @@ class Milestones:
     def set_rules(self, rules: Rules) -> None:
         """A changed rule keeps its visits, unless it is now about something else."""
         self._run_down_s, old, self._visits = rules.alerts.engine_run_down, self._visits, {}
+        self._types: dict[Work, set[str]] = {}
         for name, rule in rules.milestones.items():
+            if rule.work:
+                self._types.setdefault(rule.work, set()).update(rule.who)
             attached = rule.zone is not None and rules.zones[rule.zone].attached_to == "aircraft"
             self._visits[name] = Visits(rule, self._marks, attached)
             if name in old and old[name].rule.who == rule.who:
@@ -45,10 +51,11 @@ class Milestones:
             self._given = set() if change.when == "arrives" else None
             self._departed = change.thing if change.when == "departs" else None
         off_block = self._departed is not None and self._departed is moment.aircraft
+        moment = replace(moment, jobs=self._jobs(moment))
         return [
             self._event(name, visits.rule, change)
             for name, visits in self._visits.items()
-            for change in visits.update(moment, once_empty, off_block)
+            for change in visits.update(moment, once_empty, off_block, self._found_by)
             if change.when == visits.rule.when
         ]
 
@@ -72,6 +79,7 @@ class Milestones:
         for name, visits in self._visits.items():
             visits.open = [one.visit() for one in progress.visits.get(name, ())]
         cells = self._note_bare_ground(moment).cells
+        self._found_by = None
         if cells.shape == progress.bare_shape and sum(progress.bare) <= cells.size:
             bare = Silhouette(0, 0, cells.shape[1], cells.shape[0], 1, np.array(progress.bare, np.uint32))
             cells[bare.patch() > 0] = Cover.COVERED
@@ -91,6 +99,26 @@ class Milestones:
         served = not movement.has_moved and any(not thing.movement.has_moved for thing in others)
         return movement.moving or not self.is_on_block(moment) or (rested_s < self._run_down_s and not served)
 
+    def _jobs(self, moment: Moment) -> dict[Thing, Job]:
+        """Whatever has begun one work keeps it until it leaves, though it may look different with its platform up."""
+        jobs = {
+            visit.thing: Job(visits.rule.work, 0.0)
+            for visits in self._visits.values()
+            for visit in visits.open
+            if visits.rule.work
+        }
+        leaders = {thing.track.towed_by for thing in moment.things.values()}
+        for thing in moment.things.values():
+            resting = thing.movement.rest is not None and thing.track.category in ("vehicle", "equipment")
+            unengaged = resting and thing not in jobs
+            if (
+                moment.aircraft
+                and unengaged
+                and (job := job_of(thing, moment.aircraft, self._types, thing.id in leaders))
+            ):
+                jobs[thing] = job
+        return jobs
+
     def _event(self, name: str, rule: Milestone, change: Change) -> Event:
         first = self._given is not None and rule.acdm not in self._given
         if self._given is not None:
@@ -103,6 +131,7 @@ class Milestones:
         if self._once_empty is None or self._began is None:
             self._once_empty = replace(coverage, cells=np.full_like(coverage.cells, Cover.UNKNOWN))
             self._began = moment.stamp
+            self._found_by = moment.stamp + nanoseconds(self._settling_s)
         if moment.scene.surveyed and seconds(moment.stamp - self._began) >= self._settling_s:
             self._once_empty.cells[coverage.cells == Cover.COVERED] = Cover.COVERED
         return self._once_empty

@@ -10,17 +10,33 @@ from typing import Literal
 
 import numpy as np
 
+from avitrack_ros.activity.settling import Settling
 from avitrack_ros.records.stamps import nanoseconds, seconds
 
 _KEPT_S, _STEP_S, _STILL_S = 15.0, 0.07, 1.5
 _FITTED_M, _CREEPING_S = 2.5, 5.0
 _LONGEST_GAP_S, _SLOWEST_M_S = 2.5, 0.1
+_CRAWL_S = 6.0
+"""Over this long, a bridge's travel at 0.1 m/s stands out from its noise."""
+_FIRST_FEW = 3
+"""Samples whose mean is where a crawl began."""
+_JITTERS = 3.0
+"""Standard deviations of a track's own jitter within which it is still."""
+_MOST_NOISE_M = 0.6
+"""Beyond this, walking pace would pass for jitter."""
 
 
 class Movement:
-    def __init__(self, noise_m: float, nimble: bool) -> None:
-        """Only what is `nimble` can start or stop abruptly."""
+    def __init__(self, noise_m: float, nimble: bool, slow: bool = False) -> None:
+        """Only what is `nimble` can start or stop abruptly. For the rest, `noise_m` grows with the track's jitter.
+
+        What is `slow` may travel its whole way by less than `noise_m` a second.
+        """
+        self._slow = slow
+        self._first_rest = 0j
         self._noise_m, self._powers = noise_m, (1, 2) if nimble else (2,)
+        self._least_noise_m = noise_m
+        self._settling = None if nimble else Settling()
         self._places: deque[tuple[int, complex]] = deque()
         self.rest: complex | None = None
         """Where it rests, if it does."""
@@ -33,30 +49,48 @@ class Movement:
         """Whether it was in sight at `since`. If not, that is when it was first seen as it is now."""
         self.has_moved = False
 
-    def add(self, stamp: int, place: complex) -> Literal["stop", "start"] | None:
+    def add(self, stamp: int, place: complex, held: bool = False) -> Literal["stop", "start"] | None:
+        """While it is `held`, it is known to stand, and a change of place is a better estimate of the same place."""
         places = self._places
         if places and seconds(stamp - places[-1][0]) < _STEP_S:
             return None
         places.append((stamp, place))
         while len(places) > 3 and seconds(stamp - places[1][0]) > _KEPT_S:
             places.popleft()
-        still = self._still_place()
+        if self._settling:
+            self._settling.add(stamp, place)
+            self._noise_m = max(self._least_noise_m, min(_JITTERS * self._settling.jitter_m, _MOST_NOISE_M))
+        crawling = self._slow and self._goes_on(_CRAWL_S, self._noise_m)
+        still = None if crawling else self._still_place()
         self.steady = still is not None
         if still is not None:
             was_moving, resting = self.moving, self.rest
             self.rest, self.moving = still, False
             if resting is None:
+                self._first_rest = still
                 self.since, self.observed = self._stopped_at(still) if was_moving else (places[0][0], False)
             elif self.observed and seconds(stamp - self.since) < _CREEPING_S:
                 self.since = self._stopped_at(still)[0]
+            if self._slow and not self.has_moved and abs(still - self._first_rest) > 4 * self._least_noise_m:
+                self.has_moved = self.observed = True
             return "stop" if was_moving else None
         origin = places[0][1] if self.rest is None else self.rest
-        if not self.moving and abs(place - origin) > 4 * self._noise_m and self._goes_on():
+        if crawling and self.rest is not None:  # its place of rest has been dragged along
+            origin = complex(np.mean([one for at, one in places if at >= self.since][:_FIRST_FEW]))
+        if (
+            not (self.moving or held)
+            and abs(place - origin) > 4 * self._noise_m
+            and (crawling or self._goes_on(1.0, self._noise_m / 2))
+        ):
             was_resting = self.rest is not None
             self.since, self.observed = self._started_at(origin) if was_resting else (places[0][0], False)
             self.rest, self.moving, self.has_moved = None, True, True
             return "start" if was_resting else None
         return None
+
+    def settled_since(self, direction: complex) -> int:
+        """When what rests came to its final place: `since`, or later if it has crept on along this unit vector."""
+        return self._settling.crept_until(self.since, direction) if self._settling else self.since
 
     def _latest(self, duration_s: float) -> list[tuple[int, complex]]:
         """Newest first, back to the first that is at least so old. Empty if there is none, or a gap."""
@@ -74,12 +108,12 @@ class Movement:
         middle = sum(places) / max(len(places), 1)
         return middle if places and all(abs(place - middle) <= self._noise_m for place in places) else None
 
-    def _goes_on(self) -> bool:
-        """A single jump is no movement."""
-        if not (latest := self._latest(1.0)):
+    def _goes_on(self, duration_s: float, step_m: float) -> bool:
+        """Whether it went a step the same way in both halves of the latest stretch. A single jump is no movement."""
+        if not (latest := self._latest(duration_s)):
             return False
         first, second = (a[1] - b[1] for a, b in pairwise([latest[0], latest[len(latest) // 2], latest[-1]]))
-        return min(abs(first), abs(second)) > self._noise_m / 2 and (first * second.conjugate()).real > 0
+        return min(abs(first), abs(second)) > step_m and (first * second.conjugate()).real > 0
 
     def _stopped_at(self, rest: complex) -> tuple[int, bool]:
         return self._change_of(list(reversed(self._places)), rest)

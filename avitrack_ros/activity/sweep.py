@@ -11,6 +11,7 @@ from avitrack_ros.activity.airframe import NOSE_WHEEL_M
 from avitrack_ros.activity.moment import Moment
 from avitrack_ros.activity.solids import parts_of
 from avitrack_ros.activity.things import Thing
+from avitrack_ros.records.track import TrackState
 from avitrack_ros.site.layout import StopMark
 
 _ROLLING_M_S = 0.4
@@ -21,7 +22,7 @@ _WITHOUT_A_MARK_S, _HEADROOM_M, _LEAST_HEIGHT_M = 10.0, 0.3, 2.0
 def in_the_path(moment: Moment, marks: Iterable[StopMark], margin_m: float) -> Iterator[tuple[Thing, float]]:
     """Each with the seconds that the aircraft needs to reach it. A wing passes over a person, and not over a truck."""
     aircraft = moment.aircraft
-    if aircraft is None or not aircraft.movement.moving:
+    if aircraft is None or not aircraft.movement.moving or aircraft.track.state == TrackState.PARKED:
         return
     heading = cmath.rect(1, aircraft.track.heading)
     if (speed := (aircraft.velocity / heading).real) < _ROLLING_M_S:

@@ -1,6 +1,7 @@
 """What is remembered of each confirmed track: how it has moved, and what it has mostly been taken for."""
 
 import cmath
+import math
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from typing import Any
@@ -13,6 +14,14 @@ from avitrack_ros.site.layout import BUILT_IN_BRIDGE, Layout
 
 _FORGOTTEN_S, _UNSEEN_S, _VOTING_S = 3.0, 3.0, 30.0
 _NOISES_M, _NOISE_M, _REFITTED = {"person": 0.3, BUILT_IN_BRIDGE: 0.25}, 0.15, 0.1
+_AWAITED_S = 10.0
+"""How long the lost track of anything but a person may take to come back, under its old id or a new one."""
+_SAME_BODY = 0.3
+"""The share of its length by which a body's new track may lie from where the old one would be."""
+_SURE_SHARE = 0.7
+"""Of the recent time, for which a type must have been given to be believed."""
+_AIRCRAFT_START_M = 1.0
+"""How far both its nose and its middle must go. A refit moves one of them, and seldom both so far."""
 
 
 class Thing:
@@ -20,7 +29,9 @@ class Thing:
 
     def __init__(self, track: Track, stamp: int, kind: str) -> None:
         self.track, self.born, self.heard = track, stamp, stamp
-        self.movement = Movement(_NOISES_M.get(kind or track.category, _NOISE_M), track.category == "person")
+        self.movement = Movement(
+            _NOISES_M.get(kind or track.category, _NOISE_M), track.category == "person", slow=kind == BUILT_IN_BRIDGE
+        )
         self.origin = complex(*track.position)
         self.kind = kind
         self.settled = stamp
@@ -28,6 +39,8 @@ class Thing:
         self.credible = False
         """Whether it may raise alerts."""
         self._votes: dict[str, float] = defaultdict(float)
+        self._rested_at: tuple[complex, complex] | None = None
+        """Its place and its middle when it was last still."""
 
     @property
     def id(self) -> int:
@@ -44,27 +57,45 @@ class Thing:
     def velocity(self) -> complex:
         return complex(*self.track.velocity)
 
+    @property
+    def is_surely_of_its_kind(self) -> bool:
+        """Whether its track has had that type for most of the last half minute, rather than another or none."""
+        return bool(self.kind) and self._votes.get(self.kind, 0.0) >= _SURE_SHARE * sum(self._votes.values())
+
     def is_one_of(self, who: Collection[str]) -> bool:
         return not who or self.track.category in who or self.kind in who
 
     def follow(self, track: Track, stamp: int, kind: str) -> Event | None:
-        if kind:
-            step = min(seconds(stamp - self.heard) / _VOTING_S, 1.0)
-            for known in self._votes:
-                self._votes[known] *= 1 - step
-            self._votes[kind] += step
-            self.kind = max(self._votes, key=self._votes.__getitem__)
+        self._vote(kind, min(seconds(stamp - self.heard) / _VOTING_S, 1.0))
         if abs(track.length - self.track.length) > _REFITTED * track.length:
             self.settled = stamp
         self.track, self.heard = track, stamp
         if track.state == TrackState.COASTING or seconds(stamp - track.last_seen) > _UNSEEN_S:
             return None
-        change, movement = self.movement.add(stamp, self.place), self.movement
+        change, movement = self.movement.add(stamp, self.place, self._is_held()), self.movement
+        if movement.steady:
+            self._rested_at = self.place, complex(*track.position)
         return change and self.event(movement.since, "motion", change, observed=movement.observed)
 
     def event(self, stamp: int, kind: Kind, name: str, **more: Any) -> Event:
         x, y = self.track.position.tolist()
         return Event(stamp, kind, name, self.id, (x, y), confidence=self.track.confidence, **more)
+
+    def _vote(self, kind: str, step: float) -> None:
+        """Time without a type counts against being sure, and never unseats a type."""
+        for known in self._votes:
+            self._votes[known] *= 1 - step
+        self._votes[kind] += step
+        self.kind = max(filter(None, self._votes), key=self._votes.__getitem__, default=self.kind)
+
+    def _is_held(self) -> bool:
+        """A bridge moves too slowly for its track's state to tell."""
+        track = self.track
+        if track.category == "aircraft" and self._rested_at:
+            nose, middle = self._rested_at
+            if min(abs(self.place - nose), abs(complex(*track.position) - middle)) < _AIRCRAFT_START_M:
+                return True
+        return track.state == TrackState.PARKED and track.category != "person" and self.kind != BUILT_IN_BRIDGE
 
 
 class Things:
@@ -76,6 +107,7 @@ class Things:
     def follow(self, tracks: Tracks) -> list[Event]:
         """Gives the stops and starts."""
         self._rename(tracks)
+        self._reunite(tracks)
         events, stamp, self.present = [], tracks.stamp, {}
         for track in tracks.tracks:
             if track.state != TrackState.TENTATIVE:
@@ -83,7 +115,7 @@ class Things:
                 thing = self._known.get(track.id) or self._known.setdefault(track.id, Thing(track, stamp, kind))
                 self.present[track.id] = thing
                 events.append(thing.follow(track, stamp, kind))
-        self._known = {key: one for key, one in self._known.items() if seconds(stamp - one.heard) <= _FORGOTTEN_S}
+        self._known = {key: one for key, one in self._known.items() if _is_awaited(one, stamp)}
         return [event for event in events if event]
 
     def _rename(self, tracks: Tracks) -> None:
@@ -92,3 +124,27 @@ class Things:
                 for old, new in zip(correction.old_ids, correction.new_ids * len(correction.old_ids), strict=False):
                     if new not in self._known and old in self._known:
                         self._known[new] = self._known.pop(old)
+
+    def _reunite(self, tracks: Tracks) -> None:
+        """A new track that appears where a lost body should be is that body."""
+        confirmed = {track.id: track for track in tracks.tracks if track.state != TrackState.TENTATIVE}
+        for track in confirmed.values():
+            if track.id not in self._known and track.category != "person":
+                lost = {key: one for key, one in self._known.items() if key not in confirmed}
+                misfits = {key: _misfit(one, track, tracks.stamp) for key, one in lost.items()}
+                if misfits and misfits[key := min(misfits, key=misfits.__getitem__)] <= 1:
+                    self._known[track.id] = self._known.pop(key)
+
+
+def _is_awaited(thing: Thing, stamp: int) -> bool:
+    return seconds(stamp - thing.heard) <= (_FORGOTTEN_S if thing.track.category == "person" else _AWAITED_S)
+
+
+def _misfit(lost: Thing, track: Track, stamp: int) -> float:
+    """How far a track is from where a lost thing would be, as a share of what a refit or a change of speed explains."""
+    if track.category != lost.track.category or not _is_awaited(lost, stamp):
+        return math.inf
+    gap_s, velocity = seconds(stamp - lost.heard), complex(*track.velocity)
+    expected = complex(*lost.track.position) + (lost.velocity + velocity) / 2 * gap_s
+    allowed_m = _SAME_BODY * max(track.length, 1.0) + abs(velocity - lost.velocity) / 2 * gap_s
+    return abs(complex(*track.position) - expected) / allowed_m

@@ -8,6 +8,7 @@ from typing import Literal
 from avitrack_ros.activity.airframe import NOSE_WHEEL_M
 from avitrack_ros.activity.moment import Moment
 from avitrack_ros.activity.things import Thing
+from avitrack_ros.activity.work import towards_the_fuselage
 from avitrack_ros.arrays import Array
 from avitrack_ros.records.coverage import Cover, Coverage
 from avitrack_ros.records.stamps import seconds
@@ -15,8 +16,11 @@ from avitrack_ros.site.rules import Milestone
 
 _AT_THE_MARK_M = 5.0
 _SAME_PLACE_M, _IN_STEP_M_S = 4.0, 1.0
-_EMPTY_S, _RETURN_S, _FORGOTTEN_S = 5.0, 60.0, 6 * 3600.0
+_EMPTY_S, _RETURN_S, _FORGOTTEN_S = 7.0, 60.0, 6 * 3600.0
 _GHOST_S = 20.0
+_AGAINST_THE_FUSELAGE = ("docking", "loading", "catering")
+_CLOSER_M = 0.5
+"""A step towards the fuselage that is more than jitter."""
 _AROUND = [0, 0.5, -0.5, 0.5j, -0.5j]
 
 
@@ -32,6 +36,8 @@ class Visit:
     empty_since: int | None = None
     resumed: bool = False
     """It is from before a restart, and its thing has not been found since."""
+    middle: complex | None = None
+    """Where its thing's middle was on arrival."""
 
 
 @dataclass(frozen=True)
@@ -48,10 +54,17 @@ class Visits:
         self.open: list[Visit] = []
         self._leaving: dict[Thing, int] = {}
         self._vacated: dict[complex, int] = {}
+        self._found_by: int | None = None
 
-    def update(self, moment: Moment, once_empty: Coverage, off_block: bool = False) -> Iterator[Change]:
-        """`once_empty` is covered wherever the ground has ever been seen bare. An aircraft off block is not served."""
-        things = [thing for thing in moment.things.values() if thing.is_one_of(self.rule.who)]
+    def update(
+        self, moment: Moment, once_empty: Coverage, off_block: bool = False, found_by: int | None = None
+    ) -> Iterator[Change]:
+        """`once_empty` is covered wherever the ground has ever been seen bare. An aircraft off block is not served.
+
+        What is first seen before the stamp `found_by`, and does not move, was there at start-up.
+        """
+        self._found_by = found_by
+        things = [thing for thing in moment.things.values() if self._concerns(thing, moment)]
         self._leaving = {
             thing: since
             for thing, since in self._leaving.items()
@@ -64,17 +77,59 @@ class Visits:
                 self._leaving[visit.thing] = moment.stamp
                 if visit.thing.heard == moment.stamp:
                     self._vacated[visit.place] = moment.stamp
-                yield change
+                if visit.thing.movement.has_moved or visit.resumed or self._is_of_its_type(visit.thing):
+                    yield change
         self.open = [visit for visit in self.open if seconds(moment.stamp - visit.thing.heard) < _FORGOTTEN_S]
         for thing in () if off_block and self._attached else things:
             movement = thing.movement
             if movement.rest is not None and movement.steady and self._has_arrived(thing, moment):
-                self.open.append(Visit(thing, movement.rest, movement.since))
-                if movement.has_moved or _is_bare(once_empty, thing):  # else it was there before we were
-                    yield Change("arrives", thing, movement.since, movement.observed)
+                since = movement.settled_since(self._approach(thing, moment))
+                if seconds(moment.stamp - since) >= self._wait_s(thing, moment):
+                    self.open.append(Visit(thing, movement.rest, since, middle=complex(*thing.track.position)))
+                    if movement.has_moved or self._came_unseen(thing, moment, once_empty):
+                        yield Change("arrives", thing, since, movement.observed)
+
+    def _concerns(self, thing: Thing, moment: Moment) -> bool:
+        if self.rule.work and (job := moment.jobs.get(thing)):
+            return job.work == self.rule.work
+        return thing.is_one_of(self.rule.who)
+
+    def _is_of_its_type(self, thing: Thing) -> bool:
+        """If not, and it has never moved, it may be a piece of the aircraft or a ghost."""
+        return not self.rule.work or thing.is_one_of(self.rule.who)
+
+    def _came_unseen(self, thing: Thing, moment: Moment, once_empty: Coverage) -> bool:
+        """If not, it was there before we were."""
+        if self._is_from_start_up(thing) or self._stood_by(thing, moment):
+            return False
+        return self._is_of_its_type(thing) and _is_bare(once_empty, thing)
+
+    def _is_from_start_up(self, thing: Thing) -> bool:
+        return self._found_by is not None and thing.born < self._found_by and not thing.movement.has_moved
+
+    def _stood_by(self, thing: Thing, moment: Moment) -> bool:
+        """Whether it was parked there before the aircraft was seen to come."""
+        aircraft = moment.aircraft if self.rule.work else None
+        if aircraft is None or not aircraft.movement.has_moved:
+            return False
+        return not thing.movement.has_moved and thing.movement.since < aircraft.movement.since
+
+    def _wait_s(self, thing: Thing, moment: Moment) -> float:
+        doubt = moment.jobs[thing].doubt if self.rule.work and not self._is_from_start_up(thing) else 0.0
+        return self.rule.hold + doubt * max(self.rule.patience - self.rule.hold, 0.0)
+
+    def _approach(self, thing: Thing, moment: Moment) -> complex:
+        """The direction in which it would creep if it had not quite arrived."""
+        if moment.aircraft and self.rule.work in _AGAINST_THE_FUSELAGE:
+            return towards_the_fuselage(thing, moment.aircraft)
+        return cmath.rect(1, thing.track.heading)
 
     def _has_arrived(self, thing: Thing, moment: Moment) -> bool:
-        if thing in self._leaving or seconds(moment.stamp - thing.movement.since) < self.rule.hold:
+        if self.rule.work and thing not in moment.jobs:
+            return False
+        if thing in self._leaving or seconds(moment.stamp - thing.movement.since) < self._wait_s(thing, moment):
+            return False
+        if self._stood_by(thing, moment) and not self._is_of_its_type(thing):
             return False
         if not thing.movement.has_moved and any(abs(place - thing.place) < _SAME_PLACE_M for place in self._vacated):
             return False  # what has driven off can leave its ghost in the cameras' backgrounds
@@ -101,24 +156,32 @@ class Visits:
             return Change("departs", visit.thing, visit.empty_since, False) if gone else None
         thing, movement, visit.empty_since = visit.thing, visit.thing.movement, None
         if not movement.moving:
-            if movement.rest is not None and not visit.carried and abs(movement.rest - visit.place) >= _SAME_PLACE_M:
+            if movement.rest is not None and not visit.carried and _is_elsewhere(visit, movement.rest):
                 return Change("departs", thing, moment.stamp, False)  # it has crept away, or moved while unseen
             rested = seconds(moment.stamp - movement.since) >= self.rule.hold
             if movement.rest is not None and (visit.carried or (visit.started and rested)):
                 visit.place, visit.carried, visit.started = movement.rest, False, None
+                visit.middle = complex(*thing.track.position)
             return None
         started, observed = visit.started = visit.started or (movement.since, movement.observed)
         aircraft = moment.aircraft if self._attached else None
-        if aircraft and aircraft.movement.moving and abs(aircraft.velocity - thing.velocity) < _IN_STEP_M_S:
+        # After a gap in the aircraft's track, its velocity shows that it rolls sooner than its places do.
+        rolls = aircraft and (aircraft.movement.moving or abs(aircraft.velocity) > _IN_STEP_M_S / 2)
+        if aircraft and rolls and abs(aircraft.velocity - thing.velocity) < _IN_STEP_M_S:
             visit.carried = True
-        if (visit.carried and (not aircraft or self._is_there(thing, moment))) or self._closes_up(thing, moment):
+        if aircraft is None and self.rule.work == "pushback":  # it may be pushing an aircraft whose track is lost
+            visit.carried = True
+        if (visit.carried and (not aircraft or self._is_there(thing, moment))) or self._closes_up(visit, moment):
             visit.place, visit.started = thing.place, None
         elif abs(thing.place - visit.place) >= self.rule.distance:
             return Change("departs", thing, moment.stamp if visit.carried else started, observed)
         return None
 
-    def _closes_up(self, thing: Thing, moment: Moment) -> bool:
-        """An aircraft that stopped short rolls on to its mark."""
+    def _closes_up(self, visit: Visit, moment: Moment) -> bool:
+        """An aircraft that stopped short rolls on to its mark, and a bridge or a truck moves on to the fuselage."""
+        thing = visit.thing
+        if moment.aircraft and self.rule.work in _AGAINST_THE_FUSELAGE:
+            return ((thing.place - visit.place) / towards_the_fuselage(thing, moment.aircraft)).real > _CLOSER_M
         forwards = (thing.velocity * cmath.rect(1, -thing.track.heading)).real > 0
         return self.rule.zone is None and bool(self._marks) and forwards and self._is_there(thing, moment)
 
@@ -135,6 +198,12 @@ class Visits:
                 visit.thing, visit.resumed, visit.place, visit.carried = thing, False, thing.place, True
                 return True
         return False
+
+
+def _is_elsewhere(visit: Visit, rest: complex) -> bool:
+    """A body that is refitted, or turned end for end, has one of its place and its middle where it was."""
+    refitted = visit.middle is not None and abs(complex(*visit.thing.track.position) - visit.middle) < _SAME_PLACE_M
+    return abs(rest - visit.place) >= _SAME_PLACE_M and not refitted
 
 
 def _is_bare(coverage: Coverage, thing: Thing) -> bool:

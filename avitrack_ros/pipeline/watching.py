@@ -91,7 +91,9 @@ class Watching:
         events += [event for line in self._lines.values() for event in line.update(moment)]
         if scene.surveyed:
             self._predictions = tuple(self._predictor.predict(moment.stamp, list(moment.things.values())))
-        events += self._alerts.update(moment, self._rules.alerts, self._predictions)
+        events += self._alerts.update(
+            moment, self._rules.alerts, self._predictions, self._milestones.is_on_block(moment)
+        )
         events += self._paths.judge(scene.tracks)
         return Outlook(tuple(self._completed(event, moment) for event in events), self.states, self._predictions)
 

@@ -16,11 +16,15 @@ from avitrack_ros.site.layout import BUILT_IN_BRIDGE, Polygon, Section
 from avitrack_ros.site.rules import FUSELAGE, WHOLE, Line, Milestone, Rules, WrittenRules, Zone
 
 _Rule = TypeVar("_Rule", bound=Section)
+_SHAPE_KEYS = {"outline", "attached_to", "part", "side", "margin"}
 
 
 def rules_of(document: Document, written: WrittenRules, shapes: Mapping[str, Model], area: Polygon | None) -> Rules:
     zones = _merged(document, "zones", _built_in().zones, written.zones)
     milestones = _merged(document, "milestones", _built_in().milestones, written.milestones)
+    milestones = {
+        name: _as_the_site_means(rule, written.milestones.get(name), written) for name, rule in milestones.items()
+    }
     lines = {name: line for name, line in written.lines.items() if line}
     own: dict[str, Mapping[str, Zone | Line | Milestone | None]]
     own = {"zones": written.zones, "lines": written.lines, "milestones": written.milestones}
@@ -63,6 +67,17 @@ def _merged(
     return {name: rule for name, rule in rules.items() if rule}
 
 
+def _as_the_site_means(rule: Milestone, own: Milestone | None, written: WrittenRules) -> Milestone:
+    """A site that says who, where or for how long means just that, so the built-in `work` or `patience` gives way."""
+    given = own.model_fields_set if own else set()
+    redrawn = (zone := written.zones.get(rule.zone or "")) and zone.model_fields_set & _SHAPE_KEYS
+    if "work" not in given and ({"who", "zone"} & given or (redrawn and rule.work != "docking")):
+        rule = rule.model_copy(update={"work": None})
+    if "patience" not in given and "hold" in given:
+        rule = rule.model_copy(update={"patience": 0.0})
+    return rule
+
+
 def _check_who(document: Document, key: Key, who: Collection[str], shapes: Collection[str]) -> None:
     known = {*CATEGORIES, *shapes, BUILT_IN_BRIDGE}
     for word in who:
@@ -88,6 +103,8 @@ def _check_milestone(
     if rule.when is None or not rule.who:
         offered = suggestion(name, _built_in().milestones)
         raise document.error(key, f"needs 'when' and 'who', unless it changes a built-in milestone; {offered}")
+    if rule.work and rule.zone is None:
+        raise document.error((*key, "work"), "needs a 'zone' in which the work is done, such as 'service'")
     if rule.zone is not None and rule.zone not in zones:
         if rule.zone in written:
             raise document.error(("zones", rule.zone), f"cannot be removed, since the milestone '{name}' needs it")

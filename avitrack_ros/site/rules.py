@@ -12,6 +12,7 @@ from avitrack_ros.site.layout import Point, Polygon, Section
 _MOST = 200
 _FARTHEST_M = 1e7
 WHOLE, FUSELAGE = "all", "fuselage"
+Work = Literal["docking", "power", "loading", "catering", "fuelling", "pushback"]
 
 
 def _printable(name: str) -> str:
@@ -71,6 +72,8 @@ class Milestone(Section):
     distance: float = Field(2.0, ge=0.5, le=100, description="Metres of movement that make a departure")
     acdm: str = Field("", max_length=16)
     first_only: bool = Field(False, description="The A-CDM name goes only to the first that has it in a turnaround")
+    work: Work | None = Field(None, description="Only what does this work at the aircraft counts, whatever its type")
+    patience: float = Field(0.0, ge=0, le=600, description="Seconds at rest that are needed if it may only be waiting")
 
 
 class Alerts(Section):

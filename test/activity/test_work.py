@@ -1,0 +1,176 @@
+"""Milestones where tracks are as on a real stand: noisy, broken and without types, among things that only wait."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import yaml
+from ground_tracks import scene_at, standing
+from staging import CAMERA, site_of
+
+from avitrack_ros.errors import InputError
+from avitrack_ros.pipeline.watching import Watching
+from avitrack_ros.records.stamps import seconds
+from avitrack_ros.records.track import TrackState
+from avitrack_ros.simulation.flawed_tracks import Flaws, flawed_scenes
+from avitrack_ros.simulation.scenarios import SCENARIOS
+from avitrack_ros.simulation.site_file import site_text
+
+SOUTH, WEST = -np.pi / 2, np.pi
+LOADER, BOX_TRUCK, TANKER, TUG = (7.5, 2.0, 2.1), (8.2, 2.4, 3.8), (9.4, 2.5, 3.0), (3.0, 1.4, 2.0)
+
+
+def events_of(tracks_at, duration_s, fps=1, **keys):
+    """The aircraft's nose stops at the origin, with its port side to +x."""
+    site = site_of(stop_marks={"main": {"position": [0, 5], "heading_deg": -90}}, **keys)
+    watching, times_s = Watching(site), np.arange(duration_s * fps) / fps
+    scenes = (replace(scene_at(time_s, *tracks_at(time_s)), surveyed=False) for time_s in times_s)
+    return [event for scene in scenes for event in watching.update(scene).events]
+
+
+def milestones(events):
+    return [(event.name, seconds(event.stamp)) for event in events if event.kind == "milestone"]
+
+
+def at(time_s, within_s=1.5):
+    return pytest.approx(time_s, abs=within_s)
+
+
+def along(time_s, times_s, values):
+    """A value and its rate of change."""
+    now, before = np.interp([time_s, time_s - 0.1], times_s, values)
+    return now, (now - before) / 0.1
+
+
+def aircraft(time_s, length=37.6):
+    """It creeps for its last two metres, and is on block at 12 s."""
+    nose_y, speed = along(time_s, [0, 6, 12], [14, 2, 0])
+    return standing(1, (0, nose_y + length / 2), "aircraft", (0, speed), SOUTH, size=(length, 35.8, 11.8))
+
+
+def visitor(time_s, place, heading, size, number=2, **more):
+    """It drives up by 25 s, and backs away from 55 s."""
+    short_m, speed = along(time_s, [15, 21, 25, 55, 59, 65], [14, 3, 0, 0, 3, 14])
+    forward = np.array([np.cos(heading), np.sin(heading)])
+    return standing(number, place - short_m * forward, "vehicle", -speed * forward, heading, size=size, **more)
+
+
+@pytest.mark.parametrize(("fps", "error_m"), [(1, -0.8), (1, 0.0), (1, 0.8), (8, 0.0)])
+def test_a_slow_bridge_that_pauses_close_to_the_door_docks_when_its_creep_ends(fps, error_m):
+    rng = np.random.default_rng(1)
+
+    def tracks(time_s):
+        gap_m, _ = along(time_s, [14, 26, 32, 46, 70, 90], [3.2, 0.9, 0.9, 0, 0, 4])
+        length = 22 - gap_m - error_m + rng.normal(0, 0.04)
+        bridge = standing(2, (24 - length / 2, 5), "equipment", heading=WEST, size=(length, 3, 6), subtype="jet_bridge")
+        return aircraft(time_s), bridge
+
+    assert milestones(events_of(tracks, 90, fps))[1:] == [("bridge_docked", at(46, 3)), ("bridge_withdrawn", at(70, 3))]
+
+
+def test_a_bridge_that_pauses_for_very_long_does_not_withdraw_by_closing_up():
+    def tracks(time_s):
+        length = 22 - along(time_s, [14, 20, 45, 50], [8, 1.3, 1.3, -0.6])[0]
+        bridge = standing(2, (24 - length / 2, 5), "equipment", heading=WEST, size=(length, 3, 6), subtype="jet_bridge")
+        return aircraft(time_s), bridge
+
+    assert [name for name, _ in milestones(events_of(tracks, 70))] == ["on_block", "bridge_docked"]
+
+
+@pytest.mark.parametrize("subtype", ["", "flickering"])
+@pytest.mark.parametrize(
+    ("service", "place", "heading", "size"),
+    [
+        ("loader", (-6.0, 8.0), 0.0, LOADER),
+        ("loader", (-6.0, 26.0), 0.0, LOADER),
+        ("catering", (-6.4, 4.5), 0.0, BOX_TRUCK),
+        ("catering", (-6.4, 31.0), 0.0, BOX_TRUCK),
+        ("tanker", (-12.0, 19.0), SOUTH, TANKER),
+        ("ground_power", (4.5, 0.0), -SOUTH, (4.6, 1.9, 2.0)),
+        ("pushback", (0.0, -2.0), -SOUTH, (5.6, 2.5, 2.0)),
+    ],
+)
+def test_a_service_is_known_by_its_place_without_a_believable_type(service, place, heading, size, subtype):
+    def tracks(time_s):
+        guess = subtype and ("van", "tanker", "")[int(time_s) % 3]
+        return aircraft(time_s), visitor(time_s, place, heading, size, subtype=guess)
+
+    found = milestones(events_of(tracks, 66))[1:]
+    assert found == [(f"{service}_arrived", at(25, 2)), (f"{service}_departed", at(55, 2))]
+
+
+@pytest.mark.parametrize(
+    ("place", "heading", "size", "subtype"),
+    [
+        pytest.param((-21.0, 20.0), SOUTH, BOX_TRUCK, "catering_truck", id="catering waits beside the wing tip"),
+        pytest.param((-21.0, 20.0), SOUTH, BOX_TRUCK, "", id="an unknown truck waits there"),
+        pytest.param((-11.0, 8.0), 0.0, LOADER, "", id="a loader stops short"),
+        pytest.param((-12.0, 14.0), SOUTH, (14.0, 1.6, 2.0), "", id="a baggage train as one track"),
+        pytest.param((-5.0, 9.0), SOUTH, TUG, "", id="a tug beside the hold"),
+        pytest.param((6.0, 5.0), WEST, (7.2, 2.0, 4.5), "", id="stairs at the port door"),
+        pytest.param((-5.5, 30.0), 0.0, (6.5, 2.2, 2.4), "water_truck", id="another service"),
+        pytest.param((4.5, 0.0), -SOUTH, (5.0, 2.0, 2.0), "van", id="a van by the nose"),
+    ],
+)
+def test_what_waits_or_does_other_work_gives_no_milestone(place, heading, size, subtype):
+    events = events_of(lambda time_s: (aircraft(time_s), visitor(time_s, place, heading, size, subtype=subtype)), 66)
+    assert [name for name, _ in milestones(events)] == ["on_block"]
+
+
+@pytest.mark.parametrize("subtype", ["", "ground_power_unit"])
+def test_equipment_that_is_found_late_and_stays_parked_gives_no_milestone(subtype):
+    spare = standing(2, (-5, 0), "vehicle", state=TrackState.PARKED, subtype=subtype)
+    events = events_of(lambda time_s: [aircraft(time_s), *[spare] * int(time_s > 6)], 50, starts_empty=False)
+    assert [name for name, _ in milestones(events)] == ["on_block"]
+
+
+def test_a_parked_aircraft_that_is_refitted_or_turned_round_neither_starts_nor_sweeps():
+    def tracks(time_s):
+        refit_m, rate = along(time_s, [20, 24, 30, 32], [0, 4.5, 4.5, 0])
+        track = aircraft(time_s)
+        track = replace(track, length=track.length + refit_m, velocity=track.velocity - (0, rate / 2))
+        crew = standing(2, (1.0, min(time_s / 2 - 12, -1.5)))
+        return replace(track, heading=-SOUTH) if 40 < time_s < 46 else track, crew
+
+    events = [event for event in events_of(tracks, 55, fps=2) if 1 in (event.track, event.other_track)]
+    assert [event.name for event in events if event.kind != "zone"] == ["stop", "on_block"]
+
+
+def test_a_vehicle_that_comes_back_under_a_new_id_just_before_it_stops_is_seen_to_arrive():
+    def tracks(time_s):
+        loader = visitor(time_s, (-6.0, 8.0), 0.0, LOADER, number=2 + (time_s > 22) + (time_s > 42))
+        return [aircraft(time_s), *[loader] * int(not (22 < time_s < 24.5 or 40 < time_s < 45))]
+
+    events = [event for event in events_of(tracks, 66, fps=4) if event.kind == "milestone"][1:]
+    assert milestones(events) == [("loader_arrived", at(25, 2)), ("loader_departed", at(55, 2))]
+    assert all(event.observed for event in events)
+
+
+def test_a_site_that_says_who_serves_means_only_those():
+    def tracks(time_s):
+        return aircraft(time_s), visitor(time_s, (-6.0, 8.0), 0.0, LOADER)
+
+    events = events_of(tracks, 66, milestones={"loader_arrived": {"who": "container_loader"}})
+    assert [name for name, _ in milestones(events)] == ["on_block", "loader_departed"]
+
+
+def test_a_site_that_draws_its_own_zone_or_sets_a_hold_means_just_that():
+    rules = site_of(zones={"holds": {"margin": 6}}, milestones={"bridge_docked": {"hold": 5}}).rules.milestones
+    assert (rules["loader_arrived"].work, rules["tanker_arrived"].work) == (None, "fuelling")
+    assert (rules["bridge_docked"].patience, rules["bridge_withdrawn"].patience) == (0, 15)
+
+
+def test_work_without_a_zone_is_refused():
+    with pytest.raises(InputError, match="needs a 'zone'"):
+        site_of(milestones={"fuel": {"when": "arrives", "who": "tanker", "work": "fuelling"}})
+
+
+@pytest.mark.parametrize("name", ["wide_body", "remote_stand"])
+def test_a_harder_stand_has_each_milestone_once_with_no_type_known(name):
+    scenario = SCENARIOS[name]
+    script, keys = scenario.script(0), yaml.safe_load(site_text(scenario, 0))
+    del keys["cameras"]
+    watching = Watching(site_of((CAMERA,) * 3, **keys))
+    scenes = (replace(one, surveyed=False) for one in flawed_scenes(scenario, script, 1.0, Flaws(untyped=1.0), 0))
+    found = milestones(event for scene in scenes for event in watching.update(scene).events)
+    assert sorted(found) == sorted((one.name, at(one.time_s, 3)) for one in script.milestones)
