@@ -1,0 +1,108 @@
+"""The jet bridge, which swings and extends about its pivot. The site says that it is there, so it is never doubted."""
+
+import cmath
+import math
+
+import numpy as np
+
+from avitrack_ros.arrays import Array
+from avitrack_ros.fusion.multi_bernoulli import motion_kernel as motion
+from avitrack_ros.fusion.multi_bernoulli.bernoulli import Bernoulli, Placement
+from avitrack_ros.fusion.multi_bernoulli.likelihood import SceneLikelihood, box_of
+from avitrack_ros.fusion.multi_bernoulli.motion_kernel import MEAN
+from avitrack_ros.fusion.multi_bernoulli.parameters import Parameters
+from avitrack_ros.fusion.multi_bernoulli.render_kernel import HEADING, JOINTS, SCALE
+from avitrack_ros.fusion.multi_bernoulli.search_kernel import Prior
+from avitrack_ros.fusion.multi_bernoulli.shape_models import ShapeModel
+from avitrack_ros.records.stamps import nanoseconds, seconds
+from avitrack_ros.site.layout import JetBridge
+
+_CERTAIN = 20.0
+_PIVOT_ERROR_M, _SEARCH_M = 1.5, 1.2
+_RESHAPE_PERIOD = nanoseconds(1.9)
+_RESHAPE_RATE = 0.3
+_FIRST_WAIT = nanoseconds(5.0)
+"""It is tentative for this long, while the cameras look for it elsewhere than parked."""
+
+
+class Bridge(Bernoulli):
+    """Its filter follows its cab, from which its heading and extension follow. Its origin is its pivot."""
+
+    def __init__(self, stamp: int, shape: ShapeModel, layout: JetBridge, parameters: Parameters) -> None:
+        self._extension = JOINTS + shape.model.joints.index("extension")
+        self._travel_m = float(shape.model.moves[self._extension - JOINTS, :, 0].max())
+        self._pivot = np.array(layout.pivot, float)
+        super().__init__(0, stamp, shape, shape.state(np.array([*layout.pivot, 0.0])), parameters)
+        self.put(np.array(layout.parked), np.zeros(2), 0.3, (0.02, 0.98, 0.0))
+        self.home, self.subtype, self.log_odds = self.state.copy(), shape.name, _CERTAIN
+        self.heading_variance, self._reshaped = 0.02**2, stamp
+
+    def cab_of(self, state: Array) -> Array:
+        reach_m = self.shape.model.landmarks["cab"] + self._travel_m * float(state[self._extension])
+        cab = complex(*state[:2]) + cmath.rect(reach_m, state[HEADING])
+        return np.array([cab.real, cab.imag])
+
+    def stand_at(self, heading: float, joints: Array, in_background: bool) -> None:
+        """Takes a swing and an extension that are known from elsewhere."""
+        state = self.state.copy()
+        state[HEADING], state[self.shape.articulations] = heading, joints
+        self.put(self.cab_of(state), np.zeros(2), 0.3, (0.02, 0.98, 0.0))
+        self.home, self.confirmed = self.state.copy() if in_background else self.home, True
+
+    def predict(self, elapsed_s: float) -> None:
+        kept = math.exp(-elapsed_s) if self.is_hidden else 1.0
+        self.modes = motion.predict(self.modes, elapsed_s, self.parameters.bridge.dynamics, 0.0, 0.0, kept)
+        self.modes[:, 0] = *(self.modes[:2, 0] / self.modes[:2, 0].sum()), 0.0
+        self.settle()
+
+    def prior(self, stamp: int, shift: Array) -> Prior:
+        deviations = np.ones(len(self.state))
+        deviations[HEADING], deviations[JOINTS:] = _SEARCH_M / self.size[0], _SEARCH_M / self.shape.joint_reach_m
+        return Prior(
+            np.array([[1.0, *self.state[:2], 1.0, 0.0, 1.0]]), self.state.copy(), deviations, self.shape.limits
+        )
+
+    def update(self, placement: Placement, stamp: int, tempering: float, silhouettes: bool) -> None:
+        self.latest, self.seen = placement, stamp
+        self.confirmed |= stamp - self.born >= _FIRST_WAIT
+        if placement.measured is not None:
+            self.cameras = tuple(one.camera for one in placement.sightings)
+            self.sources |= {one.camera: one.observation.track.id for one in placement.sightings if one.observation}
+            self.pull(np.array([*self.cab_of(placement.state), *placement.measured[2:]]))
+
+    def reshape_if_due(self, scene: SceneLikelihood) -> None:
+        """Fits its height, girth, legs and pivot, which the site gives only roughly."""
+        stamp, shape = scene.measurements.stamp, self.shape
+        if stamp - self._reshaped < _RESHAPE_PERIOD * (4 if seconds(stamp - self.moved) > 10 else 1):
+            return
+        self._reshaped = stamp
+        with scene.without([self]):
+            local = scene.around(self.kind, box_of(shape, self.state), 3.0, self)
+        if local.is_blind or self.latest is None or self.latest.measured is None:
+            return
+        prior, mean = self.prior(stamp, np.zeros(2)), shape.state(self.state)
+        mean[shape.articulations] = self.state[shape.articulations]
+        deviations = np.array([1.0, 1.0, prior.deviations[HEADING], *shape.spread])
+        deviations[shape.articulations] = prior.deviations[shape.articulations]
+        places = np.array([[1.0, *self._pivot, _PIVOT_ERROR_M**2, 0.0, _PIVOT_ERROR_M**2]])
+        own = np.eye(len(mean))[SCALE + 1 :] * np.array([0.15, 0.1, *(1.2 / shape.joint_reach_m)])[:, None]
+        about_cab = shape.pose_moves[1] - np.eye(len(mean))[HEADING] / self.size[0]
+        moves = np.vstack([np.delete(own, self._extension - SCALE - 1, axis=0), about_cab, shape.pose_moves[2] / 3])
+        state, _ = local.climb(shape, self.state, Prior(places, mean, deviations, shape.limits), moves, 3)
+        state = self.state + _RESHAPE_RATE * (state - self.state)
+        self.modes[:, MEAN : MEAN + 2] += self.cab_of(state) - self.cab_of(self.state)
+        if self.home is not None:
+            cab = self.cab_of(self.home)
+            self.home = self._reaching(state.copy(), cab)
+        self.state = state
+        self.settle()
+        scene.draw(self)
+
+    def settle(self) -> None:
+        self.estimate = motion.estimate(self.modes)
+        self._take_state(self._reaching(self.state, self.estimate[MEAN : MEAN + 2]))
+
+    def _reaching(self, state: Array, cab: Array) -> Array:
+        reach_m, state[HEADING] = cmath.polar(complex(*(cab - state[:2])))
+        state[self._extension] = min(max((reach_m - self.shape.model.landmarks["cab"]) / self._travel_m, 0.0), 1.0)
+        return state

@@ -1,0 +1,136 @@
+"""Places each known object where it best explains the evidence that the others leave."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from avitrack_ros.arrays import Array
+from avitrack_ros.fusion.multi_bernoulli.bernoulli import Bernoulli, Placement
+from avitrack_ros.fusion.multi_bernoulli.box_sharing import share_boxes
+from avitrack_ros.fusion.multi_bernoulli.likelihood import LocalLikelihood, SceneLikelihood, box_of
+from avitrack_ros.fusion.multi_bernoulli.parameters import Kind
+from avitrack_ros.fusion.multi_bernoulli.render_kernel import HEADING, JOINTS, SCALE
+from avitrack_ros.fusion.multi_bernoulli.search_kernel import Prior
+from avitrack_ros.fusion.multi_bernoulli.shape_models import ShapeModel
+
+_GRID_M = (0.18, 0.5, 1.0, 1.0)
+"""The spacing of the search for each kind's place."""
+_FARTHEST_M = (3.0, 8.0, 10.0, 3.0)
+"""The search goes no farther than this from the prediction."""
+_LOOSENING = np.array([0, 0, 0, 1, 0, 1]) * 0.7**2
+"""The prior chooses a peak of the likelihood. It is then loosened, since the filter must be told where the peak is."""
+_UPRIGHT, _CROUCHED = (1.0, 1.0, 1.0), (1.0, 1.25, 0.65)
+"""A person's scales."""
+_CLIMB_M = 0.15
+_INTERACTING_M, _ELSEWHERE_M = 1.3, 0.5
+
+
+def place(
+    scene: SceneLikelihood, shape: ShapeModel, prior: Prior, one: Bernoulli | None = None, start: Array | None = None
+) -> Placement | None:
+    """The most probable state, searched for all over the prior or only near `start`. None where no camera looks."""
+    _, _, _, xx, _, yy = prior.places[0].tolist()
+    step_m, unseen_moving = _GRID_M[shape.kind], 0.0
+    reach_m = min(2.6 * math.sqrt(max(xx, yy)), _FARTHEST_M[shape.kind]) if start is None else 0.0
+    hint = scene.place_of_image_track(one) if one and start is None and shape.kind == Kind.PERSON else None
+    if hint is not None and (apart_m := math.dist(hint, prior.mean[:2])) < _FARTHEST_M[shape.kind]:
+        reach_m = max(reach_m, apart_m)
+    local = scene.around(shape.kind, box_of(shape, prior.mean if start is None else start), reach_m + 2 * step_m, one)
+    if local.is_blind:
+        return None
+    if start is None and shape.kind != Kind.BRIDGE:
+        start, unseen_moving = local.search(shape, prior.mean if hint is None else _at(prior.mean, hint), prior, step_m)
+    moves = shape.tracking_moves * step_m / 2
+    if len(local.cameras) == 1 and shape.kind != Kind.BRIDGE:  # its likelihood is a ridge along the ray
+        eye = scene.measurements.sensors[local.cameras[0]].model.centre
+        ray = math.atan2(prior.mean[1] - eye[1], prior.mean[0] - eye[0]) - prior.mean[HEADING]
+        moves[:2, :2] = (
+            (step_m * math.cos(ray), step_m * math.sin(ray)),
+            (-math.sin(ray) * step_m / 2, math.cos(ray) * step_m / 2),
+        )
+    loose = prior._replace(places=prior.places + _LOOSENING)
+    state, score = local.climb(
+        shape, prior.mean if start is None else start, loose, moves, 2 + (step_m > 0.2) + (step_m > 0.6)
+    )
+    if shape.kind == Kind.PERSON:
+        state, score = _posture(local, shape, state, score)
+    placement = local.placement(shape, state, score)
+    placement.unseen_moving = unseen_moving
+    if shape.kind == Kind.PERSON and math.dist(state[:2], prior.mean[:2]) > _ELSEWHERE_M:
+        placement.if_elsewhere = min(float(local.scores(shape, prior.mean[None])[0]), 0.0)
+        if placement.measured is None:
+            placement.evidence = min(placement.evidence, placement.if_elsewhere)
+    return placement
+
+
+def place_all(scene: SceneLikelihood, priors: dict[Bernoulli, Prior]) -> dict[Bernoulli, Placement]:
+    """Places the largest and surest first, and draws each where it was placed."""
+    placements, starts = {}, {} if scene.has_silhouettes else share_boxes(scene, priors, {})
+    for one, start in starts.items():
+        scene.draw(one, start)
+    for one in sorted(priors, key=lambda one: (one.kind == Kind.PERSON, one.is_hidden, -one.kind, one.born, one.label)):
+        with scene.without([one]):
+            placement = place(scene, one.shape, priors[one], one, starts.get(one))
+        if placement:
+            scene.claim(one, placement)
+            placements[one] = placement
+    return placements
+
+
+def place_neighbours_again(
+    scene: SceneLikelihood, priors: dict[Bernoulli, Prior], placements: dict[Bernoulli, Placement]
+) -> None:
+    """People who stand close share their evidence, so each is placed once more, now that the others have been."""
+    people = [one for one in placements if one.kind == Kind.PERSON]
+    if not scene.has_silhouettes:
+        return _share_again(scene, priors, placements, people)
+    for one in _with_neighbours(people, np.array([placements[one].state[:2] for one in people])):
+        before = placements[one]
+        with scene.without([one]):
+            placement = place(scene, one.shape, priors[one], one, before.state) or before
+        placement.unseen_moving, placements[one] = before.unseen_moving, placement
+        scene.claim(one, placement)
+
+
+def _share_again(
+    scene: SceneLikelihood,
+    priors: dict[Bernoulli, Prior],
+    placements: dict[Bernoulli, Placement],
+    people: list[Bernoulli],
+) -> None:
+    """New people may have a better claim to boxes that the known ones were given."""
+    known = {one: priors[one] for one in people if one.label}
+    if len(known) == len(people):
+        return
+    starts = share_boxes(scene, known, {one: placements[one].state for one in people})
+    for one in people:
+        before = placements[one]
+        if scene.boxes_of(one) != sorted(before.boxes):
+            with scene.without([one]):
+                placements[one] = place(scene, one.shape, priors[one], one, starts.get(one)) or before
+            scene.claim(one, placements[one])
+
+
+def _at(state: Array, place: Array) -> Array:
+    return np.concatenate([place, state[2:]])
+
+
+def _with_neighbours(people: Sequence[Bernoulli], places: Array) -> list[Bernoulli]:
+    if len(people) < 2:
+        return []
+    near = (np.linalg.norm(places[:, None] - places, axis=2) < _INTERACTING_M).sum(axis=1) > 1
+    return [one for one, crowded in zip(people, near.tolist(), strict=True) if crowded][::-1]
+
+
+def _posture(local: LocalLikelihood, shape: ShapeModel, state: Array, score: float) -> tuple[Array, float]:
+    """Tries the other posture, and a step up and down. One view cannot tell height from distance."""
+    states, cost = np.tile(state, (4, 1)), local.scene.parameters.crouching
+    crouched = state[SCALE + 2] < 1
+    states[1, SCALE:JOINTS] = _UPRIGHT if crouched else _CROUCHED
+    states[2:, JOINTS] = (state[JOINTS] + np.array([-_CLIMB_M, _CLIMB_M])).clip(*shape.limits[:, JOINTS])
+    several = len(local.cameras) > 1
+    scores = np.array([score, *local.scores(shape, states[1 : 4 if several else 3])])
+    costs = np.array([0, -cost / 2 if crouched else cost, -1e-3, 0.5])
+    best = int((scores - costs[: len(scores)]).argmax())
+    return states[best], float(scores[best])

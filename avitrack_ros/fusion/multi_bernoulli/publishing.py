@@ -1,0 +1,74 @@
+"""Turns the filter's objects into track records."""
+
+import math
+
+from avitrack_ros.fusion.multi_bernoulli.bernoulli import Bernoulli
+from avitrack_ros.fusion.multi_bernoulli.motion_kernel import COVARIANCE
+from avitrack_ros.fusion.multi_bernoulli.parameters import Kind
+from avitrack_ros.fusion.multi_bernoulli.population import Population
+from avitrack_ros.fusion.multi_bernoulli.render_kernel import HEADING, JOINTS
+from avitrack_ros.geometry.polygons import rectangle
+from avitrack_ros.records.category import CATEGORIES, certainly
+from avitrack_ros.records.stamps import seconds
+from avitrack_ros.records.track import FootprintPart, Track, TrackState
+
+_PARKED_AFTER_S = 1.5
+_AREA_MARGIN_M = 0.5
+_USEFUL_M = 1.0
+"""A track is believed while it is more likely than not to exist and to be this near its reported place."""
+_WORTH_TELLING = 0.08
+"""Below that it is tentative, down to this probability."""
+
+
+class Publisher:
+    """Reports the objects in or by the site's area."""
+
+    def __init__(self, population: Population, shared_error_m: float) -> None:
+        self._population, self._shared_error_m = population, shared_error_m
+
+    def tracks(self, stamp: int) -> tuple[Track, ...]:
+        objects, tracks = self._population.objects, []
+        for one in objects:
+            chance = one.existence * one.probability_within(max(_USEFUL_M, float(one.size[0]) / 8))
+            if chance > _WORTH_TELLING and self._population.is_near_area(one.centre, _AREA_MARGIN_M + one.size[0] / 2):
+                tracks.append(self._track(one, stamp, chance))
+        return tuple(tracks)
+
+    def _track(self, one: Bernoulli, stamp: int, chance: float) -> Track:
+        centre, size = one.shape.core(one.state) if one.shape.is_free else (one.centre, one.size)
+        length, width, height = size.tolist()
+        elevation = float(one.state[JOINTS]) if one.kind == Kind.PERSON else 0.0
+        if one.kind == Kind.PERSON:
+            height, outline = one.height_m, rectangle(centre, one.state[HEADING], length, width)
+            parts: tuple[FootprintPart, ...] = (FootprintPart(outline, elevation, elevation + height),)
+        else:
+            parts = one.footprint
+        covariance = one.estimate[COVARIANCE:].reshape(4, 4).copy()
+        covariance[[0, 1], [0, 1]] += self._shared_error_m**2 + ((0.01 if one.subtype else 0.04) * length) ** 2
+        sureness = 0.8 if one.kind == Kind.VEHICLE and not one.subtype else 0.98
+        return Track(
+            one.label,
+            _state(one, stamp) if one.confirmed and chance > 0.5 else TrackState.TENTATIVE,
+            centre,
+            one.velocity * (0.5 if one.kind == Kind.BRIDGE else 1.0),
+            covariance,
+            math.remainder(one.state[HEADING], math.tau),
+            one.heading_variance,
+            length,
+            width,
+            height,
+            sureness * certainly(one.category) + (1 - sureness) / len(CATEGORIES),
+            chance,
+            one.seen,
+            one.cameras,
+            parts,
+            one.subtype,
+            one.leader.label if one.leader else 0,
+            elevation,
+        )
+
+
+def _state(one: Bernoulli, stamp: int) -> TrackState:
+    if one.kind != Kind.PERSON and seconds(stamp - one.moved) >= _PARKED_AFTER_S:
+        return TrackState.PARKED
+    return TrackState.COASTING if one.is_hidden else TrackState.CONFIRMED
