@@ -10,6 +10,7 @@ A case is a name with options, such as `terrace`, `terrace,lost=c1`, `turnaround
 """
 
 import csv
+import gc
 import json
 import os
 import pickle
@@ -23,7 +24,7 @@ from footage import DATA, avitrack
 
 from avitrack_ros.pipeline.offline import OfflineRun
 from avitrack_ros.pipeline.synchroniser import Synchroniser
-from avitrack_ros.records.observation import Instant
+from avitrack_ros.records.observation import Instant, Observations
 from avitrack_ros.simulation.scenarios import SCENARIOS
 from avitrack_ros.site.loading import load_site
 
@@ -73,10 +74,19 @@ class Case:
             STORE.mkdir(parents=True, exist_ok=True)
             path.with_suffix(".partial").write_bytes(pickle.dumps(list(OfflineRun(site).observations())))
             path.with_suffix(".partial").replace(path)
-        frames = [frame for frame in pickle.loads(path.read_bytes()) if frame.view.camera != lost]
+        frames = [frame for frame in _load(path) if frame.view.camera != lost]
         synchroniser = Synchroniser(name for name in site.cameras if name != lost)
         instants = [instant for frame in frames for instant in synchroniser.add(frame)]
         return instants + [instant for name in site.cameras if name != lost for instant in synchroniser.finish(name)]
+
+
+def _load(path: Path) -> list[Observations]:
+    """The collector would otherwise walk these millions of objects again and again."""
+    gc.disable()
+    frames: list[Observations] = pickle.loads(path.read_bytes())
+    gc.freeze()
+    gc.enable()
+    return frames
 
 
 def _write_apron_variant(folder: Path, points: int = 0, width: int = 1280, first: int = 0) -> None:

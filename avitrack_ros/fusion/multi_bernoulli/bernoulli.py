@@ -27,6 +27,8 @@ _NEW_MODES = (0.7, 0.3, 1e-4)
 _FIRST_SPEED_M_S = (1.2, 3.0, 3.0, 0.1)
 """The deviation of a new object's velocity, for each kind."""
 _UNSEEN_SLOWING_S = 4.0
+_RESTLESS = 0.1
+"""Below this probability of moving, an object is looked for less often."""
 _JOINT_M_S = 0.4
 """How fast a lift or a boom wanders, in metres for each root second."""
 _TIGHTEST_TURN_M = 2.5
@@ -108,6 +110,8 @@ class Bernoulli:
         """What tows it."""
         self.home: Array | None = None
         """The state in which it was part of the cameras' backgrounds."""
+        self.woken = False
+        """Whether it must be looked for in the next update, since something has appeared beside it."""
         self.entered = False
         """Whether it has been in the site's area."""
         self._history: deque[tuple[int, float, float]] = deque()
@@ -194,7 +198,8 @@ class Bernoulli:
         self.settle()
 
     def is_due(self, stamp: int) -> bool:
-        return seconds(stamp - self.fitted) >= self.parameters.of(self.kind).fit_s * (3 if self.is_standing else 1)
+        rests = self.modes[MOVING, 0] < _RESTLESS and not (self.leader and not self.leader.is_standing)
+        return self.woken or seconds(stamp - self.fitted) >= self.parameters.of(self.kind).fit_s * (3 if rests else 1)
 
     def prior(self, stamp: int, shift: Array) -> Prior:
         """What is believed of its state, moved by `shift`. It is widened, so that the evidence can speak."""

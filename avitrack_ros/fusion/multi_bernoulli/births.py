@@ -37,6 +37,7 @@ _SLOWEST_RETRY = 6
 _MOST_FROM_ONE_REGION = 4
 _ELEVATIONS_M = np.arange(0.6, 4.5, 0.15)
 _FARTHEST_M = 300.0
+_FIRST_STEP_M = 0.7
 _LARGE_VEHICLE_M = np.array([9.0, 2.5, 3.5])
 _RIVAL_SHARE = 0.6
 """Of a free shape's score, that counts against an aircraft in its place. Not all, as that shape fits anything."""
@@ -51,10 +52,18 @@ class Births:
         """For a kind and an image track: when it may be tried again, and how often it has failed."""
         self._credit, self._stamp = dict.fromkeys(_TRIALS_PER_S, 0.0), -(2**62)
 
-    def propose(self, scene: SceneLikelihood) -> dict[Bernoulli, Placement]:
-        """New objects with their placements, which are drawn into the scene. They are not yet in the population."""
+    def propose(self, scene: SceneLikelihood, resting: list[Bernoulli]) -> dict[Bernoulli, Placement]:
+        """New objects with their placements, which are drawn into the scene. They are not yet in the population.
+
+        `resting` were not placed in this update. What appears against one of them is first taken for its setting off.
+        """
         born: dict[Bernoulli, Placement] = {}
         for placement in self._from_silhouettes(scene) if scene.has_silhouettes else self._from_boxes(scene):
+            if woken := [one for one in resting if _may_have_become(one, placement)]:
+                for one in woken:
+                    one.woken = True
+                scene.claim(self._population.create(placement.shape, placement.state, 0), placement)
+                continue
             one = self._population.create(placement.shape, placement.state, scene.measurements.stamp)
             born[one] = placement
             scene.claim(one, placement)
@@ -201,6 +210,11 @@ def merge_pieces(population: Population, scene: SceneLikelihood, whole: Bernoull
         if had > 0 and left < had / 3:
             population.merge(one, whole)
             scene.erase(one)
+
+
+def _may_have_become(one: Bernoulli, placement: Placement) -> bool:
+    reach_m = _FIRST_STEP_M + float(one.size[0]) / 2 + 1.5 * (one.kind != Kind.PERSON)
+    return one.kind == placement.shape.kind and math.dist(one.centre, placement.state[:2]) < reach_m
 
 
 def _spread_of_sizes(shapes: list[ShapeModel]) -> list[ShapeModel]:

@@ -94,6 +94,8 @@ class MultiBernoulliFusion:
         due = [one for one in self._population.objects if boxes or one.is_due(stamp)]  # each must claim its boxes
         elapsed_s, self._measured = 0.0 if self._measured is None else seconds(stamp - self._measured), stamp
         self._towing.draw_along(stamp)
+        for one in due:
+            one.woken = False
         if boxes:
             self._weigh(boxes, due)
         if silhouettes := self._sensors.silhouettes(stamp):
@@ -116,7 +118,7 @@ class MultiBernoulliFusion:
         for one in objects:
             scene.draw(one, priors[one].mean if one in priors else None)
         placements = place_all(scene, priors)
-        proposals = self._births.propose(scene)
+        proposals = self._births.propose(scene, [one for one in objects if one not in priors and not one.is_absorbed])
         placements |= proposals
         place_neighbours_again(scene, priors | {one: one.prior(stamp, _NO_SHIFT) for one in proposals}, placements)
         people = {one: placed for one, placed in placements.items() if one.kind == Kind.PERSON and one in priors}

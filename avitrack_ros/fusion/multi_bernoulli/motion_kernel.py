@@ -28,6 +28,7 @@ class Dynamics(NamedTuple):
     absorbed_after_s: float
     first_speed: float
     stopping_speed: float
+    first_step: float
 
 
 @kernel
@@ -74,6 +75,9 @@ def predict(modes: Array, t: float, dynamics: Dynamics, heading: float, turn: fl
         _with_speed_variance(modes, STANDING, dynamics.first_speed**2),
         _with_speed_variance(modes, 0, 1e-4),
     )
+    for mode in (STANDING, ABSORBED):
+        started[mode, COVARIANCE] += dynamics.first_step**2
+        started[mode, COVARIANCE + 5] += dynamics.first_step**2
     result = np.empty((3, COLUMNS))
     rows = (
         merged(started, np.array([moving * (1 - stops), standing * starts, absorbed * starts_absorbed]) + 1e-12),

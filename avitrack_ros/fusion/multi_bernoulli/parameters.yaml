@@ -53,6 +53,7 @@ person: &person
     absorbed_after_s: 30000  # How long it stands before the cameras take it for background
     first_speed: 0.7      # m/s, at which it sets off
     stopping_speed: 0.3   # m/s, from which it can stop at once
+    first_step: 0.25      # m, that it has gone by the time that its start shows
   misfit_m: 0.07          # The error of a fitted place that no view removes
   missed: 0.2             # The chance that a view shows nothing of it, as it matches the ground or is behind something
   doubt: 0.2              # The share of a full gain that a false object gets on what others explain; half that elsewhere
@@ -66,7 +67,7 @@ vehicle: &vehicle
      in_front: 0.5, rim: 0.35, ghost: 0.15}
   dynamics: &vehicle_dynamics
     {acceleration: 0.9, steering: 0.3, sway: 0.015, moves_for_s: 2, stands_for_s: 30, absorbed_after_s: 100000,
-     first_speed: 0.5, stopping_speed: 0.2}
+     first_speed: 0.7, stopping_speed: 0.2, first_step: 0.3}
   misfit_m: 0.07
   missed: 0.003
   doubt: 0.3
@@ -85,7 +86,8 @@ bridge:
   <<: *vehicle
   gains: {<<: *vehicle_gains, nats_per_m2: 4.0, most_nats_per_cell: 0.1, sample_m: 0.1, empty: 0.35, rim: 0.8, in_front: 0.9,
           shared: 0}
-  dynamics: {<<: *vehicle_dynamics, acceleration: 0.25, steering: 0, sway: 0.06, first_speed: 0.2, stopping_speed: 0.1}
+  dynamics: {<<: *vehicle_dynamics, acceleration: 0.25, steering: 0, sway: 0.06, first_speed: 0.2, stopping_speed: 0.1,
+             first_step: 0.1}
   misfit_m: 0.06
 
 free_shape: 1.5           # What the free shape gains in each review by its freedom alone

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 
@@ -23,7 +24,8 @@ _LOOSENING = np.array([0, 0, 0, 1, 0, 1]) * 0.7**2
 _UPRIGHT, _CROUCHED = (1.0, 1.0, 1.0), (1.0, 1.25, 0.65)
 """A person's scales."""
 _CLIMB_M = 0.15
-_INTERACTING_M, _ELSEWHERE_M = 1.3, 0.5
+_INTERACTING_M, _SHARING_M, _ELSEWHERE_M = 1.3, 0.9, 0.5
+"""Within the first, people hide one another in most views; within the second, two can be taken for one."""
 
 
 def place(
@@ -91,6 +93,27 @@ def place_neighbours_again(
             placement = place(scene, one.shape, priors[one], one, before.state) or before
         placement.unseen_moving, placements[one] = before.unseen_moving, placement
         scene.claim(one, placement)
+    seen = [one for one in people if placements[one].measured is not None]
+    for pair in combinations(seen, 2):
+        if math.dist(placements[pair[0]].state[:2], placements[pair[1]].state[:2]) < _SHARING_M:
+            _weigh_pair(scene, priors, placements, *sorted(pair, key=lambda one: (not one.label, one.born, one.label)))
+
+
+def _weigh_pair(
+    scene: SceneLikelihood,
+    priors: dict[Bernoulli, Prior],
+    placements: dict[Bernoulli, Placement],
+    older: Bernoulli,
+    younger: Bernoulli,
+) -> None:
+    """Two outlines can share one person's silhouettes. The younger is worth only what the older could not explain alone."""
+    first, second = placements[older], placements[younger]
+    middle = _at(first.state, (first.state[:2] + second.state[:2]) / 2)
+    with scene.without([older, younger]):
+        local = scene.around(Kind.PERSON, box_of(older.shape, middle), _SHARING_M / 2 + 0.2, older)
+    free = priors[older]._replace(places=np.array([[1.0, *middle[:2], 4.0, 0.0, 4.0]]), mean=middle)
+    alone = local.climb(older.shape, middle, free, older.shape.tracking_moves * _GRID_M[Kind.PERSON], 2)[1]
+    second.evidence -= max(alone - float(local.scores(older.shape, first.state[None])[0]), 0.0)
 
 
 def _share_again(

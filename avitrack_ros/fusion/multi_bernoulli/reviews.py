@@ -15,7 +15,7 @@ from avitrack_ros.fusion.multi_bernoulli.population import Population
 from avitrack_ros.fusion.multi_bernoulli.render_kernel import HEADING
 from avitrack_ros.fusion.multi_bernoulli.shape_fitting import fit_pose, fit_shape, search_pose, turned
 from avitrack_ros.fusion.multi_bernoulli.shape_models import ShapeModel
-from avitrack_ros.fusion.multi_bernoulli.towing import split_train
+from avitrack_ros.fusion.multi_bernoulli.towing import hitch_before, split_train
 from avitrack_ros.records.stamps import nanoseconds
 
 _SITE_PERIOD_S = 0.2
@@ -30,6 +30,8 @@ _REFERENCE_NATS = 30.0
 """A fit with more evidence than this is tempered, since errors of shape repeat in every view."""
 _SWITCH_NATS, _JUMP_NATS = 1.0, 3.0
 """What another type must gain, and what a quite different pose must."""
+_TENURE_NATS, _LONGEST_TENURE = 2.0, 12
+"""A type does not change, while ghosts and shadows come and go. So each review that bore it out counts for long."""
 _NAMED = 0.6
 """The probability at which a type is named."""
 _FLEET_ODDS = math.log(20)
@@ -55,6 +57,8 @@ class _TypeBelief:
 
     due: int
     reviews: int = 0
+    tenure: int = 0
+    """How many reviews have borne out its present type, less those that have not."""
     alternatives: dict[ShapeModel, _Alternative] = field(default_factory=dict)
 
 
@@ -74,6 +78,8 @@ class Reviews:
         self._population, self._fleet = population, set(fleet)
         self._beliefs: dict[Bernoulli, _TypeBelief] = {}
         self._credit = 1.0
+        self._hitch: Bernoulli | None = None
+        """What has a free hitch at one end of the object that is under review."""
 
     def run(self, scene: SceneLikelihood, elapsed_s: float) -> None:
         stamp = scene.measurements.stamp
@@ -90,7 +96,7 @@ class Reviews:
 
     def vouch(self, one: Bernoulli, stamp: int) -> None:
         """Takes the object's present type as known from elsewhere, until reviews show otherwise."""
-        belief = self._beliefs[one] = _TypeBelief(stamp + nanoseconds(_STANDING_PERIOD_S), reviews=10)
+        belief = self._beliefs[one] = _TypeBelief(stamp + nanoseconds(_STANDING_PERIOD_S), reviews=10, tenure=3)
         for shape in self._shapes_for(one):
             belief.alternatives[shape] = _Alternative(shape.state(one.state), 2.0 * (shape is not one.shape), 4)
         one.subtype = one.shape.name
@@ -108,13 +114,14 @@ class Reviews:
 
     def _review(self, scene: SceneLikelihood, one: Bernoulli, belief: _TypeBelief) -> None:
         belief.reviews += 1
+        self._hitch = hitch_before(self._population, one)
         period_s = _STANDING_PERIOD_S if one.is_standing else _MOVING_PERIOD_S
         period_s = min(period_s, _YOUNG_PERIOD_S * 1.25 ** min(belief.reviews, 30)) / (1 if one.subtype else 1.5)
         belief.due = scene.measurements.stamp + nanoseconds(period_s)
         if one.kind == Kind.VEHICLE and (part := self._touching(one)):
             self._try_merge(scene, one, part)
         if one.kind == Kind.AIRCRAFT and self._try_other_pose(scene, one):
-            belief.reviews, belief.alternatives = 1, {}
+            belief.reviews, belief.tenure, belief.alternatives = 1, 0, {}
         with scene.without([one]):
             local = scene.around(one.kind, _with_headroom(one), 3.0 + 0.2 * float(one.size[0]), one).strongest()
         if local.is_blind:
@@ -217,6 +224,10 @@ class Reviews:
             if shape in shapes or shape is one.shape
         }
 
+        borne_out = one.subtype and fits[0].total > max(fit.total for fit in fits) - _SWITCH_NATS
+        belief.tenure = min(belief.tenure + 1, _LONGEST_TENURE) if borne_out else max(belief.tenure - 1, 0)
+        odds[one.shape] += _TENURE_NATS * belief.tenure
+
         def merit(fit: _Fit) -> float:
             unproved = 2.0 * (belief.alternatives[fit.shape].trials < 2 and belief.reviews > 1)
             return odds[fit.shape] + _SWITCH_NATS * (fit.shape is one.shape) - unproved
@@ -226,7 +237,8 @@ class Reviews:
             return split_train(self._population, one, best.shape, best.state, stamp, self.vouch_lightly)
         state = best.state
         if best.shape is one.shape and math.cos(state[HEADING] - one.state[HEADING]) > 0.9:
-            state = one.state + max(2 * _RATE, 1 / belief.reviews) * (state - one.state)
+            state = one.state + max(2 * _RATE / (1 + belief.tenure / 4), 1 / belief.reviews) * (state - one.state)
+        belief.tenure *= best.shape is one.shape
         one.reshape(best.shape, state)
         probability = math.exp(odds[best.shape] - float(np.logaddexp.reduce(list(odds.values()))))
         named = probability > (_NAMED / 2 if one.subtype == best.shape.name else _NAMED) and belief.reviews > 1
@@ -234,8 +246,8 @@ class Reviews:
 
     def vouch_lightly(self, one: Bernoulli, stamp: int) -> None:
         """Starts the reviews of an object afresh, from its present type."""
-        self._beliefs[one] = _TypeBelief(stamp + nanoseconds(_MOVING_PERIOD_S), 2, {one.shape: _Alternative(one.state)})
-        self._beliefs[one].alternatives[one.shape].trials = 2
+        self._beliefs[one] = _TypeBelief(stamp + nanoseconds(_MOVING_PERIOD_S), reviews=2, tenure=2)
+        self._beliefs[one].alternatives[one.shape] = _Alternative(one.state, trials=2)
         one.subtype = one.shape.name
 
     def _log_prior(self, one: Bernoulli, shape: ShapeModel) -> float:
@@ -247,8 +259,8 @@ class Reviews:
             odds = -_FLEET_ODDS * any(part.model.name not in self._fleet for part in shape.train or [shape])
         else:
             odds = math.log(shape.model.prior) if shape.kind == Kind.VEHICLE else 0.0
-        if one.leader:
-            odds += 3.0 * ("eye" in landmarks) + 1.0 * (shape is one.leader.shape)
+        if leader := one.leader or self._hitch:
+            odds += 3.0 * ("eye" in landmarks) + 1.0 * (landmarks == leader.shape.model.landmarks)
         elif "eye" in landmarks and one.speed > 1:
             odds -= 3.0
         if "hitch" in landmarks and any(other.leader is one for other in self._population.objects):
@@ -291,7 +303,7 @@ class Reviews:
             one.reshape(free, state)
             one.subtype = ""
             belief = self._beliefs[one]
-            belief.reviews, belief.alternatives = 1, {}
+            belief.reviews, belief.tenure, belief.alternatives = 1, 0, {}
 
 
 def _tempering(score: float) -> float:

@@ -1,6 +1,9 @@
 """The settings of the `multi_bernoulli` fusion plugin."""
 
 from types import MappingProxyType
+from typing import Any
+
+from pydantic import field_validator
 
 from avitrack_ros.fusion.multi_bernoulli.parameters import read_parameters
 from avitrack_ros.lanes.hidden import Prediction
@@ -17,3 +20,11 @@ class MultiBernoulliSettings(Settings):
     lane_prediction: Prediction = setting("lanes", "How a vehicle that is hidden on a lane is taken to move")
     lane_memory: float = setting(60.0, "and for how long it is expected to come out", "s", 0, 3600)
     files = MappingProxyType({"parameters": read_parameters})
+    library_types = ("fleet",)
+
+    @field_validator("fleet", mode="before")
+    @classmethod
+    def _needs_no_brackets(cls, names: Any) -> Any:
+        if isinstance(names, str):
+            return names.replace(",", " ").split()
+        return () if names is None else names

@@ -126,6 +126,12 @@ class ShapeCatalogue:
             for count in range(1, 1 + (_LONGEST_TRAIN if "hitch" in trailer.model.landmarks else 1))
         ]
         """A tractor with its trailers in one straight line, which is how a train is first recognised."""
+        self.trains += [
+            ShapeModel(train(trailer, trailer, count).model, (trailer, trailer), count)
+            for trailer in self.trailers
+            if trailer.model.prior**2 >= _COMMON and "hitch" in trailer.model.landmarks
+            for count in range(1, _LONGEST_TRAIN)
+        ]
 
 
 def kind_of(category: Category) -> Kind:

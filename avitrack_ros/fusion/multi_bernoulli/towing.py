@@ -11,7 +11,7 @@ from avitrack_ros.fusion.multi_bernoulli.bernoulli import Bernoulli
 from avitrack_ros.fusion.multi_bernoulli.likelihood import SceneLikelihood, box_of
 from avitrack_ros.fusion.multi_bernoulli.population import Population
 from avitrack_ros.fusion.multi_bernoulli.render_kernel import HEADING, JOINTS, SCALE
-from avitrack_ros.fusion.multi_bernoulli.shape_fitting import fit_shape
+from avitrack_ros.fusion.multi_bernoulli.shape_fitting import fit_shape, turned
 from avitrack_ros.fusion.multi_bernoulli.shape_models import ShapeModel
 from avitrack_ros.records.stamps import nanoseconds
 
@@ -42,6 +42,16 @@ def split_train(
         leader = _add_trailer(population, leader, trailer, behind, stamp)
         leader.log_odds, leader.confirmed = min(head.log_odds, 4.0), head.confirmed
         vouch(leader, stamp)
+
+
+def hitch_before(population: Population, one: Bernoulli) -> Bernoulli | None:
+    """Another object that moves in step with this one, and has a free hitch at either of its ends."""
+    ends = [complex(*one.centre) + cmath.rect(sign * one.size[0] / 2, one.state[HEADING]) for sign in (-1, 1)]
+    for other in _with_free_hitch(population.objects):
+        in_step = other is not one and other.leader is not one and math.dist(other.velocity, one.velocity) < 1.5
+        if in_step and min(abs(other.shape.landmark(other.state, "hitch") - end) for end in ends) < _UNCOUPLED_M:
+            return other
+    return None
 
 
 class Towing:
@@ -78,11 +88,23 @@ class Towing:
             gaps = {other: _gap_m(other, one) for other in objects if _has(other, "hitch") and other not in taken}
             nearest = min(gaps, key=gaps.__getitem__, default=None)
             one.leader = nearest if nearest and gaps[nearest] < _COUPLED_M else None
+            if one.leader is None and not any(other.leader is one for other in objects):
+                self._couple_backwards(one, list(gaps))
+
+    def _couple_backwards(self, one: Bernoulli, leaders: list[Bernoulli]) -> None:
+        """A cart looks much the same from both ends, so it may have been fitted the wrong way round."""
+        state = turned(one.shape, one.state, one.centre, one.state[HEADING] + math.pi)
+        eye = one.shape.landmark(state, "eye")
+        for leader in leaders:
+            if abs(leader.shape.landmark(leader.state, "hitch") - eye) < _COUPLED_M:
+                one.reshape(one.shape, state)
+                one.leader = leader
+                return
 
     def propose(self, scene: SceneLikelihood) -> None:
         """Looks for one more trailer behind each free hitch."""
         objects, stamp = self._population.objects, scene.measurements.stamp
-        free = [one for one in objects if _has(one, "hitch") and not any(other.leader is one for other in objects)]
+        free = _with_free_hitch(objects)
         self._due = {one: self._due.get(one, stamp) for one in free}
         for leader in free:
             if stamp >= self._due[leader] and leader.confirmed and not leader.is_hidden:
@@ -118,6 +140,11 @@ def _add_trailer(population: Population, leader: Bernoulli, shape: ShapeModel, s
     trailer.put(state[:2], leader.velocity, _DRAWBAR_M, (moving, standing, absorbed))
     trailer.leader, trailer.heading_variance = leader, 0.2**2
     return trailer
+
+
+def _with_free_hitch(objects: list[Bernoulli]) -> list[Bernoulli]:
+    leaders = {one.leader for one in objects}
+    return [one for one in objects if _has(one, "hitch") and one not in leaders]
 
 
 def _has(one: Bernoulli, landmark: str) -> bool:
