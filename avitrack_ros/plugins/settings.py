@@ -16,6 +16,8 @@ class Settings(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
     files: ClassVar[Mapping[str, Callable[[Path], object]]] = {}
     """The settings that name a file, each with its reader. The file is checked at start-up, and is recorded."""
+    library_types: ClassVar[tuple[str, ...]] = ()
+    """The settings of a site-wide plugin that list types of the site's library. The names are checked at start-up."""
     for_bare_video: ClassVar[Mapping[str, object]] = {}
     """The defaults that differ for a video without a site file, which need not be tracked in real time."""
 

@@ -1,8 +1,10 @@
 """Which facet models a site uses, and whether those that it names are among them."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from avitrack_ros.errors import suggestion
+from avitrack_ros.plugins.settings import Settings
 from avitrack_ros.shapes.library import Library, library
 from avitrack_ros.site.document import Document, Key
 from avitrack_ros.site.layout import BUILT_IN_BRIDGE
@@ -32,3 +34,13 @@ def site_library(document: Document, file: SiteFile, folder: Path | None) -> Lib
         bridges = [name for name, model in used.items() if "pivot" in model.landmarks]
         check(("jet_bridge", "model"), file.jet_bridge.model, "a bridge, with a 'pivot' landmark", bridges)
     return used
+
+
+def unknown_types(settings: Settings, file: SiteFile, used: Library) -> Iterator[tuple[str, int, str]]:
+    """For each type that a plugin's settings list and the site lacks: the setting, the place in it, and the cause."""
+    for setting in settings.library_types:
+        for index, name in enumerate(getattr(settings, setting)):
+            if name in file.without_models:
+                yield setting, index, f"'{name}' is also in 'without_models'"
+            elif name not in used:
+                yield setting, index, f"there is no model '{name}'; {suggestion(name, used)}"

@@ -16,7 +16,7 @@ from avitrack_ros.geometry.calibration import Calibration, file_and_camera, read
 from avitrack_ros.plugins import registry
 from avitrack_ros.plugins.roles import NO_DETECTOR, ROLES, Role
 from avitrack_ros.site.document import Document, Key
-from avitrack_ros.site.library import site_library
+from avitrack_ros.site.library import site_library, unknown_types
 from avitrack_ros.site.poses import pose_fault
 from avitrack_ros.site.rule_checks import rules_of
 from avitrack_ros.site.schema import CameraEntry, Pipeline, SiteFile
@@ -85,6 +85,7 @@ def site_from(document: Document, overrides: Sequence[str] = ()) -> Site:
         raise document.error(("cameras",), "two names differ only in case, which some file systems cannot tell apart")
     shared: _Layer = (("pipeline",), file.pipeline)
     _check_roles(document, shared, list(ROLES))
+    _check_unnamed(document, ROLES["fusion"], shared)
     chosen = _taking_turns({name: _camera(document, file, name, shared) for name in sorted(file.cameras)})
     plugins = {
         role.name: _choose(document, role.name, _default(role, [shared]), [shared])
@@ -93,6 +94,9 @@ def site_from(document: Document, overrides: Sequence[str] = ()) -> Site:
     }
     folder = document.existing(("models",), file.models) if file.models else None
     shapes = site_library(document, file, folder)
+    for role, choice in plugins.items():
+        for setting, index, cause in unknown_types(choice.settings, file, shapes):
+            raise document.error(("pipeline", role, setting, index), cause)
     if file.mqtt and file.mqtt.ca_file:
         document.existing(("mqtt", "ca_file"), file.mqtt.ca_file)
     if file.drawing:
@@ -193,6 +197,25 @@ def _check_roles(document: Document, layer: _Layer, allowed: list[str]) -> None:
         if role not in allowed:
             cause = "serves the whole site, so it cannot be set for one camera"
             raise document.error((*key, role), cause if role in ROLES else f"unknown role; {suggestion(role, allowed)}")
+
+
+def _check_unnamed(document: Document, role: Role, layer: _Layer) -> None:
+    """Settings without a plugin's name may be the default's or the released default's, but not some of each."""
+    key, section = (*layer[0], role.name), layer[1].get(role.name, {})
+    if not section or "plugin" in section:
+        return
+    chosen = _default(role, [layer])
+    owners = {
+        setting: plugin
+        for plugin in (role.default, role.released_default, chosen)
+        for setting in registry.load(role.name, plugin).Settings.model_fields
+    }
+    for setting in section:
+        if setting not in owners:
+            raise document.error((*key, setting), f"unknown key; {suggestion(setting, owners)}")
+        if owners[setting] != chosen:
+            cause = f"is a setting of '{owners[setting]}', but the site's other settings choose '{chosen}'"
+            raise document.error((*key, setting), f"{cause}; name one with 'plugin', and give only its settings")
 
 
 def _file(document: Document, key: Key, written: Any, read: Callable[[Path], object]) -> Any:

@@ -9,6 +9,7 @@ import yaml
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from nav_msgs.msg import OccupancyGrid
 from rcl_interfaces.srv import DescribeParameters, GetParameters
+from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from scenes import SIZE, ring_camera
 from sensor_msgs.msg import CameraInfo, CompressedImage, Image
@@ -17,11 +18,17 @@ from transforms3d.quaternions import quat2mat
 from visualization_msgs.msg import Marker, MarkerArray
 
 from avitrack_ros import msg
-from avitrack_ros.fusion.kalman import KalmanFusion
+from avitrack_ros.errors import InputError
 from avitrack_ros.motion.mean_variance import MeanVariance
+from avitrack_ros.plugins import registry
+from avitrack_ros.plugins.roles import ROLES
 from avitrack_ros.plugins.settings import declarations
 from avitrack_ros.ros.conversion.fields import stamp_of
 from avitrack_ros.ros.encodings import compressed_to_array, image_to_array
+from avitrack_ros.ros.host import Host
+from avitrack_ros.ros.plan import Options, launch_plan
+from avitrack_ros.ros.process import serve
+from avitrack_ros.site.loading import load_site
 
 RVIZ = yaml.safe_load((Path(__file__).parents[2] / "rviz/apron.rviz").read_text())["Visualization Manager"]
 MEAN_VARIANCE = "pipeline.motion.plugin=mean_variance"
@@ -125,6 +132,15 @@ def test_stopped_camera_is_named_and_the_rest_go_on(graph, outsider, own_walkers
     assert stamp_of(status[-1].expiry) < stamp_of(status[-1].header.stamp)
 
 
+def test_a_type_in_a_fleet_parameter_that_the_site_lacks_stops_start_up(walkers, new_context, namespace):
+    (process,) = launch_plan(load_site(walkers), Options(namespace=namespace, processes=1))
+    given = process.parameters | {"fusion.fleet": ["tankr"]}
+    overrides = [Parameter(name, value=value) for name, value in given.items()]
+    host = Host(["fusion"], context=new_context(), namespace=namespace, parameter_overrides=overrides)
+    with pytest.raises(InputError, match=r"fusion\.fleet: there is no model 'tankr'; did you mean 'tanker'"):
+        serve([node for node in process.nodes if node.name == "fusion"], host)
+
+
 def break_plugin(monkeypatch, plugin, method, when):
     """The first instance to be given such an input raises, and stays broken until it is replaced."""
     working, raised = getattr(plugin, method), []
@@ -141,7 +157,8 @@ def break_plugin(monkeypatch, plugin, method, when):
 
 def test_stages_that_raise_are_rebuilt(graph, outsider, walkers, namespace, monkeypatch, tmp_path):
     break_plugin(monkeypatch, MeanVariance, "apply", lambda frame: frame.index >= 20)
-    break_plugin(monkeypatch, KalmanFusion, "update", lambda instant: instant.cameras[0].view.index >= 22)
+    fusion = registry.load("fusion", ROLES["fusion"].default)
+    break_plugin(monkeypatch, fusion, "update", lambda instant: instant.cameras[0].view.index >= 22)
     views = [outsider.collect(msg.ObservationArray, f"{namespace}/cam{n}/observations") for n in range(2)]
     diagnostics = outsider.collect(DiagnosticArray, "/diagnostics")
     running = graph(walkers, overrides=[MEAN_VARIANCE], out=tmp_path, exit_at_end=True)

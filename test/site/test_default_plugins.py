@@ -71,6 +71,6 @@ def test_a_setting_of_the_released_default_keeps_that_plugin(settings, roles, ch
 
 
 @pytest.mark.parametrize("override", ["pipeline.fusion.gate=9", "pipeline.association.plugin=jpda"])
-def test_a_site_that_configures_kalman_keeps_it_under_another_default(override, monkeypatch):
-    monkeypatch.setitem(ROLES, "fusion", replace(ROLES["fusion"], default="newer"))
+def test_a_site_that_configures_kalman_keeps_it_under_another_default(override):
+    assert site_of().plugins["fusion"].name == "multi_bernoulli"
     assert site_of(overrides=[override]).plugins["fusion"].name == "kalman"

@@ -12,6 +12,7 @@ from nav_msgs.msg import OccupancyGrid
 
 from avitrack_ros import msg
 from avitrack_ros.coverage.line_of_sight import LineOfSight
+from avitrack_ros.errors import InputError
 from avitrack_ros.pipeline.camera_watch import CameraWatch
 from avitrack_ros.pipeline.fusing import build_fusion
 from avitrack_ros.pipeline.lasting_ids import LastingIds
@@ -40,6 +41,7 @@ from avitrack_ros.ros.latency import LatencyHistogram
 from avitrack_ros.ros.nodes.stage import StageNode
 from avitrack_ros.ros.parameters import declare_plugin, is_kept_by_parameters
 from avitrack_ros.ros.plan import PlannedNode
+from avitrack_ros.site.library import unknown_types
 from avitrack_ros.site.site import Site
 from avitrack_ros.views.drawing import ID_DIGITS_SHOWN
 
@@ -70,6 +72,8 @@ class FusionNode(StageNode):
         chosen = self._chosen_plugins()
         plugins = {**chosen, **{role: declare_plugin(self, chosen[role]) for role in ("association", "fusion")}}
         self.site, lossless = replace(self.site, plugins=plugins), self.settings.lossless
+        for setting, _, cause in unknown_types(plugins["fusion"].settings, self.site.file, self.site.shapes):
+            raise InputError(self.get_name(), f"fusion.{setting}", cause)
         host.warm_up(self.site)
         self._mode = mode_of(self.site, self.get_parameter("use_sim_time").value)
         first, folder = 1 if lossless else first_live_id(), self.state_folder
