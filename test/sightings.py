@@ -2,13 +2,14 @@
 
 import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
 from scenes import SIZE, ring_camera
 from staging import site_of
 
+from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.geometry.polygons import rectangle
 from avitrack_ros.pipeline.camera import CameraPipeline
 from avitrack_ros.pipeline.fusing import build_fusion
@@ -24,12 +25,14 @@ from avitrack_ros.records.view import CameraState, View
 from avitrack_ros.shapes.library import built_in
 
 RING = [ring_camera(index, 4) for index in range(4)]
+YARD = [Camera.looking_at((30 * math.cos(n), 30 * math.sin(n), 9), (0, 0, 0), (640, 480), 60) for n in range(6)]
 
 
 def fuse(script, duration_s, fps=10, site=None, jitter=0.5, shift=lambda camera: (0, 0)):
     """Fused tracks by time. `script(time, camera's index)` gives the places that a camera's detector reports."""
     site, random, results = site or site_of(RING), np.random.default_rng(0), {}
-    fusion = build_fusion(site)
+    entries = {name: one.model_copy(update={"detections": "topic:/unused"}) for name, one in site.file.cameras.items()}
+    fusion = build_fusion(replace(site, file=site.file.model_copy(update={"cameras": entries})))
     stages = [(c.model(SIZE), CameraPipeline(site, c), Recogniser(site, c)) for c in site.cameras.values()]
     for index in range(round(duration_s * fps) + 1):
         time_s, cameras = round(index / fps, 6), []
@@ -97,14 +100,24 @@ class Typed:
                 cv2.fillConvexPoly(picture, cv2.convexHull((16 * part).round().astype(np.int32)), 60, shift=4)
 
 
-def cross(script, duration_s, fps=5, site=None, spoil=lambda picture, time_s, camera: None, state=None, presumed=None):
-    """Fused tracks by time, from the regions that `script(time)`'s solids make in each camera.
+def cross(script, duration_s, fps=5, site=None, **keys):
+    """Fused tracks by time, from what `regions` gives."""
+    site = site or site_of(RING)
+    return fed(build_fusion(site), regions(script, duration_s, fps, site, **keys))
+
+
+def fed(fusion, instants):
+    return {time_s: fusion.update(instant) for time_s, instant in instants.items()}
+
+
+def regions(script, duration_s, fps, site, spoil=lambda picture, time_s, camera: None, state=None, presumed=None):
+    """Instants by time, of the regions that `script(time)`'s solids make in each camera.
 
     As from a poor tracker, solids that touch in a picture are one region, and no image track lasts beyond its frame.
     `presumed(time, camera's index)` gives the hypotheses of what that camera has in its background.
     """
-    site, results, ids = site or site_of(RING), {}, itertools.count(1)
-    fusion, cameras = build_fusion(site), [(n, c.model(SIZE), Recogniser(site, c)) for n, c in site.cameras.items()]
+    results, ids = {}, itertools.count(1)
+    cameras = [(name, camera.model(SIZE), Recogniser(site, camera)) for name, camera in site.cameras.items()]
     for index in range(round(duration_s * fps) + 1):
         time_s, seen = round(index / fps, 6), []
         for number, (name, model, recogniser) in enumerate(cameras):
@@ -124,8 +137,13 @@ def cross(script, duration_s, fps=5, site=None, spoil=lambda picture, time_s, ca
             condition = state(number) if state else CameraState.OK
             view = View(name, nanoseconds(time_s), index, SIZE, nanoseconds(1 / fps), model, condition)
             seen.append(recogniser.observe(ImageTracks(view, tuple(tracks))))
-        results[time_s] = fusion.update(Instant(nanoseconds(time_s), tuple(seen)))
+        results[time_s] = Instant(nanoseconds(time_s), tuple(seen))
     return results
+
+
+def yard(*settings, models=YARD, **keys):
+    """A site with room for vehicles."""
+    return switched(*settings, models=models, area=[[-25, -25], [25, -25], [25, 25], [-25, 25]], **keys)
 
 
 def switched(*settings, models=RING, **keys):

@@ -1,10 +1,11 @@
 """Vehicles, trains, aircraft and the jet bridge, from the silhouettes of all cameras."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pytest
-from sightings import Solid, Typed, cross, ids, nearest, reported, switched
+from sightings import YARD, Solid, Typed, cross, ids, nearest, reported, yard
 
 from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.geometry.polygons import distance_inside
@@ -13,12 +14,12 @@ from avitrack_ros.records.track import TrackState
 from avitrack_ros.shapes.library import built_in
 
 SIZE = (640, 480)
-YARD = [Camera.looking_at((30 * math.cos(n), 30 * math.sin(n), 9), (0, 0, 0), SIZE, 60) for n in range(6)]
 STAND = [Camera.looking_at((x, y, 14), (x / 4, y / 4, 0), SIZE, 70) for x in (-30, 30) for y in (-34, 0, 34)]
 
 
-def site(*settings, models=YARD, **keys):
-    return switched(*settings, models=models, area=[[-25, -25], [25, -25], [25, 25], [-25, 25]], **keys)
+@pytest.fixture
+def site(plugin):
+    return partial(yard, f"plugin={plugin}")
 
 
 def drives_in(name, t, **keys):
@@ -31,7 +32,7 @@ def word(name, *pose, joints=(), score=0.7):
 
 
 @pytest.mark.parametrize("name", ["belt_loader", "tanker", "passenger_stairs"])
-def test_a_vehicle_has_its_type_place_and_heading_and_parks(name):
+def test_a_vehicle_has_its_type_place_and_heading_and_parks(site, name):
     fused = cross(lambda t: [drives_in(name, t, scale=1.04)], 8, site=site())
     (track,) = reported(fused[8])
     assert ids(fused) == {track.id}
@@ -40,7 +41,7 @@ def test_a_vehicle_has_its_type_place_and_heading_and_parks(name):
     assert track.heading == pytest.approx(0.5, abs=0.05)
 
 
-def test_a_type_that_is_not_in_the_library_keeps_a_measured_box_and_no_subtype():
+def test_a_type_that_is_not_in_the_library_keeps_a_measured_box_and_no_subtype(site):
     fused = cross(lambda t: [drives_in("catering_truck", t)], 8, site=site(without_models=["catering_truck"]))
     (track,) = reported(fused[8])
     assert ids(fused) == {track.id}
@@ -49,20 +50,20 @@ def test_a_type_that_is_not_in_the_library_keeps_a_measured_box_and_no_subtype()
     assert (*track.position, track.heading) == pytest.approx((0, 0, 0.5), abs=0.3)
 
 
-def test_one_camera_is_enough():
+def test_one_camera_is_enough(site):
     fused = cross(lambda t: [drives_in("tanker", t)], 6, site=site(models=YARD[2:3]))
     (track,) = reported(fused[6])
     assert (track.subtype, math.hypot(*track.position) < 0.6) == ("tanker", True)
 
 
-def test_a_lift_that_rises_makes_the_same_track_taller():
+def test_a_lift_that_rises_makes_the_same_track_taller(site):
     fused = cross(lambda t: [drives_in("catering_truck", t, joints=(np.clip((t - 5) / 6, 0, 1),))], 13, site=site())
     assert len(ids(fused)) == 1
     assert [reported(fused[t])[0].height for t in (5, 13)] == pytest.approx([3.7, 6.7], abs=0.35)
 
 
 @pytest.mark.parametrize("carts", [1, 3])
-def test_a_tug_and_its_carts_are_linked_tracks(carts):
+def test_a_tug_and_its_carts_are_linked_tracks(site, carts):
     def train(t):
         return [
             Typed("baggage_tug", 3 * t - 8, 2),
@@ -76,7 +77,7 @@ def test_a_tug_and_its_carts_are_linked_tracks(carts):
     assert [track.towed_by for track in tracks] == [0, *(track.id for track in tracks[:-1])]
 
 
-def test_an_aircraft_that_no_camera_sees_whole_is_one_track_and_a_person_under_its_wing_is_another():
+def test_an_aircraft_that_no_camera_sees_whole_is_one_track_and_a_person_under_its_wing_is_another(site):
     def script(t):
         return [Typed("narrow_body", 0, 12 - 3 * min(t, 4), -math.pi / 2, scale=0.97), Solid(min(t, 6) - 18, 0.5)]
 
@@ -88,7 +89,7 @@ def test_an_aircraft_that_no_camera_sees_whole_is_one_track_and_a_person_under_i
     assert min(overhead) > 2
 
 
-def test_the_bridge_is_known_from_the_start_and_followed_as_it_swings_and_extends():
+def test_the_bridge_is_known_from_the_start_and_followed_as_it_swings_and_extends(site):
     def bridge(t):
         done = np.clip((t - 1) / 10, 0, 1)
         heading, back = 0.2 + 0.3 * done, built_in()["jet_bridge"].landmarks["pivot"]
@@ -108,7 +109,7 @@ def test_the_bridge_is_known_from_the_start_and_followed_as_it_swings_and_extend
 
 
 @pytest.mark.parametrize(("cameras", "score", "believed"), [(1, 0.7, False), (2, 0.7, True), (1, 1.0, True)])
-def test_what_is_in_the_background_needs_two_cameras_or_an_operator(cameras, score, believed):
+def test_what_is_in_the_background_needs_two_cameras_or_an_operator(site, cameras, score, believed):
     def presumed(t, camera):
         return [word("narrow_body", 0.2 * camera, 0, 1, score=score)] * (camera < cameras)
 
@@ -117,7 +118,7 @@ def test_what_is_in_the_background_needs_two_cameras_or_an_operator(cameras, sco
     assert len(ids(fused)) == believed
 
 
-def test_a_declared_box_is_reported_until_it_is_withdrawn():
+def test_a_declared_box_is_reported_until_it_is_withdrawn(site):
     fused = cross(
         lambda t: [], 4, site=site(), presumed=lambda t, _: [word("", 3, 4, 1, joints=(2, 1, 1.5), score=1)] * (t < 3)
     )
@@ -127,7 +128,7 @@ def test_a_declared_box_is_reported_until_it_is_withdrawn():
     assert not reported(fused[4])
 
 
-def test_what_was_in_the_background_keeps_its_id_when_it_drives_off():
+def test_what_was_in_the_background_keeps_its_id_when_it_drives_off(site):
     def script(t):
         return [Typed("tanker", 0.4 * (t - 3) ** 2, 0)] * (t > 3)
 
@@ -135,7 +136,7 @@ def test_what_was_in_the_background_keeps_its_id_when_it_drives_off():
     assert ids(fused) == {nearest(fused[8], (10, 0)).id}
 
 
-def test_carts_that_are_left_behind_stay_where_they_are_under_their_ids():
+def test_carts_that_are_left_behind_stay_where_they_are_under_their_ids(site):
     def script(t):
         along = 3 * min(t, 4) - 8
         carts = [Typed("baggage_cart", along - 3.85 - 3.8 * n, 2) for n in range(2)]
@@ -148,7 +149,7 @@ def test_carts_that_are_left_behind_stay_where_they_are_under_their_ids():
 
 
 @pytest.mark.parametrize("people", [False, True])
-def test_a_cart_that_moves_by_itself_is_kept_only_while_it_fits_well(people):
+def test_a_cart_that_moves_by_itself_is_kept_only_while_it_fits_well(site, people):
     def script(t):
         x = 1.4 * t - 8
         return [Solid(x + n, 0, 0.5, 0.5) for n in (-1, 0, 1)] if people and t >= 2 else [Typed("baggage_cart", x, 0)]
@@ -158,15 +159,19 @@ def test_a_cart_that_moves_by_itself_is_kept_only_while_it_fits_well(people):
     assert [track.category for track in reported(fused[10])] == (["person"] * 3 if people else ["equipment"])
 
 
-def test_a_known_vehicle_keeps_its_type_when_a_low_ghost_trails_it():
+def test_a_known_vehicle_keeps_its_type_when_a_low_ghost_trails_it(site, plugin):
     def script(t):
         return [Typed("pushback_tractor", 2 * t - 18, 0), *[Solid(2 * t - 22.8, 0, 4, 2.4, 0.7)] * (t > 6)]
 
     fused = cross(script, 16, site=site())
-    assert [track.subtype for track in reported(fused[16])] == ["pushback_tractor"]
+    before, after = nearest(fused[6], (-6, 0)), nearest(fused[16], (14, 0))
+    assert (after.id, after.subtype) == (before.id, "pushback_tractor")
+    if plugin == "kalman":  # it holds back what keeps up with a vehicle, though every camera sees that as a solid
+        assert len(reported(fused[16])) == 1
 
 
-def test_a_scrap_that_appears_beside_a_vehicle_is_believed_once_it_walks_or_many_cameras_see_it():
+@pytest.mark.parametrize("plugin", ["kalman"])
+def test_a_scrap_that_appears_beside_a_vehicle_is_believed_once_it_walks_or_many_cameras_see_it(site):
     def script(t, walks):
         person = Solid(7.5 + 1.2 * (t - 6) * walks, 0)
         return [Typed("tanker", 3 * min(t, 4) - 12, 0, 0), *[person] * (t > 6)]
@@ -177,9 +182,11 @@ def test_a_scrap_that_appears_beside_a_vehicle_is_believed_once_it_walks_or_many
     assert len(reported(cross(lambda t: script(t, 0), 9, site=site())[9])) == 2
 
 
-def test_two_cameras_are_enough_for_someone_who_stands_clear_of_a_vehicle():
+def test_two_cameras_are_enough_for_someone_who_stands_clear_of_a_vehicle(site, plugin):
     def script(t):
         return [Typed("tanker", 3 * min(t, 4) - 12, 0, 0), *[Solid(7.5, 0)] * (t > 6)]
 
     fused = cross(script, 10, site=site(models=[YARD[1], YARD[5]]))
-    assert [len(reported(fused[t])) for t in (7, 10)] == [1, 2]
+    assert sorted(track.category for track in reported(fused[10])) == ["person", "vehicle"]
+    if plugin == "kalman":  # it holds back what appears beside a vehicle
+        assert len(reported(fused[7])) == 1
