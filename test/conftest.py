@@ -26,7 +26,8 @@ def pytest_runtest_protocol(item):
 def pytest_collection_finish(session):
     """Compiling the kernels can take longer than a test may."""
     if session.items and not session.config.option.collectonly:
-        warm_up(site_of())
+        for fusion in ("multi_bernoulli", "kalman"):
+            warm_up(site_of(overrides=[f"pipeline.fusion.plugin={fusion}"]))
 
 
 @pytest.fixture(scope="session")

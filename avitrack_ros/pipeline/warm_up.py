@@ -14,12 +14,15 @@ from avitrack_ros.motion.layers import Layer
 from avitrack_ros.pipeline.camera import CameraPipeline
 from avitrack_ros.pipeline.fusing import build_fusion
 from avitrack_ros.pipeline.recogniser import Recogniser
+from avitrack_ros.records.category import likeliest
 from avitrack_ros.records.crops import crop_of
+from avitrack_ros.records.detector_result import DetectorResult
 from avitrack_ros.records.frame import Detections, Frame
 from avitrack_ros.records.image_track import ImageTrack, ImageTracks
 from avitrack_ros.records.observation import Instant, Observations
 from avitrack_ros.records.packing_kernel import pack, unpack
 from avitrack_ros.records.silhouette import Silhouette
+from avitrack_ros.records.spotted import Spotted
 from avitrack_ros.records.stamps import nanoseconds
 from avitrack_ros.records.view import CameraState, View
 from avitrack_ros.shapes.library import built_in
@@ -42,7 +45,8 @@ def warm_up(site: Site, fusing: bool = True) -> None:
     kinds = {(bool(c.entry.detections), *(p.name for p in c.plugins.values())): c for c in site.cameras.values()}
     for kind in kinds.values():
         cameras = {name: _placed(kind, name, model) for name, model in models.items()}
-        scene = replace(site, file=site.file.model_copy(update=_LAYOUT), cameras=cameras)
+        entries = {name: camera.entry for name, camera in cameras.items()}
+        scene = replace(site, file=site.file.model_copy(update=_LAYOUT | {"cameras": entries}), cameras=cameras)
         stages = [(models[name], CameraPipeline(scene, c), Recogniser(scene, c)) for name, c in cameras.items()]
         if not kind.entry.detections:
             _park_once()
@@ -66,7 +70,22 @@ def _fuse(scene: Site, instants: list[Instant]) -> None:
     for instant in instants:
         sight.survey(instant.cameras, fusion.update(instant).tracks)
     sight.could_hide(middle.cameras, (), np.zeros(2), 1.0)
-    build_fusion(scene).update(Instant(middle.stamp, tuple(map(_as_boxes, middle.cameras))))
+    _fuse_other_evidence(scene, *instants[_FRAMES // 2 : _FRAMES // 2 + 2])
+
+
+def _fuse_other_evidence(scene: Site, first: Instant, second: Instant) -> None:
+    """Boxes alone, a detector's results, and people whom one camera sees and the others do not."""
+    fusion = build_fusion(scene)
+    fusion.update(Instant(first.stamp, tuple(map(_as_boxes, first.cameras))))
+    fusion.update(Instant(second.stamp, tuple(_with_result(_as_boxes(seen)) for seen in second.cameras)))
+    empty = (replace(seen, observations=()) for seen in first.cameras[1:])
+    build_fusion(scene).update(Instant(first.stamp, (*first.cameras[:1], *empty)))
+
+
+def _with_result(seen: Observations) -> Observations:
+    """As if a detector had examined the whole frame, and found all that is tracked in it."""
+    found = tuple(Spotted(one.track.box, 0.9, likeliest(one.categories)) for one in seen.observations)
+    return replace(seen, detector_results=(DetectorResult(seen.view.stamp, np.array([0.0, 0.0, *_SIZE]), 4.0, found),))
 
 
 def _as_boxes(seen: Observations) -> Observations:
