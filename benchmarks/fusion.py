@@ -1,4 +1,4 @@
-"""What each part of fusion contributes, what faults cost, and whether the covariances are honest.
+"""What faults cost each fusion plugin, whether its covariances are honest, and what each part of `kalman` contributes.
 
 Each camera is tracked once. Its image tracks are then localised and fused again for every row.
 """
@@ -32,8 +32,8 @@ _SWITCHES = (
     "extended_gate", "epipolar", "occupancy", "bodies", "negative_evidence", "motion_models", "appearance",
     "continuity", "coherency", "correct_cameras",
 )  # fmt: skip
-_PARTS = [f"fusion.{name}=false" for name in _SWITCHES]
-_PARTS += ["fusion.rounds=1", "fusion.combination=intersection", "association.plugin=jpda"]
+_KALMAN_PARTS = [f"fusion.{name}=false" for name in _SWITCHES]
+_KALMAN_PARTS += ["fusion.rounds=1", "fusion.combination=intersection", "association.plugin=jpda"]
 
 
 @cache
@@ -98,18 +98,25 @@ def main(simulated: Path) -> None:
     cv2.setNumThreads(1)
     avitrack("simulate", simulated, "--seed", 1, "--duration", 40)
     folders = [*(DATA / name for name in TRACKING_SETS), simulated]
-    print_head("MOTA, IDF1", *TRACKING_SETS, "simulated")
-    defaults = [scored(folder, fused(folder)) for folder in folders]
+    print_table(folders, "multi_bernoulli", ())
+    print_table(folders, "kalman", _KALMAN_PARTS)
+
+
+def print_table(folders: Sequence[Path], plugin: str, parts: Sequence[str]) -> None:
+    """A row for the plugin's defaults, one for each of the settings in `parts`, and one for each fault."""
+    chosen = [f"pipeline.fusion.plugin={plugin}"]
+    print_head(f"`{plugin}`: MOTA, IDF1", *TRACKING_SETS, "simulated")
+    defaults = [scored(folder, fused(folder, chosen)) for folder in folders]
     print_row("Defaults", *(scores for scores, _ in defaults))
-    for part in _PARTS:
-        label = part.removeprefix("fusion.")
-        print_row(f"`{label}`", *(scored(folder, fused(folder, [f"pipeline.{part}"]))[0] for folder in folders))
+    for part in parts:
+        label, overrides = part.removeprefix("fusion."), [*chosen, f"pipeline.{part}"]
+        print_row(f"`{label}`", *(scored(folder, fused(folder, overrides))[0] for folder in folders))
     for label, fault in (
         ("One camera lost", lost),
         ("One camera's clock 300 ms off", skewed),
         ("One pose 1° off", turned),
     ):
-        print_row(label, *(scored(f, fused(f, fault=fault))[0] if len(image_tracks(f)) > 1 else "" for f in folders))
+        print_row(label, *(scored(f, fused(f, chosen, fault))[0] if len(image_tracks(f)) > 1 else "" for f in folders))
     print_row("Inside the 95 % ellipse", *(f"{100 * share:.0f} %" for _, share in defaults))
 
 

@@ -96,7 +96,7 @@ def occlusion(scratch: Path) -> None:
             kept = []
             for seed in SEEDS:
                 data, hidden = simulated(scratch, "occlusion", seed), defaultdict(list)
-                settings = [f"tracker.plugin={tracker}", f"fusion.prediction={prediction}"]
+                settings = [f"tracker.plugin={tracker}", f"fusion.lane_prediction={prediction}"]
                 settings += [f"tracker.prediction={prediction}"] * (tracker == "model_based")
                 ids, last_s = ids_by_time(data, tracked(data, scratch / "out", *settings)), {}
                 for time_s, rows in read_tracks(data / "truth.csv").items():

@@ -6,17 +6,14 @@ python benchmarks/recognition.py [DATA_SET...]
 import gc
 import sys
 import tempfile
-import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from unittest import mock
 
 from footage import avitrack, print_head, print_row
 
 from avitrack_ros.evaluation.comparison import Comparison, matches, on_the_ground
 from avitrack_ros.evaluation.mot import mot_scores
 from avitrack_ros.evaluation.recognition import recognition_scores
-from avitrack_ros.fusion.bodies.fleet import Fleet
 from avitrack_ros.output.reading import TrackRow, read_tracks
 from avitrack_ros.pipeline.fusing import build_fusion
 from avitrack_ros.pipeline.offline import OfflineRun
@@ -52,20 +49,13 @@ def unnamed(frames: Sequence[Comparison], subtype: str) -> str:
 
 
 def measure(folder: Path) -> list[str]:
-    site, spent_s, update = load_site(folder / "site.yaml"), [], Fleet.update
+    site = load_site(folder / "site.yaml")
     warm_up(site)
-
-    def timed(*arguments: object) -> None:
-        began_s = time.thread_time()
-        update(*arguments)
-        spent_s.append(time.thread_time() - began_s)
-
     run = OfflineRun(site)
-    with mock.patch.object(Fleet, "update", timed):
-        instants, results = zip(*run.fused(), strict=True)
+    instants, results = zip(*run.fused(), strict=True)
     frames, duration_s = compared(site, results), seconds(instants[-1].stamp)
     scores = mot_scores(frames) | recognition_scores(frames)
-    loads = (cpu_s / duration_s for cpu_s in (run.summary().stage_cpu_s.get("fitting", 0.0), sum(spent_s)))
+    loads = (run.summary().stage_cpu_s.get(stage, 0.0) / duration_s for stage in ("fitting", "fusion"))
     print_row(site.name, *(scores[name] for name in _SCORES), *(f"{100 * load:.1f} %" for load in loads))
     reduced = load_site(site.path, [f"without_models={','.join(LEFT_OUT)}"])
     frames = compared(reduced, map(build_fusion(reduced).update, instants))
@@ -79,7 +69,7 @@ if __name__ == "__main__":
         for seed in () if folders else SEEDS:
             folders.append(Path(scratch, str(seed)))
             avitrack("simulate", folders[-1], "--scenario", "turnaround", "--seed", seed)
-        print_head("Set", *_SCORES, "Cameras' fits, of a core", "Fusion's fits")
+        print_head("Set", *_SCORES, "Cameras' fits, of a core", "Fusion")
         without = [measure(folder) for folder in folders]
     print_head("Left out: found, without subtype", *LEFT_OUT)
     for row in without:

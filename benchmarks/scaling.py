@@ -49,6 +49,7 @@ def _moved(seen: Observations, copy: int) -> Observations:
             )
             for one in seen.observations
         ),
+        seen.detector_results,
     )
 
 

@@ -50,7 +50,9 @@ def _own_laps(play: Callable[[int], int]) -> Iterator[_Lap]:
 def _later(seen: Observations, lap: int) -> Observations:
     """With new ids, as a camera would give them."""
     renamed = (replace(one, track=replace(one.track, id=one.track.id + 10**6 * lap)) for one in seen.observations)
-    return Observations(replace(seen.view, stamp=seen.view.stamp + nanoseconds(lap * _LAP_S)), tuple(renamed))
+    delay = nanoseconds(lap * _LAP_S)
+    results = (replace(result, stamp=result.stamp + delay) for result in seen.detector_results)
+    return Observations(replace(seen.view, stamp=seen.view.stamp + delay), tuple(renamed), tuple(results))
 
 
 def fusion_laps(stand: Path) -> Iterator[_Lap]:
