@@ -157,7 +157,8 @@ def test_a_site_that_says_who_serves_means_only_those():
 def test_a_site_that_draws_its_own_zone_or_sets_a_hold_means_just_that():
     rules = site_of(zones={"holds": {"margin": 6}}, milestones={"bridge_docked": {"hold": 5}}).rules.milestones
     assert (rules["loader_arrived"].work, rules["tanker_arrived"].work) == (None, "fuelling")
-    assert (rules["bridge_docked"].patience, rules["bridge_withdrawn"].patience) == (0, 15)
+    assert rules["bridge_docked"].patience == 0
+    assert rules["bridge_withdrawn"].patience == site_of().rules.milestones["bridge_withdrawn"].patience > 0
 
 
 def test_work_without_a_zone_is_refused():

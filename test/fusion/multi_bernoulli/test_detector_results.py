@@ -72,7 +72,7 @@ def test_boxes_split_a_group_whose_silhouette_is_that_of_one_person():
 def test_finding_nothing_ends_a_ghost_only_where_the_detector_looked(region, ends):
     """The ghost is a person's silhouette that stays where they have left the background."""
     fused = watched(lambda t: [Solid(1, 0.5)], 30, lambda t: [], lambda t: region, still=True)
-    assert bool(reported(fused[30])) != ends
+    assert {bool(reported(tracks)) for time_s, tracks in fused.items() if time_s > 20} == {not ends}
 
 
 @pytest.mark.parametrize(("region", "ends"), [(WHOLE, True), (LEFT_THIRD, False)], ids=["there", "elsewhere"])
