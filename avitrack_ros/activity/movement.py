@@ -92,6 +92,10 @@ class Movement:
         """When what rests came to its final place: `since`, or later if it has crept on along this unit vector."""
         return self._settling.crept_until(self.since, direction) if self._settling else self.since
 
+    def may_be_creeping(self, direction: complex) -> bool:
+        """Whether what rests seems to advance along this unit vector just now."""
+        return bool(self._settling and self._settling.may_be_creeping(direction))
+
     def _latest(self, duration_s: float) -> list[tuple[int, complex]]:
         """Newest first, back to the first that is at least so old. Empty if there is none, or a gap."""
         found: list[tuple[int, complex]] = []

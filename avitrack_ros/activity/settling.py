@@ -21,6 +21,10 @@ _MEDIAN_THIRD_DIFFERENCE = 5.27
 """Of white noise in the plane, in standard deviations along one axis: sqrt(20) * sqrt(2 ln 2)."""
 _LEAST_CREEP_M = 0.25
 """A fitted shape settles by up to about this much without the object having moved."""
+_LAST_STRETCH_M = 0.1
+"""Of a ramp. It is put down to the lag of the filter and the settling of the shape."""
+_RECENT_BINS, _HINT_M = 5, 0.08
+"""The slowest creep, 2 cm/s, covers this in about four seconds."""
 _SIGNIFICANT = 4.0
 """Standard errors. It is high because the best of some hundred ramps is tested."""
 
@@ -59,6 +63,11 @@ class Settling:
             since = until
         return since
 
+    def may_be_creeping(self, direction: complex) -> bool:
+        """Whether it has advanced in the last few seconds, if by too little yet to be sure."""
+        latest = [one.total / one.count for one in self._bins][-_RECENT_BINS:]
+        return bool(latest) and ((latest[-1] - latest[0]) / direction).real > max(_HINT_M, 2 * self.jitter_m)
+
     def _end_of_ramp(self, since: int, direction: complex) -> int:
         """Of the one advance that explains most of the samples, if it is large and clear enough; or else `since`."""
         bins = [one for one in self._bins if one.stamp > since - nanoseconds(_BIN_S)]
@@ -74,4 +83,5 @@ class Settling:
         best = int(explained_m.argmax())
         if explained_m[best] / norms[best] < _LEAST_CREEP_M or explained_m[best] < _SIGNIFICANT * self.jitter_m:
             return since
-        return since + nanoseconds(float(times_s[last[best]]))
+        unfinished = _LAST_STRETCH_M * norms[best] / explained_m[best]
+        return since + nanoseconds(float(np.interp(unfinished, (0, 1), times_s[[last[best], first[best]]])))

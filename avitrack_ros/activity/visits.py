@@ -83,8 +83,9 @@ class Visits:
         for thing in () if off_block and self._attached else things:
             movement = thing.movement
             if movement.rest is not None and movement.steady and self._has_arrived(thing, moment):
-                since = movement.settled_since(self._approach(thing, moment))
-                if seconds(moment.stamp - since) >= self._wait_s(thing, moment):
+                approach, wait_s = self._approach(thing, moment), self._wait_s(thing, moment)
+                since, doubtful = movement.settled_since(approach), wait_s > 2 * self.rule.hold
+                if seconds(moment.stamp - since) >= wait_s and not (doubtful and movement.may_be_creeping(approach)):
                     self.open.append(Visit(thing, movement.rest, since, middle=complex(*thing.track.position)))
                     if movement.has_moved or self._came_unseen(thing, moment, once_empty):
                         yield Change("arrives", thing, since, movement.observed)

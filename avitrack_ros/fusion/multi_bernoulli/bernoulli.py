@@ -26,6 +26,10 @@ _NOTHING = np.empty(0)
 _NEW_MODES = (0.7, 0.3, 1e-4)
 _FIRST_SPEED_M_S = (1.2, 3.0, 3.0, 0.1)
 """The deviation of a new object's velocity, for each kind."""
+_SUREST = 50.0
+_PROVING_M = 3.0
+_GHOSTLY = 0.04
+"""The share of `repetition` that is left to what one camera shows, and has never been seen to move."""
 _UNSEEN_SLOWING_S = 4.0
 _RESTLESS = 0.1
 """Below this probability of moving, an object is looked for less often."""
@@ -69,6 +73,8 @@ class Placement:
     shown: float
     """How many whole views of it the cameras have."""
     sightings: list[Sighting]
+    own_share: float = 0.0
+    """The most of its outline, in any view, that is foreground which only it explains."""
     measured: Array | None = None
     """x, y and their covariance's xx, xy and yy, from the evidence alone. None if that speaks against the object."""
     heading_variance: float = math.inf
@@ -110,6 +116,7 @@ class Bernoulli:
         """What tows it."""
         self.home: Array | None = None
         """The state in which it was part of the cameras' backgrounds."""
+        self._travelled_m = 0.0
         self.woken = False
         """Whether it must be looked for in the next update, since something has appeared beside it."""
         self.entered = False
@@ -158,6 +165,11 @@ class Bernoulli:
         return bool(self.modes[MOVING, 0] < 0.5)
 
     @property
+    def has_travelled(self) -> bool:
+        """Whether it has been seen to go far enough to be neither a ghost nor a shadow."""
+        return self._travelled_m > _PROVING_M + float(self.size[0]) / 2
+
+    @property
     def is_absorbed(self) -> bool:
         return bool(self.modes[ABSORBED, 0] > 0.5)
 
@@ -185,7 +197,7 @@ class Bernoulli:
         """Moves it on, and lets its existence fade."""
         hazard = 1 / self.parameters.lifetime_s + float(self.modes[MOVING, 0]) / self.parameters.of(self.kind).strays_s
         survival = math.exp(-elapsed_s * hazard)
-        self.log_odds = math.log(survival) - math.log(math.exp(-self.log_odds) + 1 - survival)
+        self.log_odds = max(-elapsed_s * hazard - math.log(math.exp(-self.log_odds) + 1 - survival), -_SUREST)
         turn = self.turn_rate * elapsed_s * float(self.modes[MOVING, 0])
         kept = math.exp(-elapsed_s / _UNSEEN_SLOWING_S) if self.is_hidden else 1.0
         heading = float(self.state[HEADING]) + turn
@@ -237,7 +249,9 @@ class Bernoulli:
         total = motion.weigh(
             self.modes, _NOTHING if placement.measured is None else placement.measured, ratios, informed
         )
-        self.log_odds = min(max(self.log_odds + total, -50.0), 50.0)
+        if silhouettes and total > 0 and self.latest:
+            total *= self._novelty(placement)
+        self.log_odds = min(max(self.log_odds + total, -_SUREST), _SUREST)
         self.confirmed |= self.log_odds >= self.parameters.confirmed
         if silhouettes or self.latest is None or self.kind == Kind.PERSON:
             self.latest = placement
@@ -282,6 +296,13 @@ class Bernoulli:
         self.estimate = motion.estimate(self.modes)
         self.state[:2] = self.estimate[MEAN : MEAN + 2]
 
+    def _novelty(self, placement: Placement) -> float:
+        """How much of its silhouettes' evidence is new. What stands repeats itself, and a ghost does nothing else."""
+        seen = [one.observation for one in placement.sightings]
+        ghostly = not self.has_travelled and len(seen) == 1 and seen[0] is not None and seen[0].track.stationary
+        repeated = self.parameters.repetition * (_GHOSTLY if ghostly and self.confirmed else 1.0)
+        return repeated + (1 - repeated) * float(self.modes[MOVING, 0])
+
     def _take_state(self, state: Array) -> None:
         self.state = state.copy()
         if self.kind == Kind.PERSON:
@@ -293,6 +314,7 @@ class Bernoulli:
     def _take_view(self, placement: Placement, stamp: int) -> None:
         elapsed_s = min(max(seconds(stamp - self.seen), 0.02), 2.0)
         state = self.state.copy()
+        self._travelled_m += self.speed * elapsed_s * (self.speed > _ROLLING_M_S and bool(placement.sightings))
         if self.kind == Kind.PERSON:
             state[HEADING + 1 :] = placement.state[HEADING + 1 :]
             if self.speed > _ROLLING_M_S:

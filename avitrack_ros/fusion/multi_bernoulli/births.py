@@ -13,11 +13,12 @@ from avitrack_ros.fusion.multi_bernoulli.placing import place
 from avitrack_ros.fusion.multi_bernoulli.population import Population
 from avitrack_ros.fusion.multi_bernoulli.render_kernel import JOINTS
 from avitrack_ros.fusion.multi_bernoulli.search_kernel import Prior
+from avitrack_ros.fusion.multi_bernoulli.sensors import Source
 from avitrack_ros.fusion.multi_bernoulli.shape_fitting import fit_shape, search_pose
 from avitrack_ros.fusion.multi_bernoulli.shape_models import ShapeModel
 from avitrack_ros.fusion.multi_bernoulli.window_kernel import ODDS
 from avitrack_ros.geometry.camera import Camera
-from avitrack_ros.records.category import PERSON
+from avitrack_ros.records.category import AIRCRAFT, PERSON
 from avitrack_ros.records.observation import Observation
 from avitrack_ros.records.stamps import nanoseconds, seconds
 
@@ -39,6 +40,8 @@ _ELEVATIONS_M = np.arange(0.6, 4.5, 0.15)
 _FARTHEST_M = 300.0
 _FIRST_STEP_M = 0.7
 _LARGE_VEHICLE_M = np.array([9.0, 2.5, 3.5])
+_RECOGNISED_NATS = 4.0
+"""For an aircraft in a region that its camera surely takes for one."""
 _RIVAL_SHARE = 0.6
 """Of a free shape's score, that counts against an aircraft in its place. Not all, as that shape fits anything."""
 
@@ -50,7 +53,7 @@ class Births:
         self._population = population
         self._tried: dict[tuple[Kind, str, int], tuple[int, int]] = {}
         """For a kind and an image track: when it may be tried again, and how often it has failed."""
-        self._credit, self._stamp = dict.fromkeys(_TRIALS_PER_S, 0.0), -(2**62)
+        self._credit, self._stamp = dict.fromkeys(_TRIALS_PER_S, 1.0), -(2**62)
 
     def propose(self, scene: SceneLikelihood, resting: list[Bernoulli]) -> dict[Bernoulli, Placement]:
         """New objects with their placements, which are drawn into the scene. They are not yet in the population.
@@ -113,10 +116,12 @@ class Births:
             width_m, height_m = _PROBE_M[kind]
             gain, pixel = scene.unexplained(kind, camera, seen.track.box, (width_m * scale, height_m * scale))
             rivals = (one for one in objects if kind == Kind.AIRCRAFT and one.kind > Kind.VEHICLE)
-            if gain < _PROBE_GAIN[kind] * (1 + any(seen.track.id == one.sources.get(sensor.name) for one in rivals)):
+            aircraft = float(seen.categories[AIRCRAFT]) * (kind == Kind.AIRCRAFT)
+            held = any(seen.track.id == one.sources.get(sensor.name) for one in rivals)
+            if gain < _PROBE_GAIN[kind] * (2 if held else 1 - aircraft):
                 return False, None
             if kind != Kind.PERSON:
-                return True, self._body(scene, kind, model, model.to_ground(pixel, _MIDDLE_M[kind])[0])
+                return True, self._body(scene, kind, model, model.to_ground(pixel, _MIDDLE_M[kind])[0], aircraft)
         if seen.categories[PERSON] > 0.5 and seen.width < 1.0:
             return True, self._person(scene, model, seen.ground.position, 2 * seen.ground.position_covariance)
         foot = pixel + np.array([0, _MIDDLE_M[kind] * scale])
@@ -131,6 +136,8 @@ class Births:
             kind, sensor = Kind(int(boxes[row, ODDS:].argmax())), measurements.sensors[measurements.boxed[row][0]]
             left, top, right, bottom = boxes[row, :ODDS].tolist()
             foot, model = np.array([(left + right) / 2, bottom]) - 0.5 - sensor.offset, sensor.model
+            if kind == Kind.AIRCRAFT and measurements.source == Source.DETECTOR:
+                continue  # one box leaves its pose open. The cameras look for a parked one by its edges
             if kind == Kind.PERSON:
                 covariance = _foot_covariance(model, foot, 0.06 * (bottom - top))
                 placement = self._person(scene, model, model.to_ground(foot)[0], covariance)
@@ -164,8 +171,10 @@ class Births:
         prior = Prior(np.array([[1.0, *feet[:2], *spread]]), state, np.ones(len(state)), shape.limits)
         return self._accepted(scene, place(scene, shape, prior))
 
-    def _body(self, scene: SceneLikelihood, kind: Kind, model: Camera, centre: Array) -> Placement | None:
-        """Tries all headings at places around the ray, and fits the shape from the best few."""
+    def _body(
+        self, scene: SceneLikelihood, kind: Kind, model: Camera, centre: Array, aircraft: float = 1.0
+    ) -> Placement | None:
+        """Searches around a place, and fits the best shape. `aircraft` is the camera's probability that it is one."""
         catalogue = self._population.catalogue
         if not self._may_begin(kind, model, centre) or (kind == Kind.AIRCRAFT and not catalogue.aircraft):
             return None
@@ -182,9 +191,10 @@ class Births:
         state, _, log_prior = fit_shape(local, shape, state, 0.5 * length_m, rounds=3)
         placement = everywhere.placement(shape, state, float(everywhere.scores(shape, state[None])[0]))
         placement.evidence += log_prior + prior(shape, state)
-        if kind == Kind.AIRCRAFT:  # it must explain what one large vehicle cannot
+        if kind == Kind.AIRCRAFT and scene.has_silhouettes:  # unless it is known for one, it must beat a large vehicle
             rival, _ = search_pose(local, catalogue.free.state(state, _LARGE_VEHICLE_M), catalogue.free, model, prior)
-            placement.evidence -= max(fit_shape(local, catalogue.free, rival, 5.0, rounds=3)[1], 0.0) * _RIVAL_SHARE
+            rival_score = max(fit_shape(local, catalogue.free, rival, 5.0, rounds=3)[1], 0.0)
+            placement.evidence += aircraft * _RECOGNISED_NATS - (1 - aircraft) * _RIVAL_SHARE * rival_score
         return self._accepted(scene, placement)
 
     def _may_begin(self, kind: Kind, model: Camera, place: Array) -> bool:

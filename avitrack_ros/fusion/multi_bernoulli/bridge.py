@@ -20,7 +20,9 @@ from avitrack_ros.site.layout import JetBridge
 _CERTAIN = 20.0
 _PIVOT_ERROR_M, _SEARCH_M = 1.5, 1.2
 _RESHAPE_PERIOD = nanoseconds(1.9)
-_RESHAPE_RATE = 0.3
+_RESHAPE_RATE, _SETTLED_AFTER = 0.3, 12
+"""The weight of a fit of its shape, which halves after so many. A shape that kept changing would make the cab creep."""
+_WELL_SHOWN = 0.4
 _FIRST_WAIT = nanoseconds(5.0)
 """It is tentative for this long, while the cameras look for it elsewhere than parked."""
 
@@ -35,7 +37,7 @@ class Bridge(Bernoulli):
         super().__init__(0, stamp, shape, shape.state(np.array([*layout.pivot, 0.0])), parameters)
         self.put(np.array(layout.parked), np.zeros(2), 0.3, (0.02, 0.98, 0.0))
         self.home, self.subtype, self.log_odds = self.state.copy(), shape.name, _CERTAIN
-        self.heading_variance, self._reshaped = 0.02**2, stamp
+        self.heading_variance, self._reshaped, self._reshapes = 0.02**2, stamp, 0
 
     def cab_of(self, state: Array) -> Array:
         reach_m = self.shape.model.landmarks["cab"] + self._travel_m * float(state[self._extension])
@@ -78,7 +80,7 @@ class Bridge(Bernoulli):
         self._reshaped = stamp
         with scene.without([self]):
             local = scene.around(self.kind, box_of(shape, self.state), 3.0, self)
-        if local.is_blind or self.latest is None or self.latest.measured is None:
+        if local.is_blind or self.latest is None or self.latest.measured is None or self.latest.own_share < _WELL_SHOWN:
             return
         prior, mean = self.prior(stamp, np.zeros(2)), shape.state(self.state)
         mean[shape.articulations] = self.state[shape.articulations]
@@ -89,7 +91,8 @@ class Bridge(Bernoulli):
         about_cab = shape.pose_moves[1] - np.eye(len(mean))[HEADING] / self.size[0]
         moves = np.vstack([np.delete(own, self._extension - SCALE - 1, axis=0), about_cab, shape.pose_moves[2] / 3])
         state, _ = local.climb(shape, self.state, Prior(places, mean, deviations, shape.limits), moves, 3)
-        state = self.state + _RESHAPE_RATE * (state - self.state)
+        self._reshapes += 1
+        state = self.state + _RESHAPE_RATE / (1 + (self._reshapes / _SETTLED_AFTER) ** 2) * (state - self.state)
         self.modes[:, MEAN : MEAN + 2] += self.cab_of(state) - self.cab_of(self.state)
         if self.home is not None:
             cab = self.cab_of(self.home)

@@ -35,6 +35,8 @@ from avitrack_ros.records.track import Tracks
 _NO_SHIFT = np.zeros(2)
 _FOUND_BY_DETECTOR = (0.2, 0.3, 0.5)
 """The modes of what our detector finds and silhouettes have not: it may well be part of the background."""
+_LINGERING, _A_TRACE = 0.2, 0.1
+"""The least evidence for a vehicle that drove in and parked, while any camera still shows this share of it."""
 _SURE = 4.0
 """Log-odds at which an object shows how well a camera's detector does."""
 
@@ -118,7 +120,8 @@ class MultiBernoulliFusion:
         for one in objects:
             scene.draw(one, priors[one].mean if one in priors else None)
         placements = place_all(scene, priors)
-        proposals = self._births.propose(scene, [one for one in objects if one not in priors and not one.is_absorbed])
+        with scene.without(self._misplaced(scene, placements)):
+            proposals = self._births.propose(scene, [one for one in objects if not (one in priors or one.is_absorbed)])
         placements |= proposals
         place_neighbours_again(scene, priors | {one: one.prior(stamp, _NO_SHIFT) for one in proposals}, placements)
         people = {one: placed for one, placed in placements.items() if one.kind == Kind.PERSON and one in priors}
@@ -134,6 +137,11 @@ class MultiBernoulliFusion:
         for aircraft in (one for one in proposals if one.kind == Kind.AIRCRAFT and scene.has_silhouettes):
             merge_pieces(self._population, scene, aircraft)
         return scene
+
+    def _misplaced(self, scene: SceneLikelihood, placements: dict[Bernoulli, Placement]) -> list[Bernoulli]:
+        """People whom the silhouettes hardly bear out. They must not keep a better place from being proposed."""
+        weak = (one for one, placement in placements.items() if placement.evidence < self._parameters.misplaced)
+        return [one for one in weak if one.kind == Kind.PERSON and scene.has_silhouettes]
 
     def _begin(self, one: Bernoulli, placement: Placement, scene: SceneLikelihood) -> None:
         if scene.measurements.source == Source.DETECTOR:
@@ -154,6 +162,8 @@ class MultiBernoulliFusion:
                 placement.measured = None  # its silhouettes place it far better
             if placement.measured is not None:
                 placement.measured += (*-shift, *(shift @ shift / 9 * np.array([1, 0, 1])))
+        elif one.kind != Kind.PERSON and one.is_standing and one.has_travelled and placement.own_share > _A_TRACE:
+            placement.evidence = max(placement.evidence, _LINGERING)  # it cannot vanish, but fades into backgrounds
         if one.log_odds > _SURE:
             for camera, counts in placement.detections.items():
                 measurements.sensors[camera].count_detection(measurements.source, one.kind, *counts)

@@ -34,9 +34,9 @@ class Identities:
 
     def review(self, stamp: int) -> None:
         objects = self._population.objects
-        self._lost = [one for one in self._lost[-_MOST_LOST:] if seconds(stamp - one.seen) <= self._memory_s]
         for one in [one for one in objects if one.kind != Kind.BRIDGE]:
             self._prune(one, stamp)
+        self._lost = [one for one in self._lost[-_MOST_LOST:] if seconds(stamp - one.seen) <= self._memory_s]
         for one in [one for one in objects if one.confirmed and one.seen == stamp and one.kind != Kind.BRIDGE]:
             if seconds(stamp - one.born) <= _YOUNG_S and one in objects and not self._recognise(one):
                 self._announce_split(one)

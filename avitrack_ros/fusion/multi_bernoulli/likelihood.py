@@ -13,6 +13,7 @@ from avitrack_ros.fusion.multi_bernoulli import render_kernel as render
 from avitrack_ros.fusion.multi_bernoulli import search_kernel as search
 from avitrack_ros.fusion.multi_bernoulli import window_kernel as windows
 from avitrack_ros.fusion.multi_bernoulli.bernoulli import Bernoulli, Placement, Sighting
+from avitrack_ros.fusion.multi_bernoulli.motion_kernel import ABSORBED
 from avitrack_ros.fusion.multi_bernoulli.parameters import Kind, Parameters
 from avitrack_ros.fusion.multi_bernoulli.render_kernel import HEADING, JOINTS, SCALE, Outlines
 from avitrack_ros.fusion.multi_bernoulli.search_kernel import Prior
@@ -59,10 +60,10 @@ class SceneLikelihood:
     def has_silhouettes(self) -> bool:
         return self.measurements.source == Source.SILHOUETTES
 
-    def draw(self, one: Bernoulli, state: Array | None = None) -> None:
+    def draw(self, one: Bernoulli, state: Array | None = None, emerged: bool = False) -> None:
         """Shows an object to the others, in its own state or another. One that has left a background leaves a ghost."""
         flags = render.PERSON if one.kind == Kind.PERSON else render.BODY | render.STANDING * one.is_standing
-        absorbed = one.is_absorbed and self.has_silhouettes
+        absorbed = one.is_absorbed and self.has_silhouettes and not emerged
         flags = render.BACKGROUND if absorbed else flags
         self._draw(one, one.shape, one.state if state is None else state, flags)
         if one.log_odds < 0 and one.is_hidden:
@@ -110,7 +111,8 @@ class SceneLikelihood:
 
     def claim(self, one: Bernoulli, placement: Placement) -> None:
         """Draws an object where it was placed, and gives it the boxes that it explains there."""
-        self.draw(one, placement.state)
+        odds = math.log(1 - one.modes[ABSORBED, 0] + 1e-12) + placement.evidence
+        self.draw(one, placement.state, emerged=placement.measured is not None and odds > 0)
         self.give_boxes({one: placement.boxes})
 
     def give_boxes(self, rows: Mapping[Bernoulli, list[int]]) -> None:
@@ -251,6 +253,7 @@ class LocalLikelihood:
             if whole := sum(row[: OWN + 1]):
                 placement.evidence -= parameters.doubt * (row[SHARED] + row[OWN] / 2)
                 placement.shown += 1 - row[HIDDEN] / whole
+                placement.own_share = max(placement.own_share, row[OWN] / whole)
             if whole and row[OWN] >= _SEES * whole:
                 seen = measurements.labelled[camera][int(row[scoring.LABEL]) - 1]
                 name = measurements.sensors[camera].name

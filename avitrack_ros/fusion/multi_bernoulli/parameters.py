@@ -56,10 +56,12 @@ class Parameters(Section):
 
     version: int
     independent_s: PositiveFloat
+    repetition: float = Field(ge=0, le=1)
     update_s: float = Field(ge=0)
     lifetime_s: PositiveFloat
     confirmed: float
     pruned: float
+    misplaced: float
     crowding: float
     personal_space_m: PositiveFloat
     collision: float

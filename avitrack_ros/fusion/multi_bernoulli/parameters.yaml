@@ -2,10 +2,12 @@
 version: 1
 
 independent_s: 0.3        # Frames closer than this repeat each other's evidence, and are tempered
+repetition: 0.25          # The share of its evidence for existing that a standing object gets from the same silhouette
 update_s: 0.13            # The least time between measurement updates; faster frames get predictions
 lifetime_s: 900           # How long an object lasts that nothing speaks for or against
 confirmed: 1.5            # Log-odds of existing at which a track is confirmed
 pruned: -3.0              # and below which it is dropped
+misplaced: 0.7            # A person with less evidence than this may be in the wrong place
 crowding: 4.0             # Against two people in one place
 personal_space_m: 0.45    # The distance at which that has faded
 collision: 6.0            # Against an object that lies wholly within another
@@ -63,7 +65,7 @@ person: &person
 
 vehicle: &vehicle
   gains: &vehicle_gains
-    {nats_per_m2: 2.5, most_nats_per_cell: 0.06, sample_m: 0.14, empty: 0.6, other_class: 0.25, shared: 0.08,
+    {nats_per_m2: 2.5, most_nats_per_cell: 0.06, sample_m: 0.14, empty: 0.6, other_class: 0.25, shared: 0.03,
      in_front: 0.5, rim: 0.35, ghost: 0.15}
   dynamics: &vehicle_dynamics
     {acceleration: 0.9, steering: 0.3, sway: 0.015, moves_for_s: 2, stands_for_s: 30, absorbed_after_s: 100000,
@@ -86,7 +88,7 @@ bridge:
   <<: *vehicle
   gains: {<<: *vehicle_gains, nats_per_m2: 4.0, most_nats_per_cell: 0.1, sample_m: 0.1, empty: 0.35, rim: 0.8, in_front: 0.9,
           shared: 0}
-  dynamics: {<<: *vehicle_dynamics, acceleration: 0.25, steering: 0, sway: 0.06, first_speed: 0.2, stopping_speed: 0.1,
+  dynamics: {<<: *vehicle_dynamics, acceleration: 0.25, steering: 0, sway: 0.1, first_speed: 0.2, stopping_speed: 0.1,
              first_step: 0.1}
   misfit_m: 0.06
 

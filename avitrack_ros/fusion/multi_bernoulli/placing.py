@@ -14,6 +14,7 @@ from avitrack_ros.fusion.multi_bernoulli.parameters import Kind
 from avitrack_ros.fusion.multi_bernoulli.render_kernel import HEADING, JOINTS, SCALE
 from avitrack_ros.fusion.multi_bernoulli.search_kernel import Prior
 from avitrack_ros.fusion.multi_bernoulli.shape_models import ShapeModel
+from avitrack_ros.records.stamps import seconds
 
 _GRID_M = (0.18, 0.5, 1.0, 1.0)
 """The spacing of the search for each kind's place."""
@@ -23,6 +24,10 @@ _LOOSENING = np.array([0, 0, 0, 1, 0, 1]) * 0.7**2
 """The prior chooses a peak of the likelihood. It is then loosened, since the filter must be told where the peak is."""
 _UPRIGHT, _CROUCHED = (1.0, 1.0, 1.0), (1.0, 1.25, 0.65)
 """A person's scales."""
+_STOUT = 1.4
+"""The scale of the widest outline that is still one person."""
+_ON_TRIAL_S = 4.0
+"""For this long a new person may be only half of a neighbour."""
 _CLIMB_M = 0.15
 _INTERACTING_M, _SHARING_M, _ELSEWHERE_M = 1.3, 0.9, 0.5
 """Within the first, people hide one another in most views; within the second, two can be taken for one."""
@@ -107,12 +112,16 @@ def _weigh_pair(
     younger: Bernoulli,
 ) -> None:
     """Two outlines can share one person's silhouettes. The younger is worth only what the older could not explain alone."""
+    if younger.confirmed and seconds(scene.measurements.stamp - younger.born) > _ON_TRIAL_S:
+        return
     first, second = placements[older], placements[younger]
     middle = _at(first.state, (first.state[:2] + second.state[:2]) / 2)
     with scene.without([older, younger]):
         local = scene.around(Kind.PERSON, box_of(older.shape, middle), _SHARING_M / 2 + 0.2, older)
-    free = priors[older]._replace(places=np.array([[1.0, *middle[:2], 4.0, 0.0, 4.0]]), mean=middle)
-    alone = local.climb(older.shape, middle, free, older.shape.tracking_moves * _GRID_M[Kind.PERSON], 2)[1]
+    stout, moves = middle.copy(), older.shape.tracking_moves * _GRID_M[Kind.PERSON]
+    stout[SCALE + 1] = _STOUT
+    free = priors[older]._replace(places=np.array([[1.0, *middle[:2], 4.0, 0.0, 4.0]]))
+    alone = max(local.climb(older.shape, one, free._replace(mean=one), moves, 2)[1] for one in (middle, stout))
     second.evidence -= max(alone - float(local.scores(older.shape, first.state[None])[0]), 0.0)
 
 

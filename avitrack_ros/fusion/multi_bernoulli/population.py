@@ -100,7 +100,7 @@ class Population:
             if math.dist(other.centre, centre) > (other.size[0] + size[0]) / 2 + 1:
                 continue
             if other.kind != Kind.VEHICLE:
-                share += _share_on_gear(other, rectangle(centre, state[HEADING], *size[:2]))
+                share += 2 * _share_on_gear(other, rectangle(centre, state[HEADING], *size[:2]))
                 continue
             if own and shape.kind == Kind.VEHICLE and _strength(own) > _strength(other):
                 continue
@@ -108,7 +108,7 @@ class Population:
             first = rectangle((0, 0), state[HEADING], *size[:2]).astype(np.float32)
             second = rectangle(other.centre - centre, other.state[HEADING], length, width).astype(np.float32)
             share += other.existence * cv2.intersectConvexConvex(first, second)[0] / (size[0] * size[1])
-        return self.parameters.collision * min(share, 1.0) * (1 if shape.kind == Kind.VEHICLE else 0.6)
+        return self.parameters.collision * min(share, 2.0) * (1 if shape.kind == Kind.VEHICLE else 0.6)
 
 
 def _are_entangled(aircraft: Placement, own: Bernoulli | None, other: Bernoulli) -> bool:

@@ -29,6 +29,7 @@ _STILL_GOOD = nanoseconds(0.15)
 _DEPTH_GRID = (192, 144)
 _MOVED_PIXELS = 3.0
 _UNKNOWN_CELL = 8
+_PASSING_M_S = 0.5
 _FEW = 3
 """With more cameras than this, the people that each has fitted add nothing to the silhouettes."""
 _SPOILT_DETECTION = 0.01
@@ -177,7 +178,8 @@ class Sensors:
         tables: "_BoxTables",
         labelled: list[list[Observation]],
     ) -> Measurements:
-        cells = [(sensor.cell or _UNKNOWN_CELL) * (source == Source.SILHOUETTES) for sensor in sensors]
+        usual = max(sensor.cell for sensor in sensors) or _UNKNOWN_CELL
+        cells = [(sensor.cell or usual) * (source == Source.SILHOUETTES) for sensor in sensors]
         frames = np.array([(*s.view.size, cell, *s.offset) for s, cell in zip(sensors, cells, strict=True)], float)
         models, depths = np.array([s.model.packed for s in sensors]), np.array([s.clear_depths for s in sensors])
         traits = np.zeros((len(sensors), MOST_LABELS + 1, 3))
@@ -195,7 +197,7 @@ class Sensors:
             for label, one in sorted(enumerate(seen, 1), key=lambda item: -item[1].width * item[1].height):
                 if one.track.silhouette:
                     one.track.silhouette.draw(picture, label)
-                    rows[label] = one.categories[PERSON], not one.track.stationary, 0
+                    rows[label] = one.categories[PERSON], _passing(one), 0
 
     def _sensor(self, frame: Observations, model: Camera) -> Sensor:
         name, entry = frame.view.camera, self._entries.get(frame.view.camera)
@@ -250,6 +252,10 @@ class _BoxTables:
 
 def _measured(frame: Observations) -> list[Observation]:
     return [one for one in frame.observations if not one.track.presumed]
+
+
+def _passing(seen: Observation) -> float:
+    return 0.0 if seen.track.stationary else min(math.hypot(*seen.ground.velocity.tolist()) / _PASSING_M_S, 1.0)
 
 
 def _box_odds(trust: BoxParameters, score: float) -> float:

@@ -273,7 +273,8 @@ def _detectable(cameras: Cameras, outlines: Outlines, box_set: Array, box: Array
     shown = clear = 0
     for row in range(cover.shape[0]):
         for column in range(cover.shape[1]):
-            u, v = left + (column + 0.5) * step, top + (row + 0.5) * step
+            stagger = (3 * row % len(cover) + 0.5) / len(cover)  # a person has only two columns
+            u, v = left + (column + stagger) / cover.shape[1] * (right - left), top + (row + 0.5) * step
             if _overlap(box_set[REGION:], u, v, u, v) and not _is_blocked(cameras, camera, u, v, depth):
                 shown += 1
                 clear += not cover[row, column] & (BODY_IN_FRONT | PERSON_IN_FRONT | BACKGROUND)
