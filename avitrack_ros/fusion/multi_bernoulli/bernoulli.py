@@ -116,7 +116,9 @@ class Bernoulli:
         """What tows it."""
         self.home: Array | None = None
         """The state in which it was part of the cameras' backgrounds."""
-        self._travelled_m = 0.0
+        self.travelled_m = 0.0
+        self.suspect = False
+        """Whether it began where a ghost is likely, and has neither travelled nor been found by a detector."""
         self.woken = False
         """Whether it must be looked for in the next update, since something has appeared beside it."""
         self.entered = False
@@ -167,7 +169,7 @@ class Bernoulli:
     @property
     def has_travelled(self) -> bool:
         """Whether it has been seen to go far enough to be neither a ghost nor a shadow."""
-        return self._travelled_m > _PROVING_M + float(self.size[0]) / 2
+        return self.travelled_m > _PROVING_M + float(self.size[0]) / 2
 
     @property
     def is_absorbed(self) -> bool:
@@ -252,7 +254,8 @@ class Bernoulli:
         if silhouettes and total > 0 and self.latest:
             total *= self._novelty(placement)
         self.log_odds = min(max(self.log_odds + total, -_SUREST), _SUREST)
-        self.confirmed |= self.log_odds >= self.parameters.confirmed
+        self.suspect &= not (self.has_travelled or (placement.sightings and not silhouettes))
+        self.confirmed |= self.log_odds >= self.parameters.confirmed and not self.suspect
         if silhouettes or self.latest is None or self.kind == Kind.PERSON:
             self.latest = placement
         if self.is_absorbed and self.kind != Kind.PERSON and (self.home is None or not silhouettes):
@@ -277,12 +280,19 @@ class Bernoulli:
         self._take_state(state)
         self.settle()
 
-    def put(self, place: Array, velocity: Array, deviation_m: float, modes: tuple[float, float, float]) -> None:
+    def put(
+        self,
+        place: Array,
+        velocity: Array,
+        deviation_m: float,
+        modes: tuple[float, float, float],
+        deviation_m_s: float = 0.5,
+    ) -> None:
         """Replaces what is believed of its motion."""
         self.modes[:, 0], self.modes[:, MEAN : MEAN + 2], self.modes[:, MEAN + 2 : COVARIANCE] = modes, place, 0
         self.modes[:, COVARIANCE:] = np.diag([deviation_m**2] * 2 + [1e-4] * 2).ravel()
         self.modes[MOVING, MEAN + 2 : COVARIANCE] = velocity
-        self.modes[MOVING, [COVARIANCE + 10, COVARIANCE + 15]] = 0.5**2
+        self.modes[MOVING, [COVARIANCE + 10, COVARIANCE + 15]] = deviation_m_s**2
         self.settle()
 
     def hold(self, place: Array, deviation_m: float) -> None:
@@ -314,7 +324,7 @@ class Bernoulli:
     def _take_view(self, placement: Placement, stamp: int) -> None:
         elapsed_s = min(max(seconds(stamp - self.seen), 0.02), 2.0)
         state = self.state.copy()
-        self._travelled_m += self.speed * elapsed_s * (self.speed > _ROLLING_M_S and bool(placement.sightings))
+        self.travelled_m += self.speed * elapsed_s * (self.speed > _ROLLING_M_S and bool(placement.sightings))
         if self.kind == Kind.PERSON:
             state[HEADING + 1 :] = placement.state[HEADING + 1 :]
             if self.speed > _ROLLING_M_S:

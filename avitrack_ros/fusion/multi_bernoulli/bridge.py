@@ -2,13 +2,14 @@
 
 import cmath
 import math
+from itertools import product
 
 import numpy as np
 
 from avitrack_ros.arrays import Array
 from avitrack_ros.fusion.multi_bernoulli import motion_kernel as motion
 from avitrack_ros.fusion.multi_bernoulli.bernoulli import Bernoulli, Placement
-from avitrack_ros.fusion.multi_bernoulli.likelihood import SceneLikelihood, box_of
+from avitrack_ros.fusion.multi_bernoulli.likelihood import LocalLikelihood, SceneLikelihood, box_of
 from avitrack_ros.fusion.multi_bernoulli.motion_kernel import MEAN
 from avitrack_ros.fusion.multi_bernoulli.parameters import Parameters
 from avitrack_ros.fusion.multi_bernoulli.render_kernel import HEADING, JOINTS, SCALE
@@ -23,6 +24,8 @@ _RESHAPE_PERIOD = nanoseconds(1.9)
 _RESHAPE_RATE, _SETTLED_AFTER = 0.3, 12
 """The weight of a fit of its shape, which halves after so many. A shape that kept changing would make the cab creep."""
 _WELL_SHOWN = 0.4
+_JUMP_NATS, _JUMP_SHARE = 15.0, 0.12
+"""What a quite different pose must gain: at least, and as a share of the present score."""
 _FIRST_WAIT = nanoseconds(5.0)
 """It is tentative for this long, while the cameras look for it elsewhere than parked."""
 
@@ -79,7 +82,9 @@ class Bridge(Bernoulli):
             return
         self._reshaped = stamp
         with scene.without([self]):
-            local = scene.around(self.kind, box_of(shape, self.state), 3.0, self)
+            local = scene.around(self.kind, box_of(shape, self.state), 3.0 + 3 * (len(self.cameras) > 1), self)
+        if len(local.cameras) > 1 and self._try_other_pose(local):
+            return scene.draw(self)
         if local.is_blind or self.latest is None or self.latest.measured is None or self.latest.own_share < _WELL_SHOWN:
             return
         prior, mean = self.prior(stamp, np.zeros(2)), shape.state(self.state)
@@ -100,6 +105,17 @@ class Bridge(Bernoulli):
         self.state = state
         self.settle()
         scene.draw(self)
+
+    def _try_other_pose(self, local: LocalLikelihood) -> bool:
+        """Puts the cab at places all around. Several views can tell a pose that fits only in part from the right one."""
+        cab = self.cab_of(self.state)
+        places = [cab + np.array(step) for step in product(np.arange(-5.0, 5.1, 1.25), repeat=2)]
+        states = np.array([self._reaching(self.state.copy(), place) for place in (cab, *places)])
+        scores = local.scores(self.shape, states)
+        if scores.max() < scores[0] + max(_JUMP_NATS, _JUMP_SHARE * scores[0]):
+            return False
+        self.put(self.cab_of(states[scores.argmax()]), np.zeros(2), 0.6, (0.3, 0.7, 0.0))
+        return True
 
     def settle(self) -> None:
         self.estimate = motion.estimate(self.modes)

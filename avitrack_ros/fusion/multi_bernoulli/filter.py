@@ -17,6 +17,7 @@ from avitrack_ros.fusion.multi_bernoulli.camera_offsets import CameraOffsets
 from avitrack_ros.fusion.multi_bernoulli.hidden_traffic import LaneTraffic
 from avitrack_ros.fusion.multi_bernoulli.identities import Identities
 from avitrack_ros.fusion.multi_bernoulli.likelihood import SceneLikelihood
+from avitrack_ros.fusion.multi_bernoulli.occluders import Occluders
 from avitrack_ros.fusion.multi_bernoulli.parameters import Kind, read_parameters, shipped_parameters
 from avitrack_ros.fusion.multi_bernoulli.placing import place_all, place_neighbours_again
 from avitrack_ros.fusion.multi_bernoulli.population import Population
@@ -54,7 +55,8 @@ class MultiBernoulliFusion:
         self._births, self._reviews = Births(population), Reviews(population, settings.fleet)
         self._towing = Towing(population, self._reviews.vouch_lightly)
         self._traffic = LaneTraffic(population, settings.lane_prediction, settings.lane_memory)
-        self._identities = Identities(population, self._traffic, settings.label_memory)
+        self._identities = Identities(population, self._traffic, settings.label_memory, self._reviews.vouch_lightly)
+        self._occluders = Occluders()
         self._publisher = Publisher(population, settings.shared_error)
         self._residents = Residents(population, context, self._reviews.vouch)
         self._offsets = CameraOffsets(self._sensors.known)
@@ -102,9 +104,12 @@ class MultiBernoulliFusion:
             self._weigh(boxes, due)
         if silhouettes := self._sensors.silhouettes(stamp):
             self._propose_shapes(self._weigh(silhouettes, due), elapsed_s)
+            if self._population.layout.lanes:
+                self._occluders.learn(silhouettes, self._traffic.vanished())
         for one in due:
             one.fitted = stamp
         self._offsets.learn(due, stamp)
+        self._population.note_parked(stamp)
         self._towing.link()
         self._identities.review(stamp)
 
@@ -148,6 +153,7 @@ class MultiBernoulliFusion:
             viewers = self._sensors.count_viewers(placement.state[:2]) if one.kind == Kind.PERSON else 1
             modes = np.array(_FOUND_BY_DETECTOR) / (1, 1, max(viewers, 1) ** 3)
             one.modes[:, 0] = modes / modes.sum()
+        one.suspect = one.kind == Kind.VEHICLE and self._population.is_vacated(one.centre)
         one.log_odds = self._births.log_odds(one.kind, scene)
         placement.evidence -= self._population.collision(placement, None)
         if one.log_odds + placement.evidence > self._parameters.pruned:

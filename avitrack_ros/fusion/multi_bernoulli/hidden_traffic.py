@@ -9,11 +9,14 @@ from avitrack_ros.fusion.multi_bernoulli.bernoulli import Bernoulli
 from avitrack_ros.fusion.multi_bernoulli.parameters import Kind
 from avitrack_ros.fusion.multi_bernoulli.population import Population
 from avitrack_ros.fusion.multi_bernoulli.render_kernel import HEADING
+from avitrack_ros.fusion.multi_bernoulli.shape_fitting import turned
 from avitrack_ros.lanes.graph import LaneGraph
 from avitrack_ros.lanes.hidden import HiddenTraffic, Mover, Prediction
 
 _UNDER_WAY_M_S = 1.0
-_DRIFT_M_S = 0.25
+_SURELY_GONE_S, _LATELY_S = 0.5, 6.0
+_RETURN_ERROR_M, _RETURN_ERROR_M_S = 1.5, 1.2
+_DRIFT_M_S = 0.15
 """How fast the place of a vehicle that is predicted along a lane grows vague."""
 
 
@@ -49,6 +52,21 @@ class LaneTraffic:
                 velocity = mover.speed * np.array([math.cos(mover.heading), math.sin(mover.heading)])
                 place, deviation_m = mover.position + one.state[:2] - one.centre, 0.4 + _DRIFT_M_S * hidden.hidden_s
                 one.put(place, velocity, deviation_m, (0.9, 0.1, 0.0))
+
+    def vanished(self) -> list[Mover]:
+        """Where the vehicles are predicted that lately went out of sight, and drive on."""
+        lately = (one for one in self._hidden.vehicles.values() if _SURELY_GONE_S < one.hidden_s < _LATELY_S)
+        return [mover for one in lately for mover in (one.last, one.mover)]
+
+    def resume(self, known: Bernoulli, new: Bernoulli) -> None:
+        """Starts a vehicle that has just come out along its lane, as fast as it went in."""
+        ways = [way for way in self._hidden.returns(new.centre, None) if way.hidden.who is known]
+        if way := min(ways, key=lambda way: way.cost, default=None):
+            heading = float(way.route.pose(way.along_m)[2])
+            new.reshape(known.shape, turned(known.shape, known.state, new.centre, heading))
+            velocity = way.hidden.last.speed * np.array([math.cos(heading), math.sin(heading)])
+            new.put(new.state[:2], velocity, _RETURN_ERROR_M, (0.98, 0.02, 0.0), _RETURN_ERROR_M_S)
+            new.heading_variance, new.orientation_odds = 0.1**2, 3.0
 
     def lose(self, one: Bernoulli) -> None:
         """Takes up a vehicle that has gone out of sight, if it did so on a lane within the area."""

@@ -9,6 +9,7 @@ from avitrack_ros.fusion.multi_bernoulli.bernoulli import Bernoulli
 from avitrack_ros.fusion.multi_bernoulli.hidden_traffic import LaneTraffic
 from avitrack_ros.fusion.multi_bernoulli.parameters import Kind
 from avitrack_ros.fusion.multi_bernoulli.population import Population
+from avitrack_ros.fusion.multi_bernoulli.towing import Vouch
 from avitrack_ros.records.stamps import nanoseconds, seconds
 from avitrack_ros.records.track import Correction, CorrectionKind
 
@@ -27,7 +28,8 @@ _MOST_LOST = 200
 class Identities:
     """Prunes the objects that are false, and remembers those that were lost."""
 
-    def __init__(self, population: Population, traffic: LaneTraffic, memory_s: float) -> None:
+    def __init__(self, population: Population, traffic: LaneTraffic, memory_s: float, vouch: Vouch) -> None:
+        self._vouch = vouch
         self._population, self._traffic, self._memory_s = population, traffic, memory_s
         self._lost: list[Bernoulli] = []
         self._announced: set[Bernoulli] = set()
@@ -38,7 +40,7 @@ class Identities:
             self._prune(one, stamp)
         self._lost = [one for one in self._lost[-_MOST_LOST:] if seconds(stamp - one.seen) <= self._memory_s]
         for one in [one for one in objects if one.confirmed and one.seen == stamp and one.kind != Kind.BRIDGE]:
-            if seconds(stamp - one.born) <= _YOUNG_S and one in objects and not self._recognise(one):
+            if seconds(stamp - one.born) <= _YOUNG_S and one in objects and not self._recognise(one, stamp):
                 self._announce_split(one)
         self._announced.intersection_update(objects)
 
@@ -57,7 +59,7 @@ class Identities:
         else:
             one.entered |= depth_m > 0
 
-    def _recognise(self, new: Bernoulli) -> bool:
+    def _recognise(self, new: Bernoulli, stamp: int) -> bool:
         objects = self._population.objects
         unseen = [*self._lost, *(one for one in objects if one.confirmed and one.is_hidden)]
         odds = {
@@ -70,6 +72,11 @@ class Identities:
             return False
         self._population.corrections.append(Correction(CorrectionKind.RELABEL, new.born, (new.label,), (known.label,)))
         new.label, new.born, new.appearance, new.entered = known.label, known.born, known.appearance, known.entered
+        new.travelled_m, new.suspect = known.travelled_m, known.suspect
+        if known in self._traffic:
+            self._traffic.resume(known, new)
+            if known.subtype and new.shape is known.shape:
+                self._vouch(new, stamp)
         self._traffic.reveal(known, new.centre)
         if known in objects:
             self._population.remove(known)

@@ -14,12 +14,14 @@ from avitrack_ros.fusion.multi_bernoulli.render_kernel import HEADING, JOINTS
 from avitrack_ros.fusion.multi_bernoulli.shape_models import ShapeCatalogue, ShapeModel
 from avitrack_ros.geometry.polygons import rectangle
 from avitrack_ros.plugins.context import SiteContext
+from avitrack_ros.records.stamps import seconds
 from avitrack_ros.records.track import Correction, CorrectionKind
 
 _LEAD_IN_WIDTH_M, _LEAD_IN_LENGTH_M = 8.0, 60.0
 """How far beside and before a stop mark an aircraft is taken to follow its line."""
 _LOW_M, _LONGEST_PART_M = 0.9, 6.0
 """Nothing stands under a part that is lower than the first. The second only saves work."""
+_LEARNED_AFTER_S, _GHOST_LASTS_S, _SHADE_M = 20.0, 60.0, 2.0
 _GEAR_M = 0.4
 """By which wheels may lie beyond their model."""
 _CLEARANCE_M = 0.25
@@ -35,6 +37,8 @@ class Population:
         self.objects: list[Bernoulli] = []
         self.corrections: list[Correction] = []
         """Of the present instant."""
+        self._parked: dict[Bernoulli, tuple[int, Array, float, Array]] = {}
+        """When a body last stood for long, and its centre, heading and size then."""
         self._area = np.array(context.layout.area, np.float32) if context.layout.area else None
 
     def create(self, shape: ShapeModel, state: Array, stamp: int) -> Bernoulli:
@@ -58,6 +62,22 @@ class Population:
             self.corrections.append(
                 Correction(CorrectionKind.MERGE, part.born, (whole.label, part.label), (whole.label,))
             )
+
+    def note_parked(self, stamp: int) -> None:
+        """Remembers where bodies have stood for long. The backgrounds have learned their shade there."""
+        self._parked = {one: at for one, at in self._parked.items() if seconds(stamp - at[0]) < _GHOST_LASTS_S}
+        for one in self.objects:
+            if one.kind != Kind.PERSON and one.confirmed and seconds(stamp - one.moved) > _LEARNED_AFTER_S:
+                self._parked[one] = stamp, one.centre, float(one.state[HEADING]), one.size
+
+    def is_vacated(self, place: Array) -> bool:
+        """Whether something that stood there for long has lately moved off, and may have left a ghost."""
+        for one, (_, centre, heading, size) in self._parked.items():
+            offset = complex(*(place - centre)) / cmath.rect(1, heading)
+            within = abs(offset.real) < size[0] / 2 + _SHADE_M and abs(offset.imag) < size[1] / 2 + _SHADE_M
+            if within and one in self.objects and (not one.is_standing or math.dist(one.centre, centre) > 1):
+                return True
+        return False
 
     def depth_in_area(self, place: Array) -> float:
         """Metres inside the site's area; negative outside it."""

@@ -61,6 +61,8 @@ class Sensor:
     offset: Array = field(default_factory=lambda: np.zeros(2))
     """Pixels by which it shows things away from where its calibration says."""
     clear_depths: Array = field(default_factory=lambda: np.zeros(0))
+    listed_depths: Array = field(default_factory=lambda: np.zeros(0))
+    """The same from the site's structures and masks alone, without the obstacles that have been learned."""
     surveyed: Camera | None = None
     """The model for which `clear_depths` holds."""
     detections: dict[tuple[Source, Kind | None], tuple[float, float]] = field(default_factory=dict)
@@ -218,7 +220,7 @@ class Sensors:
         size, prisms = np.array(sensor.model.size, float), self._structures
         fill_clear_depths(sensor.model.packed, size, prisms.corners, prisms.extents, depths)
         depths[picture_mask(sensor.masks, _DEPTH_GRID) > 0] = 0
-        sensor.clear_depths, sensor.surveyed = depths, sensor.model
+        sensor.clear_depths, sensor.listed_depths, sensor.surveyed = depths, depths.copy(), sensor.model
 
 
 class _BoxTables:
