@@ -117,6 +117,7 @@ class Bernoulli:
         self.home: Array | None = None
         """The state in which it was part of the cameras' backgrounds."""
         self.travelled_m = 0.0
+        self._is_ghostly = False
         self.suspect = False
         """Whether it began where a ghost is likely, and has neither travelled nor been found by a detector."""
         self.woken = False
@@ -251,10 +252,14 @@ class Bernoulli:
         total = motion.weigh(
             self.modes, _NOTHING if placement.measured is None else placement.measured, ratios, informed
         )
+        if silhouettes:
+            self._is_ghostly = total > 0 and self._looks_like_a_ghost(placement)
         if silhouettes and total > 0 and self.latest:
             total *= self._novelty(placement)
-        self.log_odds = min(max(self.log_odds + total, -_SUREST), _SUREST)
+        self.log_odds = min(max(self.log_odds + total, -_SUREST), self.parameters.of(self.kind).surest)
         self.suspect &= not (self.has_travelled or (placement.sightings and not silhouettes))
+        if self._is_ghostly:  # it stays to explain its silhouette, which would otherwise begin a new object
+            self.log_odds = max(self.log_odds, self.parameters.pruned + 0.5)
         self.confirmed |= self.log_odds >= self.parameters.confirmed and not self.suspect
         if silhouettes or self.latest is None or self.kind == Kind.PERSON:
             self.latest = placement
@@ -308,10 +313,13 @@ class Bernoulli:
 
     def _novelty(self, placement: Placement) -> float:
         """How much of its silhouettes' evidence is new. What stands repeats itself, and a ghost does nothing else."""
-        seen = [one.observation for one in placement.sightings]
-        ghostly = not self.has_travelled and len(seen) == 1 and seen[0] is not None and seen[0].track.stationary
-        repeated = self.parameters.repetition * (_GHOSTLY if ghostly and self.confirmed else 1.0)
+        repeated = self.parameters.repetition * (_GHOSTLY if self._is_ghostly else 1.0)
         return repeated + (1 - repeated) * float(self.modes[MOVING, 0])
+
+    def _looks_like_a_ghost(self, placement: Placement) -> bool:
+        seen = [one.observation for one in placement.sightings]
+        alone = len(seen) == 1 and seen[0] is not None and seen[0].track.stationary
+        return alone and self.confirmed and not self.has_travelled
 
     def _take_state(self, state: Array) -> None:
         self.state = state.copy()

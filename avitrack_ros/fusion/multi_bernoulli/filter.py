@@ -36,8 +36,8 @@ from avitrack_ros.records.track import Tracks
 _NO_SHIFT = np.zeros(2)
 _FOUND_BY_DETECTOR = (0.2, 0.3, 0.5)
 """The modes of what our detector finds and silhouettes have not: it may well be part of the background."""
-_LINGERING, _A_TRACE = 0.2, 0.1
-"""The least evidence for a vehicle that drove in and parked, while any camera still shows this share of it."""
+_LINGERING, _STILL_SHOWN = 0.05, (0.5, 0.1, 0.1, 0.1)
+"""The least evidence for what came and stands, while any camera still shows this share of it, for each kind."""
 _SURE = 4.0
 """Log-odds at which an object shows how well a camera's detector does."""
 
@@ -168,7 +168,7 @@ class MultiBernoulliFusion:
                 placement.measured = None  # its silhouettes place it far better
             if placement.measured is not None:
                 placement.measured += (*-shift, *(shift @ shift / 9 * np.array([1, 0, 1])))
-        elif one.kind != Kind.PERSON and one.is_standing and one.has_travelled and placement.own_share > _A_TRACE:
+        elif one.is_standing and one.has_travelled and placement.own_share > _STILL_SHOWN[one.kind]:
             placement.evidence = max(placement.evidence, _LINGERING)  # it cannot vanish, but fades into backgrounds
         if one.log_odds > _SURE:
             for camera, counts in placement.detections.items():

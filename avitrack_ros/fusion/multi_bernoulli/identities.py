@@ -19,7 +19,7 @@ _HANDOVER = nanoseconds(0.3)
 """For which both may have been seen."""
 _NEAR_M, _WANDER_M_S, _WANDER_S = 0.9, 0.7, 6.0
 """How far from where it was lost an object is expected: at once, more for each second, and for how many."""
-_LEFT_M = 2.5
+_LEFT_M = 2.0
 """What has gone this far out of the area has left, and is a new visit if it comes back."""
 _TOUCHING_M = 0.3
 _MOST_LOST = 200

@@ -23,6 +23,7 @@ from avitrack_ros.fusion.multi_bernoulli.window_kernel import (
     CAMERA,
     CLEAR,
     COLUMNS,
+    DETECTION,
     HIDDEN,
     IN_VIEW,
     OWN,
@@ -210,6 +211,11 @@ class LocalLikelihood:
         """Those that look at the place."""
         rows = self.window.views if self.scene.has_silhouettes else self.window.box_sets
         return [int(camera) for camera in rows[:, CAMERA].tolist()]
+
+    @property
+    def log_missed(self) -> float:
+        """The log of the chance that no set of boxes holds an object which is here."""
+        return float(np.log1p(-self.window.box_sets[:, DETECTION]).sum())
 
     @property
     def _arguments(self) -> tuple[render.Cameras, windows.Window, scoring.Terms]:

@@ -38,6 +38,7 @@ class KindParameters(Section):
     missed: float = Field(gt=0, lt=1)
     doubt: float
     birth: float
+    surest: PositiveFloat
     strays_s: PositiveFloat
     fit_s: float = Field(ge=0)
 

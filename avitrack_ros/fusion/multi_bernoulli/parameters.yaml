@@ -60,7 +60,8 @@ person: &person
   missed: 0.2             # The chance that a view shows nothing of it, as it matches the ground or is behind something
   doubt: 0.2              # The share of a full gain that a false object gets on what others explain; half that elsewhere
   birth: -3.5             # Log-odds of a new one, before the evidence
-  strays_s: 25            # How long it moves before its track strays from it
+  surest: 5.0             # The highest log-odds of existing, since any update may have taken the wrong evidence
+  strays_s: 8             # How long it moves before its track strays from it
   fit_s: 0.09             # Time between fits while it moves; three times that while it stands
 
 vehicle: &vehicle
@@ -74,6 +75,7 @@ vehicle: &vehicle
   missed: 0.003
   doubt: 0.3
   birth: -7.0
+  surest: 50
   strays_s: 200
   fit_s: 0.22
 

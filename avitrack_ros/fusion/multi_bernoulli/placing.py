@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
+import scipy
 
 from avitrack_ros.arrays import Array
 from avitrack_ros.fusion.multi_bernoulli.bernoulli import Bernoulli, Placement
@@ -24,6 +25,7 @@ _LOOSENING = np.array([0, 0, 0, 1, 0, 1]) * 0.7**2
 """The prior chooses a peak of the likelihood. It is then loosened, since the filter must be told where the peak is."""
 _UPRIGHT, _CROUCHED = (1.0, 1.0, 1.0), (1.0, 1.25, 0.65)
 """A person's scales."""
+_DOUBLE_NATS = -1.0
 _STOUT = 1.4
 """The scale of the widest outline that is still one person."""
 _ON_TRIAL_S = 4.0
@@ -64,7 +66,9 @@ def place(
         state, score = _posture(local, shape, state, score)
     placement = local.placement(shape, state, score)
     placement.unseen_moving = unseen_moving
-    if shape.kind == Kind.PERSON and math.dist(state[:2], prior.mean[:2]) > _ELSEWHERE_M:
+    if not scene.has_silhouettes:
+        placement.if_elsewhere = local.log_missed
+    elif shape.kind == Kind.PERSON and math.dist(state[:2], prior.mean[:2]) > _ELSEWHERE_M:
         placement.if_elsewhere = min(float(local.scores(shape, prior.mean[None])[0]), 0.0)
         if placement.measured is None:
             placement.evidence = min(placement.evidence, placement.if_elsewhere)
@@ -91,7 +95,8 @@ def place_neighbours_again(
     """People who stand close share their evidence, so each is placed once more, now that the others have been."""
     people = [one for one in placements if one.kind == Kind.PERSON]
     if not scene.has_silhouettes:
-        return _share_again(scene, priors, placements, people)
+        _share_again(scene, priors, placements, people)
+        return _doubt_doubles(people, placements)
     for one in _with_neighbours(people, np.array([placements[one].state[:2] for one in people])):
         before = placements[one]
         with scene.without([one]):
@@ -101,7 +106,7 @@ def place_neighbours_again(
     seen = [one for one in people if placements[one].measured is not None]
     for pair in combinations(seen, 2):
         if math.dist(placements[pair[0]].state[:2], placements[pair[1]].state[:2]) < _SHARING_M:
-            _weigh_pair(scene, priors, placements, *sorted(pair, key=lambda one: (not one.label, one.born, one.label)))
+            _weigh_pair(scene, priors, placements, *sorted(pair, key=_seniority))
 
 
 def _weigh_pair(
@@ -113,6 +118,9 @@ def _weigh_pair(
 ) -> None:
     """Two outlines can share one person's silhouettes. The younger is worth only what the older could not explain alone."""
     if younger.confirmed and seconds(scene.measurements.stamp - younger.born) > _ON_TRIAL_S:
+        return
+    then = [one.state[:2] + one.shift_since(younger.born) for one in (older, younger)]
+    if younger.confirmed and math.dist(*then) > _INTERACTING_M:  # it began as someone apart
         return
     first, second = placements[older], placements[younger]
     middle = _at(first.state, (first.state[:2] + second.state[:2]) / 2)
@@ -142,6 +150,22 @@ def _share_again(
             with scene.without([one]):
                 placements[one] = place(scene, one.shape, priors[one], one, starts.get(one)) or before
             scene.claim(one, placements[one])
+
+
+def _doubt_doubles(people: list[Bernoulli], placements: dict[Bernoulli, Placement]) -> None:
+    """Two people close together, of whom no camera has boxes for both, are one about whom the cameras disagree."""
+    seen = sorted((one for one in people if placements[one].sightings), key=_seniority)
+    places = np.array([placements[one].state[:2] for one in seen]).reshape(-1, 2)
+    for first, second in sorted(scipy.spatial.KDTree(places).query_pairs(_SHARING_M)):
+        older, younger = placements[seen[first]], placements[seen[second]]
+        cameras = [sighting.camera for sighting in (*older.sightings, *younger.sightings)]
+        if len(set(cameras)) == len(cameras) > 2:
+            younger.evidence = min(younger.evidence, _DOUBLE_NATS)
+
+
+def _seniority(one: Bernoulli) -> tuple[bool, int, int]:
+    """A proposal has no label yet."""
+    return not one.label, one.born, one.label
 
 
 def _at(state: Array, place: Array) -> Array:
