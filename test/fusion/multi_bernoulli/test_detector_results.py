@@ -56,16 +56,18 @@ def test_one_stray_box_leaves_no_lasting_track():
     assert not reported(watched(lambda t: [], 6, lambda t: [(1, 0.5)] * (t == 1))[6])
 
 
-def test_boxes_split_a_group_whose_silhouette_is_that_of_one_person():
+@pytest.mark.parametrize(("beside_m", "behind_m"), [(0.38, 0.5), (0.45, 0.3)])
+def test_boxes_split_a_group_whose_silhouette_is_that_of_one_person(beside_m, behind_m):
     def places(t):
-        return [(0.3 * t - 1, 0.0), (0.3 * t - 0.62, 0.5)]
+        return [(0.3 * t - 1, 0.0), (0.3 * t - 1 + beside_m, behind_m)]
 
     def group(t):
         return [Solid(*place) for place in places(t)]
 
     assert len(reported(watched(group, 7)[7])) == 1
-    last = watched(group, 7, places)[7]
-    assert len({nearest(last, place).id for place in places(7)}) == len(reported(last)) == 2
+    fused = watched(group, 7, places)
+    assert {len(reported(tracks)) for time_s, tracks in fused.items() if time_s >= 4} == {2}
+    assert ids(fused) == {nearest(fused[7], place).id for place in places(7)}
 
 
 @pytest.mark.parametrize(("region", "ends"), [(WHOLE, True), (LEFT_THIRD, False)], ids=["there", "elsewhere"])
