@@ -18,6 +18,7 @@ from statistics import fmean
 import numpy as np
 from bench_apron import apron_scores
 from bench_cases import APRON, STORE, Case
+from bench_occlusion import occlusion_scores
 from footage import TRACKING_SETS, print_head, print_row
 
 from avitrack_ros.evaluation.events import score_events
@@ -33,14 +34,27 @@ from avitrack_ros.site.loading import load_site
 
 _JITTER_M = 1e-6
 _APRON_FORMS = ("", ",points=1", ",points=2", ",width=960", ",first=3", ",first=11")
+_APRON_FORMS += (",points=5,width=1920", ",first=7,points=6", ",first=18,width=640")
+_TRACKERS = ("", ",tracker.plugin=model_based")
 GROUPS = {
     "people": list(TRACKING_SETS),
     "lost": [f"terrace,lost=c{number}" for number in range(4)],
     "apron": [APRON + form for form in _APRON_FORMS],
     "turnaround": [f"turnaround,seed={seed}" for seed in range(21, 31)],
-    "occlusion": ["occlusion,seed=21", "occlusion,seed=21,tracker.plugin=model_based"],
+    "occlusion": [f"occlusion,seed={seed}{tracker}" for seed in (21, 22) for tracker in _TRACKERS],
+    "stands": [f"{name},seed=1" for name in ("unlisted_aircraft", "wide_body", "remote_stand", "crowded_gate")],
 }
-_SHOWN = ("mota", "idf1", "subtype", "milestones_found", "milestones_false", "alerts_false")
+_SHOWN = (
+    "mota",
+    "idf1",
+    "vehicles",
+    "subtype",
+    "position",
+    "heading",
+    "milestones_found",
+    "milestones_false",
+    "alerts_false",
+)
 
 
 def jittered(instants: Sequence[Instant], seed: int) -> list[Instant]:
@@ -82,7 +96,8 @@ def scores_of(case: Case, out: Path) -> dict[str, float]:
     if _has_events(case):
         scores |= score_events(case.folder(), out)
         scores["milestones_found"] /= max(scores["milestones"], 1)
-    return {name: scores[name] for name in _SHOWN if name in scores}
+    own = occlusion_scores(case.folder(), out) if case.name == "occlusion" else {}
+    return {name: scores[name] for name in _SHOWN if name in scores} | own
 
 
 def _has_events(case: Case) -> bool:
@@ -105,7 +120,7 @@ def run_group(names: Sequence[str], runs: int, overrides: Sequence[str]) -> None
         rows.append(row)
     if len(rows) > 1 and all(row.keys() == rows[0].keys() for row in rows):
         columns = {name: [row[name] for row in rows] for name in rows[0]}
-        costs = ("false", "cpu_s", "spread", "error")
+        costs = ("false", "cpu_s", "spread", "position", "heading")
         print_row("Mean", *map(fmean, columns.values()))
         print_row("Worst", *((max if any(c in name for c in costs) else min)(v) for name, v in columns.items()))
 

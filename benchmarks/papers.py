@@ -1,27 +1,25 @@
-"""The tables of docs/papers.md. Name parts to run only those: plugins, rectification, occlusion, unusual."""
+"""The tables of docs/papers.md. Name parts to run only those: plugins, rectification, unusual."""
 
 import json
 import sys
 import tempfile
-from collections import Counter, defaultdict
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
+from bench_occlusion import ids_by_time
 from footage import DATA, avitrack, evaluate, print_head, print_row, require_footage
 
-from avitrack_ros.evaluation.comparison import matches, on_the_ground
 from avitrack_ros.geometry.calibration import read_calibration
-from avitrack_ros.geometry.polygons import rectangle
 from avitrack_ros.geometry.rectification import Lines, rectify
-from avitrack_ros.output.reading import TrackRow, read_tracks
+from avitrack_ros.output.reading import read_tracks
 from avitrack_ros.plugins import registry
-from avitrack_ros.simulation.grounds import JUNCTION
 from avitrack_ros.site.lines_file import read_lines
 from avitrack_ros.site.loading import load_site
 
 SEEDS = (1, 5, 6)
 PETS = DATA / "pets-video"
-_GATE_M = 2.0
+_AS_IN_THE_PAPERS = ("fusion.plugin=kalman", "detector.plugin=none")
 
 
 def simulated(scratch: Path, scenario: str, seed: int) -> Path:
@@ -31,17 +29,9 @@ def simulated(scratch: Path, scenario: str, seed: int) -> Path:
 
 
 def tracked(data: Path, out: Path, *settings: str) -> Path:
-    avitrack("track", data / "site.yaml", "--out", out, *(f"--set=pipeline.{one}" for one in settings))
+    overrides = (f"--set=pipeline.{one}" for one in (*_AS_IN_THE_PAPERS, *settings))
+    avitrack("track", data / "site.yaml", "--out", out, *overrides)
     return out
-
-
-def ids_by_time(data: Path, out: Path) -> dict[str, dict[float, str]]:
-    """For each true object, the id of the track that matches it at each time at which one does."""
-    found = defaultdict(dict)
-    for frame in on_the_ground(read_tracks(data / "truth.csv"), read_tracks(out / "tracks.csv"), _GATE_M, None):
-        for row, column in matches(frame.similarity):
-            found[frame.truth_ids[row]][frame.truth_rows[row].time] = frame.result_ids[column]
-    return found
 
 
 def plugins(scratch: Path) -> None:
@@ -80,43 +70,13 @@ def rectification(scratch: Path) -> None:
         print_row(name, *(f"{share:.1%}" for share in np.percentile(found, (50, 95))))
 
 
-def _is_hidden(row: TrackRow) -> bool:
-    """Whether the sight of every corner of its roof passes through the containers."""
-    (block,), eye = JUNCTION.unlisted, np.array(JUNCTION.mounts["junction"].position_m)
-    roof = np.column_stack([rectangle((row.x, row.y), row.heading, row.length, row.width), np.full(4, row.height)])
-    low, high = np.transpose([block.x_m, block.y_m, block.z_m])
-    reaches = np.sort([(low - eye) / (roof - eye), (high - eye) / (roof - eye)], axis=0)
-    return bool((reaches[0].max(axis=1) < np.minimum(reaches[1].min(axis=1), 1)).all())
-
-
-def occlusion(scratch: Path) -> None:
-    print_head("Tracker", "Prediction", "Hidden vehicles", "Came out with their id")
-    for tracker in ("model_based", "klt"):
-        for prediction in ("lanes", "constant_velocity"):
-            kept = []
-            for seed in SEEDS:
-                data, hidden = simulated(scratch, "occlusion", seed), defaultdict(list)
-                settings = [f"tracker.plugin={tracker}", f"fusion.lane_prediction={prediction}"]
-                settings += [f"tracker.prediction={prediction}"] * (tracker == "model_based")
-                ids, last_s = ids_by_time(data, tracked(data, scratch / "out", *settings)), {}
-                for time_s, rows in read_tracks(data / "truth.csv").items():
-                    for row in rows:
-                        last_s[row.id] = time_s
-                        hidden[row.id] += [time_s] * _is_hidden(row)
-                for name, times_s in hidden.items():
-                    if times_s and last_s[name] > times_s[-1] + 1:  # it came out before the film ended
-                        before = Counter(found for t, found in ids[name].items() if t < times_s[0])
-                        after = Counter(found for t, found in ids[name].items() if t > times_s[-1])
-                        kept.append(
-                            bool(before and after) and before.most_common(1)[0][0] == after.most_common(1)[0][0]
-                        )
-            print_row(tracker, prediction, len(kept), f"{sum(kept)} ({np.mean(kept):.0%})")
-
-
 def unusual(scratch: Path) -> None:
     learned = scratch / "paths.yaml"
-    avitrack("learn", "paths", simulated(scratch, "traffic", 4) / "site.yaml", "--out", learned)
-    print_head("Seed", "Unusual paths", "With an alert", "Normal paths", "With an alert")
+    traffic = simulated(scratch, "traffic", 4)
+    avitrack(
+        "learn", "paths", traffic / "site.yaml", "--tracks", tracked(traffic, scratch / "taught"), "--out", learned
+    )
+    print_head("Seed", "Unusual paths", "With an alert", "Normal paths", "With an alert", "MOTA")
     for seed in SEEDS:
         data = simulated(scratch, "unusual", seed)
         out = tracked(data, scratch / "out", f"paths.learned={learned}")
@@ -130,12 +90,13 @@ def unusual(scratch: Path) -> None:
             rows = Counter(n for n in ids for t, one in ids[n].items() if one == track and span[0] <= t <= span[1])
             alerted.add(rows.most_common(1)[0][0] if rows else f"nobody {track}")
         everyone = {row.id for rows in read_tracks(data / "truth.csv").values() for row in rows}
-        print_row(seed, len(odd), len(alerted & odd), len(everyone - odd), len(alerted - odd))
+        counts = len(odd), len(alerted & odd), len(everyone - odd), len(alerted - odd)
+        print_row(seed, *counts, evaluate("ground", data, out)["mota"])
 
 
 if __name__ == "__main__":
     require_footage()
     with tempfile.TemporaryDirectory() as scratch_folder:
-        for part in (plugins, rectification, occlusion, unusual):
+        for part in (plugins, rectification, unusual):
             if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
                 part(Path(scratch_folder))

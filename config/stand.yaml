@@ -78,5 +78,4 @@ cameras:
 # Plugins and their settings; `avitrack plugins` lists them all. These are the defaults.
 pipeline:
   tracker: {plugin: klt}
-  association: {plugin: nearest}
-  fusion: {coast_time: 0.5}
+  fusion: {plugin: multi_bernoulli, fleet: []}            # name the types that come here, if they are few

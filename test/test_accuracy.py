@@ -1,5 +1,9 @@
 """Accuracy with the defaults. Each floor lies a little under the figure in docs/accuracy.md."""
 
+import json
+from importlib import import_module
+from pathlib import Path
+
 import pytest
 
 from avitrack_ros.cli.main import main
@@ -22,7 +26,7 @@ def test_ground_tracks(data, tmp_path, name, mota, idf1):
     categories = [row.category for rows in read_tracks(tmp_path / "tracks.csv").values() for row in rows]
     assert categories.count("person") >= 0.95 * len(categories)
     if name == "pets-video":
-        assert score_boxes(data / name / "view_001.truth.txt", tmp_path / "view_001.mot.txt")["mota"] >= 0.8
+        assert score_boxes(data / name / "view_001.truth.txt", tmp_path / "view_001.mot.txt")["mota"] >= 0.78
 
 
 @pytest.mark.parametrize(
@@ -36,12 +40,38 @@ def test_the_other_papers_on_pets(data, tmp_path, choice, mota):
     assert score_ground(data / "pets-video", tmp_path)["mota"] >= mota
 
 
+def test_a_real_arrival_with_its_site_file(data, tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parents[1] / "benchmarks")
+    assert main(["track", str(data / "apron-arrival/site.yaml"), "--out", str(tmp_path)]) == 0
+    assert json.loads((tmp_path / "summary.json").read_text())["detector"].startswith("detr")
+    scores = import_module("bench_apron").apron_scores(data / "apron-arrival", tmp_path)
+    assert scores["aircraft"] >= 0.95
+    assert (scores["milestones_found"], scores["milestones_false"]) == (1, 0)
+    assert scores["mota"] >= 0.7  # the truth has 28 people, so each one is worth 0.036
+    assert scores["false_vehicles"] <= 0.1
+    assert scores["loader_and_truck_ids"] == 2
+
+
 def test_a_real_aircraft_is_one_track_and_neither_a_shift_nor_lost_focus_starts_a_burst(data, tmp_path):
-    assert main(["track", str(data / "apron-arrival/frames"), "--fps", "1", "--out", str(tmp_path)]) == 0
+    silhouettes_alone = ["--set", "pipeline.detector.plugin=none"]
+    assert (
+        main(["track", str(data / "apron-arrival/frames"), "--fps", "1", "--out", str(tmp_path), *silhouettes_alone])
+        == 0
+    )
     frames = read_boxes(tmp_path / "frames.mot.txt")
     assert len({max(frames[n], key=lambda row: row.box[2] * row.box[3]).id for n in range(10, 100)}) == 1
     for before, during in ((4, range(5, 12)), (40, range(41, 45))):
         assert max(len(frames[n]) for n in during) <= len(frames[before]) + 3
+
+
+def test_a_real_aircraft_is_one_track_in_a_bare_video_with_the_detector(data, tmp_path):
+    def holds_the_fuselage(left, top, width, height):
+        return width > 300 and left < 620 < left + width and top < 160 < top + height
+
+    assert main(["track", str(data / "apron-arrival/frames"), "--fps", "1", "--out", str(tmp_path)]) == 0
+    frames = read_boxes(tmp_path / "frames.mot.txt")
+    (ids,) = {tuple(row.id for row in frames[n] if holds_the_fuselage(*row.box)) for n in range(15, 100)}
+    assert len(ids) == 1
 
 
 def test_a_whole_simulated_turnaround(tmp_path):

@@ -36,6 +36,7 @@ class Thing:
         self.kind = kind
         self.settled = stamp
         """When its length last changed by much."""
+        self._unparked, self._has_parked = stamp, False
         self.credible = False
         """Whether it may raise alerts."""
         self._votes: dict[str, float] = defaultdict(float)
@@ -54,6 +55,11 @@ class Thing:
         return complex(*track.position) + cmath.rect(ahead_m, track.heading)
 
     @property
+    def stirred(self) -> int | None:
+        """When its track was last not parked. None until it has been, since a fusion plugin need not tell."""
+        return self._unparked if self._has_parked else None
+
+    @property
     def velocity(self) -> complex:
         return complex(*self.track.velocity)
 
@@ -70,6 +76,9 @@ class Thing:
         if abs(track.length - self.track.length) > _REFITTED * track.length:
             self.settled = stamp
         self.track, self.heard = track, stamp
+        if track.state != TrackState.PARKED:
+            self._unparked = stamp
+        self._has_parked |= track.state == TrackState.PARKED
         if track.state == TrackState.COASTING or seconds(stamp - track.last_seen) > _UNSEEN_S:
             return None
         change, movement = self.movement.add(stamp, self.place, self._is_held()), self.movement

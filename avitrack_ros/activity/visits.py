@@ -1,6 +1,7 @@
 """Things that come to rest in a place, and leave it. A visit belongs to the place, so it outlives a lost track."""
 
 import cmath
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -11,13 +12,18 @@ from avitrack_ros.activity.things import Thing
 from avitrack_ros.activity.work import towards_the_fuselage
 from avitrack_ros.arrays import Array
 from avitrack_ros.records.coverage import Cover, Coverage
-from avitrack_ros.records.stamps import seconds
+from avitrack_ros.records.stamps import nanoseconds, seconds
+from avitrack_ros.site.layout import BUILT_IN_BRIDGE
 from avitrack_ros.site.rules import Milestone
 
 _AT_THE_MARK_M = 5.0
 _SAME_PLACE_M, _IN_STEP_M_S = 4.0, 1.0
 _EMPTY_S, _RETURN_S, _FORGOTTEN_S = 7.0, 60.0, 6 * 3600.0
 _GHOST_S = 20.0
+_DEPTH_ERROR_M = 1.5
+"""By which one camera misplaces a bridge along its line of sight, since it must guess the bridge's height."""
+_PARKED_AFTER = nanoseconds(1.5)
+"""For which fusion waits before it calls a track parked."""
 _AGAINST_THE_FUSELAGE = ("docking", "loading", "catering")
 _CLOSER_M = 0.5
 """A step towards the fuselage that is more than jitter."""
@@ -84,11 +90,21 @@ class Visits:
             movement = thing.movement
             if movement.rest is not None and movement.steady and self._has_arrived(thing, moment):
                 approach, wait_s = self._approach(thing, moment), self._wait_s(thing, moment)
-                since, doubtful = movement.settled_since(approach), wait_s > 2 * self.rule.hold
+                doubtful = wait_s > 2 * self.rule.hold
+                since = self._settled_since(thing, approach, doubtful)
                 if seconds(moment.stamp - since) >= wait_s and not (doubtful and movement.may_be_creeping(approach)):
                     self.open.append(Visit(thing, movement.rest, since, middle=complex(*thing.track.position)))
                     if movement.has_moved or self._came_unseen(thing, moment, once_empty):
                         yield Change("arrives", thing, since, movement.observed)
+
+    def _settled_since(self, thing: Thing, approach: complex, doubtful: bool) -> int:
+        """One camera takes a better fit of an aircraft for a creep. It sees a bridge's creep better than its place."""
+        if thing.track.category == "aircraft" and len(thing.track.cameras) == 1:
+            return thing.movement.since if thing.stirred is None else min(thing.movement.since, thing.stirred)
+        since = thing.movement.settled_since(approach)
+        if doubtful and thing.kind == BUILT_IN_BRIDGE and thing.stirred is not None:
+            return max(since, thing.stirred - _PARKED_AFTER)
+        return since
 
     def _concerns(self, thing: Thing, moment: Moment) -> bool:
         if self.rule.work and (job := moment.jobs.get(thing)):
@@ -145,7 +161,8 @@ class Visits:
             wheel = thing.place - cmath.rect(NOSE_WHEEL_M * (thing.track.category == "aircraft"), thing.track.heading)
             return not self._marks or any(abs(wheel - mark) <= _AT_THE_MARK_M for mark in self._marks)
         shape = moment.zones.get(self.rule.zone)
-        return bool(shape) and moment.solids.gaps(shape, [thing.id]).get(thing.id) == 0
+        error_m = _DEPTH_ERROR_M * (thing.kind == BUILT_IN_BRIDGE and len(thing.track.cameras) == 1)
+        return bool(shape) and moment.solids.gaps(shape, [thing.id]).get(thing.id, math.inf) <= error_m
 
     def _follow(self, visit: Visit, things: list[Thing], moment: Moment) -> Change | None:
         if visit.thing.heard != moment.stamp and not self._adopt(visit, things, moment):

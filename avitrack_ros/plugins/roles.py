@@ -148,7 +148,7 @@ ROLES = {
         Role(
             "fusion",
             "update",
-            "kalman",
+            "multi_bernoulli",
             False,
             "turns all cameras' observations into ground tracks",
             released_default="kalman",

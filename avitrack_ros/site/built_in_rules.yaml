@@ -8,7 +8,7 @@ zones:
   service: {attached_to: aircraft, part: all, margin: 5, who: vehicle}
 milestones:
   on_block: {when: arrives, who: aircraft, acdm: AIBT}
-  bridge_docked: {when: arrives, who: jet_bridge, zone: doors, work: docking, patience: 12, acdm: ACGT, first_only: true}
+  bridge_docked: {when: arrives, who: jet_bridge, zone: doors, work: docking, patience: 14, acdm: ACGT, first_only: true}
   ground_power_arrived: {when: arrives, who: &power [ground_power_unit, towed_power_unit], zone: service,
                          work: power, patience: 10, acdm: ACGT, first_only: true}
   loader_arrived: {when: arrives, who: &loaders [belt_loader, container_loader], zone: holds, work: loading,
@@ -21,6 +21,6 @@ milestones:
   catering_departed: {when: departs, who: catering_truck, zone: service, work: catering}
   tanker_departed: {when: departs, who: *tankers, zone: service, work: fuelling, patience: 20}
   ground_power_departed: {when: departs, who: *power, zone: service, work: power, patience: 10}
-  bridge_withdrawn: {when: departs, who: jet_bridge, zone: doors, work: docking, patience: 12, distance: 1.5}
+  bridge_withdrawn: {when: departs, who: jet_bridge, zone: doors, work: docking, patience: 14, distance: 1.5}
   off_block: {when: departs, who: aircraft, acdm: AOBT}
   pushback_departed: {when: departs, who: *tractors, zone: nose, work: pushback}

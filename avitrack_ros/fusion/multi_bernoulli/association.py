@@ -9,8 +9,9 @@ import scipy
 from avitrack_ros.arrays import Array
 from avitrack_ros.fusion.identity import colour_odds
 from avitrack_ros.fusion.multi_bernoulli import motion_kernel as motion
-from avitrack_ros.fusion.multi_bernoulli.bernoulli import Bernoulli, Placement, clear_colours
+from avitrack_ros.fusion.multi_bernoulli.bernoulli import Bernoulli
 from avitrack_ros.fusion.multi_bernoulli.parameters import Parameters
+from avitrack_ros.fusion.multi_bernoulli.placement import Placement, clear_colours
 
 _FARTHEST_M = 3.5
 _IMPOSSIBLE = -1e6

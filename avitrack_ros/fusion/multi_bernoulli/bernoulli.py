@@ -4,7 +4,6 @@ import math
 import statistics
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -13,12 +12,12 @@ from avitrack_ros.fusion.bodies.footprint import footprint
 from avitrack_ros.fusion.multi_bernoulli import motion_kernel as motion
 from avitrack_ros.fusion.multi_bernoulli.motion_kernel import ABSORBED, COVARIANCE, MEAN, MOVING
 from avitrack_ros.fusion.multi_bernoulli.parameters import Kind, Parameters
+from avitrack_ros.fusion.multi_bernoulli.placement import Placement, clear_colours
 from avitrack_ros.fusion.multi_bernoulli.render_kernel import HEADING, JOINTS
 from avitrack_ros.fusion.multi_bernoulli.search_kernel import Prior
 from avitrack_ros.fusion.multi_bernoulli.shape_models import ShapeModel
 from avitrack_ros.fusion.wardrobe import Wardrobe
 from avitrack_ros.records.category import Category
-from avitrack_ros.records.observation import Observation
 from avitrack_ros.records.stamps import nanoseconds, seconds
 from avitrack_ros.records.track import FootprintPart
 
@@ -49,46 +48,6 @@ _HISTORY = nanoseconds(10.0)
 """The longest delay of a detector's result that is made up for."""
 
 
-@dataclass(frozen=True, eq=False)
-class Sighting:
-    """One camera's view of an object."""
-
-    camera: str
-    observation: Observation | None
-    """None for our detector's box."""
-    share: float
-    """How sure it is that this is the object, and the whole of it."""
-
-
-@dataclass(eq=False)
-class Placement:
-    """The state in which an object best explains one update's evidence."""
-
-    shape: ShapeModel
-    state: Array
-    score: float
-    """The log-likelihood ratio."""
-    evidence: float
-    """For its existence: the score, less what a false object would get."""
-    shown: float
-    """How many whole views of it the cameras have."""
-    sightings: list[Sighting]
-    own_share: float = 0.0
-    """The most of its outline, in any view, that is foreground which only it explains."""
-    measured: Array | None = None
-    """x, y and their covariance's xx, xy and yy, from the evidence alone. None if that speaks against the object."""
-    heading_variance: float = math.inf
-    unseen_moving: float = 0.0
-    """The log of the chance that it has moved, and is still not seen."""
-    if_elsewhere: float = -1.0
-    """The evidence for the object if this place is not its own, and it is where it was predicted."""
-    boxes: list[int] = field(default_factory=list)
-    """The rows of the boxes that are the object's."""
-    detections: dict[int, tuple[float, float, float]] = field(default_factory=dict)
-    """For each camera whose boxes were weighed: how much of the object is in its view, how much of that is
-    clear of other objects, and the chance that it has found the object."""
-
-
 class Bernoulli:
     """An object that exists with some probability. Its `state` is its most probable pose, scale and joints."""
 
@@ -117,6 +76,8 @@ class Bernoulli:
         self.home: Array | None = None
         """The state in which it was part of the cameras' backgrounds."""
         self.travelled_m = 0.0
+        self.boxed: int | None = None
+        """The stamp of the latest frame in which a detector gave it a box."""
         self._is_ghostly = False
         self.suspect = False
         """Whether it began where a ghost is likely, and has neither travelled nor been found by a detector."""
@@ -254,6 +215,8 @@ class Bernoulli:
         )
         if silhouettes:
             self._is_ghostly = total > 0 and self._looks_like_a_ghost(placement)
+        elif placement.sightings:
+            self.boxed = stamp
         if silhouettes and total > 0 and self.latest:
             total *= self._novelty(placement)
         self.log_odds = min(max(self.log_odds + total, -_SUREST), self.parameters.of(self.kind).surest)
@@ -354,7 +317,7 @@ class Bernoulli:
         """The heading, filtered from the fitted one and from its course, since it rolls along its length."""
         predicted = heading = float(self.state[HEADING])
         measurements = [(math.remainder(placement.state[HEADING] - heading, math.tau), placement.heading_variance)]
-        if (speed := self.speed) > _ROLLING_M_S:
+        if (speed := self.speed) > _ROLLING_M_S and self.leader is None:  # a trailer is steered by its drawbar
             course = math.atan2(self.velocity[1], self.velocity[0]) - heading
             variance = self._velocity_variance / speed**2 + _SLIP**2
             measurements.append((math.remainder(course, math.pi), variance / min(elapsed_s, 1.0)))
@@ -366,13 +329,7 @@ class Bernoulli:
             gain = self.heading_variance / (self.heading_variance + variance)
             heading += gain * (predicted + difference - heading)
             self.heading_variance *= 1 - gain
-        fastest = speed / max(0.4 * self.size[0], _TIGHTEST_TURN_M)
+        fastest = speed * (self.leader is None) / max(0.4 * self.size[0], _TIGHTEST_TURN_M)
         turn_rate = (self.turn_rate + 0.5 * (heading - predicted) / max(elapsed_s, 0.3)) * math.exp(-elapsed_s / 3)
         self.turn_rate = min(max(turn_rate, -fastest), fastest)
         return heading
-
-
-def clear_colours(placement: Placement) -> dict[str, Array]:
-    """By camera, from the views that show the object whole and alone."""
-    tracks = ((one.camera, one.observation.track) for one in placement.sightings if one.observation and one.share > 0.4)
-    return {camera: t.colour.astype(float) for camera, t in tracks if t.colour is not None and t.confidence > 0.5}

@@ -6,9 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from avitrack_ros.arrays import Array
-from avitrack_ros.fusion.multi_bernoulli.bernoulli import Bernoulli, Placement
+from avitrack_ros.fusion.multi_bernoulli.bernoulli import Bernoulli
 from avitrack_ros.fusion.multi_bernoulli.likelihood import SceneLikelihood, box_of
 from avitrack_ros.fusion.multi_bernoulli.parameters import Kind
+from avitrack_ros.fusion.multi_bernoulli.placement import Placement
 from avitrack_ros.fusion.multi_bernoulli.placing import place
 from avitrack_ros.fusion.multi_bernoulli.population import Population
 from avitrack_ros.fusion.multi_bernoulli.render_kernel import JOINTS
@@ -116,8 +117,8 @@ class Births:
             width_m, height_m = _PROBE_M[kind]
             gain, pixel = scene.unexplained(kind, camera, seen.track.box, (width_m * scale, height_m * scale))
             rivals = (one for one in objects if kind == Kind.AIRCRAFT and one.kind > Kind.VEHICLE)
-            aircraft = float(seen.categories[AIRCRAFT]) * (kind == Kind.AIRCRAFT)
             held = any(seen.track.id == one.sources.get(sensor.name) for one in rivals)
+            aircraft = float(seen.categories[AIRCRAFT]) * (kind == Kind.AIRCRAFT and not held)
             if gain < _PROBE_GAIN[kind] * (2 if held else 1 - aircraft):
                 return False, None
             if kind != Kind.PERSON:

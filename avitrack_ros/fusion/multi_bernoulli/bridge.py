@@ -2,28 +2,35 @@
 
 import cmath
 import math
+from collections.abc import Iterable
 from itertools import product
 
 import numpy as np
 
 from avitrack_ros.arrays import Array
 from avitrack_ros.fusion.multi_bernoulli import motion_kernel as motion
-from avitrack_ros.fusion.multi_bernoulli.bernoulli import Bernoulli, Placement
+from avitrack_ros.fusion.multi_bernoulli.bernoulli import Bernoulli
 from avitrack_ros.fusion.multi_bernoulli.likelihood import LocalLikelihood, SceneLikelihood, box_of
-from avitrack_ros.fusion.multi_bernoulli.motion_kernel import MEAN
-from avitrack_ros.fusion.multi_bernoulli.parameters import Parameters
+from avitrack_ros.fusion.multi_bernoulli.motion_kernel import MEAN, STANDING
+from avitrack_ros.fusion.multi_bernoulli.parameters import Kind, Parameters
+from avitrack_ros.fusion.multi_bernoulli.placement import Placement
 from avitrack_ros.fusion.multi_bernoulli.render_kernel import HEADING, JOINTS, SCALE
 from avitrack_ros.fusion.multi_bernoulli.search_kernel import Prior
 from avitrack_ros.fusion.multi_bernoulli.shape_models import ShapeModel
+from avitrack_ros.geometry.camera import Camera
+from avitrack_ros.records.observation import Observation
 from avitrack_ros.records.stamps import nanoseconds, seconds
 from avitrack_ros.site.layout import JetBridge
 
 _CERTAIN = 20.0
 _PIVOT_ERROR_M, _SEARCH_M = 1.5, 1.2
 _RESHAPE_PERIOD = nanoseconds(1.9)
-_RESHAPE_RATE, _SETTLED_AFTER = 0.3, 12
-"""The weight of a fit of its shape, which halves after so many. A shape that kept changing would make the cab creep."""
+_RESHAPE_RATE = 0.3
 _WELL_SHOWN = 0.4
+_MISFIT_M, _CREEP_M_S = 0.8, 0.3
+"""How far one view may misplace a cab that stands, and the speed above which its outline follows it well."""
+_CREPT_M, _STILL_M_S = 0.15, 0.015
+"""It no longer counts as parked once it has crept this far, for as long as it is faster than this."""
 _JUMP_NATS, _JUMP_SHARE = 15.0, 0.12
 """What a quite different pose must gain: at least, and as a share of the present score."""
 _FIRST_WAIT = nanoseconds(5.0)
@@ -40,7 +47,12 @@ class Bridge(Bernoulli):
         super().__init__(0, stamp, shape, shape.state(np.array([*layout.pivot, 0.0])), parameters)
         self.put(np.array(layout.parked), np.zeros(2), 0.3, (0.02, 0.98, 0.0))
         self.home, self.subtype, self.log_odds = self.state.copy(), shape.name, _CERTAIN
-        self.heading_variance, self._reshaped, self._reshapes = 0.02**2, stamp, 0
+        self.heading_variance, self._reshaped = 0.02**2, stamp
+        self._camera: Camera | None = None
+        """The only one that sees it, if it has a silhouette of its own there."""
+        self._held = False
+        """Whether that camera says that it stands still. Its outline may then change, but the cab stays."""
+        self._crept_m = 0.0
 
     def cab_of(self, state: Array) -> Array:
         reach_m = self.shape.model.landmarks["cab"] + self._travel_m * float(state[self._extension])
@@ -55,6 +67,8 @@ class Bridge(Bernoulli):
         self.home, self.confirmed = self.state.copy() if in_background else self.home, True
 
     def predict(self, elapsed_s: float) -> None:
+        if self._held:
+            return self.put(self.estimate[MEAN : MEAN + 2].copy(), np.zeros(2), 0.2, (0.02, 0.98, 0.0))
         kept = math.exp(-elapsed_s) if self.is_hidden else 1.0
         self.modes = motion.predict(self.modes, elapsed_s, self.parameters.bridge.dynamics, 0.0, 0.0, kept)
         self.modes[:, 0] = *(self.modes[:2, 0] / self.modes[:2, 0].sum()), 0.0
@@ -68,17 +82,33 @@ class Bridge(Bernoulli):
         )
 
     def update(self, placement: Placement, stamp: int, tempering: float, silhouettes: bool) -> None:
-        self.latest, self.seen = placement, stamp
+        elapsed_s, self.latest, self.seen = min(seconds(stamp - self.seen), 2.0), placement, stamp
         self.confirmed |= stamp - self.born >= _FIRST_WAIT
+        self._held = False
         if placement.measured is not None:
             self.cameras = tuple(one.camera for one in placement.sightings)
             self.sources |= {one.camera: one.observation.track.id for one in placement.sightings if one.observation}
-            self.pull(np.array([*self.cab_of(placement.state), *placement.measured[2:]]))
+            cab, only = self.cab_of(placement.state), _only_view(placement)
+            self._held = bool(only and only.track.stationary) and math.dist(cab, self.cab_of(self.state)) < _MISFIT_M
+            if only and not only.track.stationary:
+                self._creep(only, elapsed_s)
+            if self._held:
+                self._crept_m = 0.0
+            else:
+                self.pull(np.array([*cab, *placement.measured[2:]]))
+
+    def note_view(self, scene: SceneLikelihood, objects: Iterable[Bernoulli]) -> None:
+        """Notes whether a single camera sees it, in a silhouette that holds no other body."""
+        others = [one.sources for one in objects if one is not self and one.kind != Kind.PERSON]
+        self._camera = None
+        for sensor in (sensor for sensor in scene.measurements.sensors if (sensor.name,) == self.cameras):
+            if all(sources.get(sensor.name) != self.sources.get(sensor.name) for sources in others):
+                self._camera = sensor.model
 
     def reshape_if_due(self, scene: SceneLikelihood) -> None:
         """Fits its height, girth, legs and pivot, which the site gives only roughly."""
         stamp, shape = scene.measurements.stamp, self.shape
-        if stamp - self._reshaped < _RESHAPE_PERIOD * (4 if seconds(stamp - self.moved) > 10 else 1):
+        if self._held or stamp - self._reshaped < _RESHAPE_PERIOD * (4 if seconds(stamp - self.moved) > 10 else 1):
             return
         self._reshaped = stamp
         with scene.without([self]):
@@ -96,8 +126,7 @@ class Bridge(Bernoulli):
         about_cab = shape.pose_moves[1] - np.eye(len(mean))[HEADING] / self.size[0]
         moves = np.vstack([np.delete(own, self._extension - SCALE - 1, axis=0), about_cab, shape.pose_moves[2] / 3])
         state, _ = local.climb(shape, self.state, Prior(places, mean, deviations, shape.limits), moves, 3)
-        self._reshapes += 1
-        state = self.state + _RESHAPE_RATE / (1 + (self._reshapes / _SETTLED_AFTER) ** 2) * (state - self.state)
+        state = self.state + _RESHAPE_RATE * (state - self.state)
         self.modes[:, MEAN : MEAN + 2] += self.cab_of(state) - self.cab_of(self.state)
         if self.home is not None:
             cab = self.cab_of(self.home)
@@ -106,8 +135,19 @@ class Bridge(Bernoulli):
         self.settle()
         scene.draw(self)
 
+    def _creep(self, seen: Observation, elapsed_s: float) -> None:
+        """One camera's features show a few centimetres a second across its picture, which the outline does not."""
+        if seen.track.velocity is not None and self._camera is not None:
+            scale = float(self._camera.pixels_per_metre(np.array([*self.cab_of(self.state), 0.0]))[0])
+            speed = float(seen.track.velocity[0]) / scale
+            if abs(speed) < _CREEP_M_S:
+                self.modes[STANDING, MEAN : MEAN + 2] += speed * elapsed_s * self._camera.rotation[0, :2]
+                self._crept_m += speed * elapsed_s
+            if abs(self._crept_m) > _CREPT_M and abs(speed) > _STILL_M_S:
+                self.moved = self.seen
+
     def _try_other_pose(self, local: LocalLikelihood) -> bool:
-        """Puts the cab at places all around. Several views can tell a pose that fits only in part from the right one."""
+        """Tries the cab all around. Several views can tell a pose that fits only in part from the right one."""
         cab = self.cab_of(self.state)
         places = [cab + np.array(step) for step in product(np.arange(-5.0, 5.1, 1.25), repeat=2)]
         states = np.array([self._reaching(self.state.copy(), place) for place in (cab, *places)])
@@ -125,3 +165,9 @@ class Bridge(Bernoulli):
         reach_m, state[HEADING] = cmath.polar(complex(*(cab - state[:2])))
         state[self._extension] = min(max((reach_m - self.shape.model.landmarks["cab"]) / self._travel_m, 0.0), 1.0)
         return state
+
+
+def _only_view(placement: Placement) -> Observation | None:
+    """The silhouette that is most of the bridge, where a single camera sees it."""
+    alone = len(placement.sightings) == 1 and placement.sightings[0].share > _WELL_SHOWN
+    return placement.sightings[0].observation if alone else None

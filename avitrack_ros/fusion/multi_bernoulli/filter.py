@@ -10,7 +10,7 @@ import numpy as np
 
 from avitrack_ros.arrays import Array
 from avitrack_ros.fusion.multi_bernoulli.association import assign_labels
-from avitrack_ros.fusion.multi_bernoulli.bernoulli import Bernoulli, Placement
+from avitrack_ros.fusion.multi_bernoulli.bernoulli import Bernoulli
 from avitrack_ros.fusion.multi_bernoulli.births import Births, merge_pieces
 from avitrack_ros.fusion.multi_bernoulli.bridge import Bridge
 from avitrack_ros.fusion.multi_bernoulli.camera_offsets import CameraOffsets
@@ -19,6 +19,7 @@ from avitrack_ros.fusion.multi_bernoulli.identities import Identities
 from avitrack_ros.fusion.multi_bernoulli.likelihood import SceneLikelihood
 from avitrack_ros.fusion.multi_bernoulli.occluders import Occluders
 from avitrack_ros.fusion.multi_bernoulli.parameters import Kind, read_parameters, shipped_parameters
+from avitrack_ros.fusion.multi_bernoulli.placement import Placement
 from avitrack_ros.fusion.multi_bernoulli.placing import place_all, place_neighbours_again
 from avitrack_ros.fusion.multi_bernoulli.population import Population
 from avitrack_ros.fusion.multi_bernoulli.publishing import Publisher
@@ -36,10 +37,16 @@ from avitrack_ros.records.track import Tracks
 _NO_SHIFT = np.zeros(2)
 _FOUND_BY_DETECTOR = (0.2, 0.3, 0.5)
 """The modes of what our detector finds and silhouettes have not: it may well be part of the background."""
-_LINGERING, _STILL_SHOWN = 0.05, (0.5, 0.1, 0.1, 0.1)
+_LINGERING, _STILL_SHOWN = 0.05, (0.5, 0.1, 0.03, 0.1)
 """The least evidence for what came and stands, while any camera still shows this share of it, for each kind."""
 _SURE = 4.0
 """Log-odds at which an object shows how well a camera's detector does."""
+
+
+def _is_still_shown(placement: Placement) -> bool:
+    """Several people's outlines can share one person, so a person must also explain more than nothing."""
+    alone = placement.shape.kind != Kind.PERSON or (placement.score > 0 and placement.evidence > placement.score - 2)
+    return placement.own_share > _STILL_SHOWN[placement.shape.kind] and alone
 
 
 class MultiBernoulliFusion:
@@ -116,10 +123,8 @@ class MultiBernoulliFusion:
     def _weigh(self, measurements: Measurements, due: list[Bernoulli]) -> SceneLikelihood:
         """The measurement update: place the known objects, propose new ones, assign labels, and apply Bayes' rule."""
         objects, stamp = self._population.objects, measurements.stamp
-        scene, delayed = (
-            SceneLikelihood(measurements, self._parameters, objects),
-            measurements.source == Source.DETECTOR,
-        )
+        scene = SceneLikelihood(measurements, self._parameters, objects)
+        delayed = measurements.source == Source.DETECTOR
         shifts = {one: one.shift_since(stamp) if delayed else _NO_SHIFT for one in objects}
         priors = {one: one.prior(stamp, shifts[one]) for one in due if scene.has_silhouettes or one is not self._bridge}
         for one in objects:
@@ -165,10 +170,11 @@ class MultiBernoulliFusion:
         if measurements.source == Source.DETECTOR:
             tempering = 1.0
             if one.kind != Kind.PERSON and not (one.is_hidden or one.is_absorbed):
-                placement.measured = None  # its silhouettes place it far better
+                placement.measured = None  # its silhouettes place it far better,
+                placement.unseen_moving = placement.evidence  # and say whether it moves
             if placement.measured is not None:
                 placement.measured += (*-shift, *(shift @ shift / 9 * np.array([1, 0, 1])))
-        elif one.is_standing and one.has_travelled and placement.own_share > _STILL_SHOWN[one.kind]:
+        elif one.is_standing and one.has_travelled and _is_still_shown(placement):
             placement.evidence = max(placement.evidence, _LINGERING)  # it cannot vanish, but fades into backgrounds
         if one.log_odds > _SURE:
             for camera, counts in placement.detections.items():
@@ -180,6 +186,7 @@ class MultiBernoulliFusion:
         self._reviews.run(scene, elapsed_s)
         self._towing.propose(scene)
         if self._bridge:
+            self._bridge.note_view(scene, self._population.objects)
             self._bridge.reshape_if_due(scene)
 
     def _add_bridge(self, stamp: int) -> None:

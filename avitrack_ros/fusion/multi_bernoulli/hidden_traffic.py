@@ -26,6 +26,7 @@ class LaneTraffic:
     def __init__(self, population: Population, prediction: Prediction, memory_s: float) -> None:
         self._population = population
         self._hidden: HiddenTraffic[Bernoulli] = HiddenTraffic(LaneGraph(population.layout.lanes), prediction, memory_s)
+        self._taken_up: set[Bernoulli] = set()
         self._under_way: dict[Bernoulli, Mover] = {}
         """How each vehicle moved when it was last seen under way."""
 
@@ -37,6 +38,7 @@ class LaneTraffic:
             return
         vehicles = [one for one in self._population.objects if one.kind == Kind.VEHICLE and one.confirmed]
         self._under_way = {one: mover for one, mover in self._under_way.items() if one in vehicles}
+        self._taken_up &= {one for one in vehicles if one.is_hidden}
         for one in vehicles:
             if not one.is_hidden:
                 self.reveal(one)
@@ -52,6 +54,10 @@ class LaneTraffic:
                 velocity = mover.speed * np.array([math.cos(mover.heading), math.sin(mover.heading)])
                 place, deviation_m = mover.position + one.state[:2] - one.centre, 0.4 + _DRIFT_M_S * hidden.hidden_s
                 one.put(place, velocity, deviation_m, (0.9, 0.1, 0.0))
+
+    def has_given_up(self, one: Bernoulli) -> bool:
+        """Whether a vehicle went out of sight on a lane, and is no longer expected to come out."""
+        return one in self._taken_up and one not in self
 
     def vanished(self) -> list[Mover]:
         """Where the vehicles are predicted that lately went out of sight, and drive on."""
@@ -74,7 +80,8 @@ class LaneTraffic:
         if mover is None or one in self or one.leader or not self._hidden.is_on_a_lane(mover):
             return
         if self._population.depth_in_area(one.centre) > mover.length / 2:
-            self._hidden.hide(one, mover)
+            self._hidden.hide(one, self._under_way.pop(one))
+            self._taken_up.add(one)
 
     def reveal(self, one: Bernoulli, place: Array | None = None) -> None:
         if one in self:

@@ -21,6 +21,7 @@ _NEAR_M, _WANDER_M_S, _WANDER_S = 0.9, 0.7, 6.0
 """How far from where it was lost an object is expected: at once, more for each second, and for how many."""
 _LEFT_M = 2.0
 """What has gone this far out of the area has left, and is a new visit if it comes back."""
+_CARRIED_NATS = 5.0
 _TOUCHING_M = 0.3
 _MOST_LOST = 200
 
@@ -49,7 +50,8 @@ class Identities:
         population = self._population
         depth_m = population.depth_in_area(one.centre)
         vague = one.is_hidden and one.probability_within(3.0 + float(one.size[0]) / 2) < 0.3
-        if one.log_odds < population.parameters.pruned or (vague and one not in self._traffic):
+        overdue = one.is_hidden and self._traffic.has_given_up(one)
+        if one.log_odds < population.parameters.pruned or overdue or (vague and one not in self._traffic):
             population.remove(one)
             if one.confirmed and depth_m >= 0:
                 self._lost.append(one)
@@ -67,6 +69,8 @@ class Identities:
         }
         for one, cost in self._traffic.returns(new).items():
             odds[one] = max(odds.get(one, -math.inf), 5.0 - cost + min(_colour_odds(one, new) / 2, 0.0))
+        for one in odds:
+            odds[one] += _CARRIED_NATS * _is_carried_over(one, new)
         known = max(odds, key=odds.__getitem__, default=None)
         if known is None or odds[known] <= 0:
             return False
@@ -97,6 +101,14 @@ class Identities:
         if parent and gaps[parent] < _TOUCHING_M:
             labels = parent.label, new.label
             self._population.corrections.append(Correction(CorrectionKind.SPLIT, parent.born, labels[:1], labels))
+
+
+def _is_carried_over(lost: Bernoulli, new: Bernoulli) -> bool:
+    """Whether a tracker that follows models through occlusions shows both under one id."""
+    seen = (
+        (one.camera, one.observation.track) for one in (new.latest.sightings if new.latest else ()) if one.observation
+    )
+    return any(track.fit and lost.sources.get(camera) == track.id for camera, track in seen)
 
 
 def _colour_odds(lost: Bernoulli, new: Bernoulli) -> float:

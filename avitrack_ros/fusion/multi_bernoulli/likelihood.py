@@ -12,9 +12,10 @@ from avitrack_ros.fusion.multi_bernoulli import likelihood_kernel as scoring
 from avitrack_ros.fusion.multi_bernoulli import render_kernel as render
 from avitrack_ros.fusion.multi_bernoulli import search_kernel as search
 from avitrack_ros.fusion.multi_bernoulli import window_kernel as windows
-from avitrack_ros.fusion.multi_bernoulli.bernoulli import Bernoulli, Placement, Sighting
+from avitrack_ros.fusion.multi_bernoulli.bernoulli import Bernoulli
 from avitrack_ros.fusion.multi_bernoulli.motion_kernel import ABSORBED
 from avitrack_ros.fusion.multi_bernoulli.parameters import Kind, Parameters
+from avitrack_ros.fusion.multi_bernoulli.placement import Placement, Sighting
 from avitrack_ros.fusion.multi_bernoulli.render_kernel import HEADING, JOINTS, SCALE, Outlines
 from avitrack_ros.fusion.multi_bernoulli.search_kernel import Prior
 from avitrack_ros.fusion.multi_bernoulli.sensors import Measurements, Source
@@ -31,12 +32,15 @@ from avitrack_ros.fusion.multi_bernoulli.window_kernel import (
     SHARED,
     WEIGHT,
 )
+from avitrack_ros.records.category import AIRCRAFT
 
 _FIRST_ROOM = (1024, 2048, 128, 64)
 """For vertices, edges, parts and objects. It is doubled as needed."""
 _NEIGHBOURS_M = 4.0
 _SEES = 0.12
 """A camera sees an object if this share of its outline is foreground that only it explains."""
+_NO_AIRCRAFT = 2.5
+"""Nats against an aircraft whose silhouettes every camera takes for something else."""
 _SHAPE_VIEWS = 4
 _NOBODY = np.empty((0, 2))
 
@@ -276,6 +280,10 @@ class LocalLikelihood:
                     placement.sightings.append(Sighting(*seen_in, probability))
         if score > 0 and (placement.sightings or (self.kind == Kind.PERSON and len(self.cameras) > 1 and score > 0.5)):
             self._measure(placement, parameters.misfit_m)
+        if self.kind == Kind.AIRCRAFT and self.scene.has_silhouettes and placement.evidence > 0:
+            classes = (one.observation.categories for one in placement.sightings if one.observation)
+            aircraft = max((float(categories[AIRCRAFT]) for categories in classes), default=1.0)
+            placement.evidence = min(2 * aircraft, 1.0) * (placement.evidence + _NO_AIRCRAFT) - _NO_AIRCRAFT
         return placement
 
     def _measure(self, placement: Placement, misfit_m: float) -> None:

@@ -8,10 +8,11 @@ import numpy as np
 import scipy
 
 from avitrack_ros.arrays import Array
-from avitrack_ros.fusion.multi_bernoulli.bernoulli import Bernoulli, Placement
+from avitrack_ros.fusion.multi_bernoulli.bernoulli import Bernoulli
 from avitrack_ros.fusion.multi_bernoulli.box_sharing import share_boxes
 from avitrack_ros.fusion.multi_bernoulli.likelihood import LocalLikelihood, SceneLikelihood, box_of
 from avitrack_ros.fusion.multi_bernoulli.parameters import Kind
+from avitrack_ros.fusion.multi_bernoulli.placement import Placement
 from avitrack_ros.fusion.multi_bernoulli.render_kernel import HEADING, JOINTS, SCALE
 from avitrack_ros.fusion.multi_bernoulli.search_kernel import Prior
 from avitrack_ros.fusion.multi_bernoulli.shape_models import ShapeModel
@@ -116,8 +117,10 @@ def _weigh_pair(
     older: Bernoulli,
     younger: Bernoulli,
 ) -> None:
-    """Two outlines can share one person's silhouettes. The younger is worth only what the older could not explain alone."""
+    """Two outlines can share one person. The younger is worth only what the older could not explain alone."""
     if younger.confirmed and seconds(scene.measurements.stamp - younger.born) > _ON_TRIAL_S:
+        return
+    if older.boxed is not None and older.boxed == younger.boxed:  # one look gave each a box
         return
     then = [one.state[:2] + one.shift_since(younger.born) for one in (older, younger)]
     if younger.confirmed and math.dist(*then) > _INTERACTING_M:  # it began as someone apart

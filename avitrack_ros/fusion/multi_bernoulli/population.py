@@ -8,8 +8,9 @@ import cv2
 import numpy as np
 
 from avitrack_ros.arrays import Array
-from avitrack_ros.fusion.multi_bernoulli.bernoulli import Bernoulli, Placement
+from avitrack_ros.fusion.multi_bernoulli.bernoulli import Bernoulli
 from avitrack_ros.fusion.multi_bernoulli.parameters import Kind, Parameters
+from avitrack_ros.fusion.multi_bernoulli.placement import Placement
 from avitrack_ros.fusion.multi_bernoulli.render_kernel import HEADING, JOINTS
 from avitrack_ros.fusion.multi_bernoulli.shape_models import ShapeCatalogue, ShapeModel
 from avitrack_ros.geometry.polygons import rectangle
@@ -22,8 +23,13 @@ _LEAD_IN_WIDTH_M, _LEAD_IN_LENGTH_M = 8.0, 60.0
 _LOW_M, _LONGEST_PART_M = 0.9, 6.0
 """Nothing stands under a part that is lower than the first. The second only saves work."""
 _LEARNED_AFTER_S, _GHOST_LASTS_S, _SHADE_M = 20.0, 60.0, 2.0
-_GEAR_M = 0.4
-"""By which wheels may lie beyond their model."""
+_GEAR_M, _LAG_S = 0.4, 0.4
+"""By which wheels may lie beyond their model, and by which the model may trail them."""
+_AROUND = np.array([(math.cos(turn), math.sin(turn)) for turn in np.arange(8) * math.pi / 4])
+_ON_GEAR = 2.0
+"""Collisions that a place on wheels or legs counts for. They often show as a person-sized region of their own."""
+_ABOARD_M = 0.5
+"""Someone who is this high may stand on a vehicle."""
 _CLEARANCE_M = 0.25
 """By which a footprint may be too large."""
 
@@ -108,8 +114,9 @@ class Population:
         Of two vehicles, the one with less evidence bears it.
         """
         shape, state = placement.shape, placement.state
-        if shape.kind == Kind.BRIDGE or (shape.kind == Kind.PERSON and state[JOINTS] > 0.5):
+        if shape.kind == Kind.BRIDGE:
             return 0.0
+        elevation_m = float(state[JOINTS]) if shape.kind == Kind.PERSON else 0.0
         if shape.kind == Kind.AIRCRAFT:
             return self.parameters.collision * 2 * sum(_are_entangled(placement, own, other) for other in self.objects)
         centre, size = (state[:2], np.full(2, 0.3)) if shape.kind == Kind.PERSON else shape.box(state)
@@ -119,16 +126,18 @@ class Population:
                 continue
             if math.dist(other.centre, centre) > (other.size[0] + size[0]) / 2 + 1:
                 continue
-            if other.kind != Kind.VEHICLE:
-                share += 2 * _share_on_gear(other, rectangle(centre, state[HEADING], *size[:2]))
+            if other.kind == Kind.BRIDGE and not other.cameras:  # its legs are a guess until it has been seen
                 continue
-            if own and shape.kind == Kind.VEHICLE and _strength(own) > _strength(other):
+            if other.kind != Kind.VEHICLE:
+                share += _ON_GEAR * _share_on_gear(other, rectangle(centre, state[HEADING], *size[:2]), elevation_m)
+                continue
+            if elevation_m > _ABOARD_M or (own and shape.kind == Kind.VEHICLE and _strength(own) > _strength(other)):
                 continue
             length, width = (other.size[:2] - 2 * _CLEARANCE_M).tolist()
             first = rectangle((0, 0), state[HEADING], *size[:2]).astype(np.float32)
             second = rectangle(other.centre - centre, other.state[HEADING], length, width).astype(np.float32)
             share += other.existence * cv2.intersectConvexConvex(first, second)[0] / (size[0] * size[1])
-        return self.parameters.collision * min(share, 2.0) * (1 if shape.kind == Kind.VEHICLE else 0.6)
+        return self.parameters.collision * min(share, _ON_GEAR) * (1 if shape.kind == Kind.VEHICLE else 0.6)
 
 
 def _are_entangled(aircraft: Placement, own: Bernoulli | None, other: Bernoulli) -> bool:
@@ -141,14 +150,15 @@ def _are_entangled(aircraft: Placement, own: Bernoulli | None, other: Bernoulli)
     return math.dist(aircraft.state[:2], other.state[:2]) < 0.45 * float(aircraft.shape.model.size[1] + other.size[1])
 
 
-def _share_on_gear(whole: Bernoulli, outline: Array) -> float:
-    """How much of an outline lies on the wheels, legs or engines of an aircraft or a bridge."""
+def _share_on_gear(whole: Bernoulli, outline: Array, elevation_m: float) -> float:
+    """How much of an outline lies on the wheels, legs or engines of an aircraft or a bridge. They may have moved on."""
+    reach_m, low_m = _GEAR_M + _LAG_S * whole.speed, _LOW_M + min(elevation_m, _LOW_M)
     middle = outline.mean(axis=0)
     own = (outline - middle).astype(np.float32)
     shared_m2 = 0.0
     for part in whole.footprint:
-        if part.lowest < _LOW_M and np.abs(part.outline - middle).max(axis=1).min() < _LONGEST_PART_M:
-            grown = part.outline - middle + _GEAR_M * np.sign(part.outline - part.outline.mean(axis=0))
+        if part.lowest < low_m and np.abs(part.outline - middle).max(axis=1).min() < _LONGEST_PART_M:
+            grown = ((part.outline - middle)[:, None] + reach_m * _AROUND).reshape(-1, 2)
             shared_m2 += cv2.intersectConvexConvex(own, cv2.convexHull(grown.astype(np.float32)))[0]
     return shared_m2 / cv2.contourArea(own)
 

@@ -16,7 +16,7 @@ from avitrack_ros.fusion.multi_bernoulli.render_kernel import HEADING
 from avitrack_ros.fusion.multi_bernoulli.shape_fitting import fit_pose, fit_shape, search_pose, turned
 from avitrack_ros.fusion.multi_bernoulli.shape_models import ShapeModel
 from avitrack_ros.fusion.multi_bernoulli.towing import hitch_before, split_train
-from avitrack_ros.records.stamps import nanoseconds
+from avitrack_ros.records.stamps import nanoseconds, seconds
 
 _SITE_PERIOD_S = 0.2
 """The site has one review in this time, on average."""
@@ -32,6 +32,7 @@ _SWITCH_NATS, _JUMP_NATS = 1.0, 3.0
 """What another type must gain, and what a quite different pose must."""
 _TENURE_NATS, _LONGEST_TENURE = 2.0, 12
 """A type does not change, while ghosts and shadows come and go. So each review that bore it out counts for long."""
+_SETTLED_S, _WELL_SHOWN = 5.0, 0.5
 _NAMED = 0.6
 """The probability at which a type is named."""
 _FLEET_ODDS = math.log(20)
@@ -120,7 +121,10 @@ class Reviews:
         belief.due = scene.measurements.stamp + nanoseconds(period_s)
         if one.kind == Kind.VEHICLE and (part := self._touching(one)):
             self._try_merge(scene, one, part)
-        if one.kind == Kind.AIRCRAFT and self._try_other_pose(scene, one):
+        parked = one.has_travelled and one.is_standing and seconds(scene.measurements.stamp - one.moved) > _SETTLED_S
+        if parked and one.latest and one.latest.own_share < _WELL_SHOWN:
+            return  # it was seen better as it came
+        if one.kind == Kind.AIRCRAFT and not parked and self._try_other_pose(scene, one):
             belief.reviews, belief.tenure, belief.alternatives = 1, 0, {}
         with scene.without([one]):
             local = scene.around(one.kind, _with_headroom(one), 3.0 + 0.2 * float(one.size[0]), one).strongest()
@@ -224,7 +228,7 @@ class Reviews:
             if shape in shapes or shape is one.shape
         }
 
-        borne_out = one.subtype and fits[0].total > max(fit.total for fit in fits) - _SWITCH_NATS
+        borne_out = one.subtype and fits[0].total > max(fit.total for fit in fits) - _JUMP_NATS
         belief.tenure = min(belief.tenure + 1, _LONGEST_TENURE) if borne_out else max(belief.tenure - 1, 0)
         odds[one.shape] += _TENURE_NATS * belief.tenure
 
@@ -274,6 +278,7 @@ class Reviews:
             return math.dist(other.centre, one.centre) - float(other.size[0] + one.size[0]) / 2
 
         others = [o for o in self._population.objects if o.kind == Kind.VEHICLE and o is not one and not o.is_absorbed]
+        others = [o for o in others if o.suspect == one.suspect]
         loose = [o for o in others if (o.shape.is_free or one.shape.is_free) and not (o.leader or one.leader)]
         alike = [o for o in loose if math.dist(o.velocity, one.velocity) < 1.5 and gap_m(o) < 1.5]
         return min(alike, key=gap_m, default=None)
@@ -294,6 +299,7 @@ class Reviews:
         both = float(local.scores(one.shape, one.state[None])[0]) + second
         parameters, typed = self._population.parameters, not (one.shape.is_free and part.shape.is_free)
         gain = (score - both) * _tempering(both) + log_prior - parameters.free_shape * typed
+        gain -= sum(self._beliefs[o].tenure for o in (one, part) if o in self._beliefs) * _TENURE_NATS / 2
         if gain > parameters.vehicle.birth / 4:
             if (not part.confirmed, part.born) < (not one.confirmed, one.born):
                 one.swap_identity(part)

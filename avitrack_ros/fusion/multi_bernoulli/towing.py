@@ -18,8 +18,10 @@ from avitrack_ros.records.stamps import nanoseconds
 Vouch = Callable[[Bernoulli, int], None]
 _COUPLED_M, _UNCOUPLED_M = 1.0, 2.2
 """The gaps between eye and hitch at which a link is made, and broken."""
-_DRAWBAR_M = 0.5
+_DRAWBAR_M = 0.3
 """The deviation of a trailer's place from where its leader's hitch puts it."""
+_PUSHING_M_S = 1.2
+"""No trailer is pushed faster than this."""
 _AXLE = 0.2
 """How far behind its centre a trailer turns, as a share of its length."""
 _ANGLES = (-0.6, -0.3, 0.0, 0.3, 0.6)
@@ -81,7 +83,7 @@ class Towing:
         """Couples each trailer whose eye is at a free hitch, and uncouples one that has been left behind."""
         objects = self._population.objects
         for one in objects:
-            if one.leader and _gap_m(one.leader, one) > _UNCOUPLED_M:
+            if one.leader and _gap_m(one.leader, one) > _UNCOUPLED_M + min(one.speed, 2.0):  # few drop off under way
                 one.leader = None
         for one in [one for one in objects if one.leader is None and _has(one, "eye")]:
             taken = [other.leader for other in objects] + [one, *one.followers(objects)]
@@ -153,6 +155,8 @@ def _has(one: Bernoulli, landmark: str) -> bool:
 
 def _gap_m(leader: Bernoulli, trailer: Bernoulli) -> float:
     if not (_has(leader, "hitch") and _has(trailer, "eye")):
+        return math.inf
+    if leader.speed > _PUSHING_M_S and (trailer.centre - leader.centre) @ leader.velocity > 0:
         return math.inf
     return abs(leader.shape.landmark(leader.state, "hitch") - trailer.shape.landmark(trailer.state, "eye"))
 
