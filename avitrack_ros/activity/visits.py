@@ -44,6 +44,8 @@ class Visit:
     """It is from before a restart, and its thing has not been found since."""
     middle: complex | None = None
     """Where its thing's middle was on arrival."""
+    found_at: complex | None = None
+    """Where its thing stood, if it was there before we were and so had no arrival."""
 
 
 @dataclass(frozen=True)
@@ -86,6 +88,7 @@ class Visits:
                 if visit.thing.movement.has_moved or visit.resumed or self._is_of_its_type(visit.thing):
                     yield change
         self.open = [visit for visit in self.open if seconds(moment.stamp - visit.thing.heard) < _FORGOTTEN_S]
+        self.open = [visit for visit in self.open if not self._was_only_waiting(visit, moment)]
         for thing in () if off_block and self._attached else things:
             movement = thing.movement
             if movement.rest is not None and movement.steady and self._has_arrived(thing, moment):
@@ -93,9 +96,18 @@ class Visits:
                 doubtful = wait_s > 2 * self.rule.hold
                 since = self._settled_since(thing, approach, doubtful)
                 if seconds(moment.stamp - since) >= wait_s and not (doubtful and movement.may_be_creeping(approach)):
-                    self.open.append(Visit(thing, movement.rest, since, middle=complex(*thing.track.position)))
+                    visit = Visit(thing, movement.rest, since, middle=complex(*thing.track.position))
+                    self.open.append(visit)
                     if movement.has_moved or self._came_unseen(thing, moment, once_empty):
                         yield Change("arrives", thing, since, movement.observed)
+                    else:
+                        visit.found_at = movement.rest
+
+    def _was_only_waiting(self, visit: Visit, moment: Moment) -> bool:
+        """Whether what had no arrival is now closing up to the fuselage, by more than it can have been misplaced."""
+        if visit.found_at is None or self.rule.work not in _AGAINST_THE_FUSELAGE or not visit.thing.movement.moving:
+            return False
+        return ((visit.thing.place - visit.found_at) / self._approach(visit.thing, moment)).real > _DEPTH_ERROR_M
 
     def _settled_since(self, thing: Thing, approach: complex, doubtful: bool) -> int:
         """One camera takes a better fit of an aircraft for a creep. It sees a bridge's creep better than its place."""
