@@ -3,6 +3,7 @@ cmake_minimum_required(VERSION 3.20)
 project(avitrack_ros)
 
 option(AVITRACK_PIP "pip installs the Python sources, their metadata and the avitrack command" OFF)
+option(AVITRACK_UNITY "Compile type supports as one file each, which is tested only with the wheels' generators" OFF)
 
 find_package(Python3 3.11 REQUIRED COMPONENTS Interpreter)
 find_package(ament_cmake REQUIRED)
@@ -23,6 +24,13 @@ foreach(service IN LISTS service_files)
 endforeach()
 rosidl_generate_interfaces(${PROJECT_NAME} ${messages} ${services} DEPENDENCIES ${message_dependencies})
 ament_get_python_install_dir(python_dir)
+
+# Most of the build's time goes on parsing the same headers for each message. The other targets' sources clash in one file.
+foreach(kind cpp fastrtps_c fastrtps_cpp)
+  if(AVITRACK_UNITY AND TARGET ${PROJECT_NAME}__rosidl_typesupport_${kind})
+    set_target_properties(${PROJECT_NAME}__rosidl_typesupport_${kind} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  endif()
+endforeach()
 
 # Do not export this machine's NumPy folder: CMake refuses it when it is in a virtual environment in the checkout.
 get_target_property(folders ${PROJECT_NAME}__rosidl_generator_py INTERFACE_INCLUDE_DIRECTORIES)

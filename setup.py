@@ -120,6 +120,7 @@ class BuildMessages(build_ext):
     def run_cmake(self, build: Path, staged: Path) -> None:
         options = [
             "-DAVITRACK_PIP=ON",
+            f"-DAVITRACK_UNITY={'OFF' if sourced_prefixes() else 'ON'}",
             "-DBUILD_TESTING=OFF",
             f"-DPython3_EXECUTABLE={sys.executable}",
             f"-DPYTHON_INSTALL_DIR={SITE_PACKAGES}",

@@ -8,7 +8,7 @@ export PATH=$venv/bin:$checkout/.venv-servers/bin:$PATH AMENT_PREFIX_PATH=$venv 
 mkdir -p "$venv/workspace"
 cd "$venv/workspace"
 rm -rf install
-colcon build --base-paths "$checkout" --cmake-args -G Ninja -Wno-dev -DBUILD_TESTING=OFF \
+colcon build --base-paths "$checkout" --cmake-args -G Ninja -Wno-dev -DBUILD_TESTING=OFF -DAVITRACK_UNITY=ON \
   "-DPython3_EXECUTABLE=$venv/bin/python"
 source install/setup.bash
 # From a copy, so that the sources and the Kilted messages among them are not importable.

@@ -34,9 +34,8 @@ def test_ground_tracks(data, tmp_path, name, mota, idf1):
     [("tracker.plugin=ground_model", 0.8), ("tracker.plugin=particle", 0.8), ("motion.plugin=temporal_variance", 0.9)],
 )
 def test_the_other_papers_on_pets(data, tmp_path, choice, mota):
-    assert (
-        main(["track", str(data / "pets-video/site.yaml"), "--out", str(tmp_path), "--set", f"pipeline.{choice}"]) == 0
-    )
+    alone = ["--set", f"pipeline.{choice}", "--set", "pipeline.detector.plugin=none"]
+    assert main(["track", str(data / "pets-video/site.yaml"), "--out", str(tmp_path), *alone]) == 0
     assert score_ground(data / "pets-video", tmp_path)["mota"] >= mota
 
 
