@@ -84,12 +84,14 @@ class Bridge(Bernoulli):
     def update(self, placement: Placement, stamp: int, tempering: float, silhouettes: bool) -> None:
         elapsed_s, self.latest, self.seen = min(seconds(stamp - self.seen), 2.0), placement, stamp
         self.confirmed |= stamp - self.born >= _FIRST_WAIT
-        self._held = False
+        was_held, self._held = self._held, False
         if placement.measured is not None:
             self.cameras = tuple(one.camera for one in placement.sightings)
             self.sources |= {one.camera: one.observation.track.id for one in placement.sightings if one.observation}
             cab, only = self.cab_of(placement.state), _only_view(placement)
-            self._held = bool(only and only.track.stationary) and math.dist(cab, self.cab_of(self.state)) < _MISFIT_M
+            # Features that have only just been found have no velocity, and so no word on whether it has started.
+            stands = only is not None and (only.track.stationary or (was_held and only.track.velocity is None))
+            self._held = stands and math.dist(cab, self.cab_of(self.state)) < _MISFIT_M
             if only and not only.track.stationary:
                 self._creep(only, elapsed_s)
             if self._held:
