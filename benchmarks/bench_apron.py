@@ -25,12 +25,15 @@ def apron_scores(folder: Path, result: Path, first: int = 0) -> dict[str, float]
     aircraft = [[r for r in frames.get(n, ()) if r.category == "aircraft" and abs(r.x) < 22] for n in _AIRCRAFT_FRAMES]
     right = Counter(rows[0].id for rows in aircraft if len(rows) == 1 and _is_nose_first(rows[0]))
     false_vehicles = sum(_is_on_aircraft_or_bridge(row) for n in _PARKED_FRAMES for row in frames.get(n, ()))
-    servers = {row.id for n in _LAST_FRAMES for row in frames.get(n, ()) if _is_loader_or_truck(row)}
+    servers = {row.id: row for n in _LAST_FRAMES for row in frames.get(n, ()) if _is_loader_or_truck(row)}
+    served = [row for rows in frames.values() for row in rows if row.id in servers]
+    misnamed = sum(row.subtype not in ("", _true_subtype(servers[row.id])) for row in served)
     return {
         "mota": crew["mota"],
         "aircraft": max(right.values(), default=0) / len(_AIRCRAFT_FRAMES),
         "false_vehicles": false_vehicles / len(_PARKED_FRAMES),
         "loader_and_truck_ids": len(servers),
+        "false_subtypes": misnamed / max(len(served), 1),
         **_milestones(folder, result),
     }
 
@@ -50,6 +53,11 @@ def _is_on_aircraft_or_bridge(row: TrackRow) -> bool:
 
 def _is_loader_or_truck(row: TrackRow) -> bool:
     return _is_machine(row) and -26 < row.x < -3 and 0 < row.y < 19
+
+
+def _true_subtype(last: TrackRow) -> str:
+    """The truck parks at the area's edge, and the loader at the fuselage."""
+    return "catering_truck" if last.x < -18 else "belt_loader"
 
 
 def _milestones(folder: Path, result: Path) -> dict[str, float]:

@@ -135,7 +135,8 @@ class Reviews:
         fits = [self._fit(local, one, shape, belief, tempering) for shape in self._first_shapes(one)]
         fits += [self._fit(local, one, shape, belief, tempering) for shape in self._candidates(one, belief, fits[-1])]
         self._weigh(belief, fits, min(one.latest.shown if one.latest else 1.0, 1.0))
-        self._decide(one, belief, fits, scene.measurements.stamp)
+        one_view = one.kind == Kind.VEHICLE and len(local.cameras) == 1
+        self._decide(one, belief, fits, scene.measurements.stamp, one_view)
         scene.draw(one)
 
     def _try_other_pose(self, scene: SceneLikelihood, one: Bernoulli) -> bool:
@@ -218,8 +219,11 @@ class Reviews:
             known.regret += rate * (min(best - fit.total, 8.0) - known.regret)
             known.state = known.state + rate * (fit.state - known.state)
 
-    def _decide(self, one: Bernoulli, belief: _TypeBelief, fits: list[_Fit], stamp: int) -> None:
-        """Takes the likeliest of the shapes just fitted, and names its type if that is likely enough."""
+    def _decide(self, one: Bernoulli, belief: _TypeBelief, fits: list[_Fit], stamp: int, one_view: bool) -> None:
+        """Takes the likeliest of the shapes just fitted, and names its type if that is likely enough.
+
+        Many types cast the same outline in one view, so a review with `one_view` adds nothing to a type's tenure.
+        """
         parameters, shapes = self._population.parameters, self._shapes_for(one)
         worth = min(belief.reviews / 2, parameters.type_evidence)
         odds = {
@@ -229,7 +233,8 @@ class Reviews:
         }
 
         borne_out = one.subtype and fits[0].total > max(fit.total for fit in fits) - _JUMP_NATS
-        belief.tenure = min(belief.tenure + 1, _LONGEST_TENURE) if borne_out else max(belief.tenure - 1, 0)
+        change = int(not one_view) if borne_out else -1
+        belief.tenure = min(max(belief.tenure + change, 0), _LONGEST_TENURE)
         odds[one.shape] += _TENURE_NATS * belief.tenure
 
         def merit(fit: _Fit) -> float:
