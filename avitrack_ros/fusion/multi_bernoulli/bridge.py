@@ -29,8 +29,8 @@ _RESHAPE_RATE = 0.3
 _WELL_SHOWN = 0.4
 _MISFIT_M, _CREEP_M_S = 0.8, 0.3
 """How far one view may misplace a cab that stands, and the speed above which its outline follows it well."""
-_CREPT_M, _STILL_M_S = 0.15, 0.015
-"""It no longer counts as parked once it has crept this far, for as long as it is faster than this."""
+_CREPT_M, _STILL_M_S = 0.25, 0.015
+"""It is no longer parked after the least creep that milestones count, for as long as it is faster than this."""
 _JUMP_NATS, _JUMP_SHARE = 15.0, 0.12
 """What a quite different pose must gain: at least, and as a share of the present score."""
 _FIRST_WAIT = nanoseconds(5.0)
@@ -51,7 +51,7 @@ class Bridge(Bernoulli):
         self._camera: Camera | None = None
         """The only one that sees it, if it has a silhouette of its own there."""
         self._held = False
-        """Whether that camera says that it stands still. Its outline may then change, but the cab stays."""
+        """Whether that camera says that it stands. Its outline may then change, but only its features move the cab."""
         self._crept_m = 0.0
 
     def cab_of(self, state: Array) -> Array:
@@ -89,13 +89,14 @@ class Bridge(Bernoulli):
             self.cameras = tuple(one.camera for one in placement.sightings)
             self.sources |= {one.camera: one.observation.track.id for one in placement.sightings if one.observation}
             cab, only = self.cab_of(placement.state), _only_view(placement)
-            # Features that have only just been found have no velocity, and so no word on whether it has started.
-            stands = only is not None and (only.track.stationary or (was_held and only.track.velocity is None))
-            self._held = stands and math.dist(cab, self.cab_of(self.state)) < _MISFIT_M
-            if only and not only.track.stationary:
+            fits = math.dist(cab, self.cab_of(self.state)) < _MISFIT_M
+            if only and only.track.stationary:
+                self._held, self._crept_m = fits, 0.0
+            elif only:
                 self._creep(only, elapsed_s)
+                self._held = was_held and fits and not self._has_started(only)
             if self._held:
-                self._crept_m = 0.0
+                self.settle()
             else:
                 self.pull(np.array([*cab, *placement.measured[2:]]))
 
@@ -140,13 +141,23 @@ class Bridge(Bernoulli):
     def _creep(self, seen: Observation, elapsed_s: float) -> None:
         """One camera's features show a few centimetres a second across its picture, which the outline does not."""
         if seen.track.velocity is not None and self._camera is not None:
-            scale = float(self._camera.pixels_per_metre(np.array([*self.cab_of(self.state), 0.0]))[0])
-            speed = float(seen.track.velocity[0]) / scale
+            speed = float(seen.track.velocity[0]) / self._pixels_per_metre(self._camera)
             if abs(speed) < _CREEP_M_S:
                 self.modes[STANDING, MEAN : MEAN + 2] += speed * elapsed_s * self._camera.rotation[0, :2]
                 self._crept_m += speed * elapsed_s
             if abs(self._crept_m) > _CREPT_M and abs(speed) > _STILL_M_S:
                 self.moved = self.seen
+
+    def _has_started(self, seen: Observation) -> bool:
+        """Whether the features of a bridge that stood show more than a stir, such as its canopy's unfolding."""
+        if seen.track.velocity is None:
+            return False
+        if self._camera is None or abs(self._crept_m) > _CREPT_M:
+            return True
+        return float(np.linalg.norm(seen.track.velocity)) / self._pixels_per_metre(self._camera) >= _CREEP_M_S
+
+    def _pixels_per_metre(self, camera: Camera) -> float:
+        return float(camera.pixels_per_metre(np.array([*self.cab_of(self.state), 0.0]))[0])
 
     def _try_other_pose(self, local: LocalLikelihood) -> bool:
         """Tries the cab all around. Several views can tell a pose that fits only in part from the right one."""

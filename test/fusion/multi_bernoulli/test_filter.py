@@ -7,7 +7,22 @@ from functools import partial
 
 import numpy as np
 import pytest
-from sightings import RING, YARD, Solid, Typed, cross, fed, fuse, ids, nearest, regions, reported, switched, yard
+from sightings import (
+    RING,
+    YARD,
+    Solid,
+    Typed,
+    corrections,
+    cross,
+    fed,
+    fuse,
+    ids,
+    nearest,
+    regions,
+    reported,
+    switched,
+    yard,
+)
 from staging import site_of
 
 from avitrack_ros.pipeline.fusing import build_fusion
@@ -131,3 +146,16 @@ def test_a_type_outside_the_fleet_is_still_recognised():
     site = yard("fleet=[van]", models=YARD[::2])
     (track,) = reported(cross(lambda t: [Typed("passenger_stairs", 2 * t - 8, 0)], 6, site=site)[6])
     assert track.subtype == "passenger_stairs"
+
+
+def test_two_ends_that_turn_out_to_be_one_vehicle_are_merged():
+    def script(t):
+        """Its middle is the colour of the ground until 4 s."""
+        ends = [Solid(t - 6 + ahead, 0, 3, 3.2, 1.4) for ahead in (-2.1, 2.1)]
+        return ends if t < 4 else [Solid(t - 6, 0, 7.2, 3.2, 1.4)]
+
+    fused = cross(script, 10, site=yard(models=YARD[::2]))
+    pieces = {track.id for track in reported(fused[3.8])}
+    (whole,) = reported(fused[10])
+    assert len(pieces) == 2
+    assert corrections(fused)[-1] == ("MERGE", (whole.id, *(pieces - {whole.id})), (whole.id,))
