@@ -25,7 +25,7 @@ def run(arguments: argparse.Namespace) -> int:
     from avitrack_ros.shapes.model_file import model_from
     from avitrack_ros.shapes.textures_file import read_all_textures
     from avitrack_ros.site.document import Document
-    from avitrack_ros.site.doubts import doubts
+    from avitrack_ros.site.doubts import doubts, plugin_doubts
     from avitrack_ros.site.loading import site_from
     from avitrack_ros.site.sources import cameras_on
 
@@ -38,6 +38,7 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"{shape.path}: the model '{shape.name}' is valid: {size_in_words(shape.size)}")
         return 0
     site = site_from(document, arguments.overrides)
+    options.warn(plugin_doubts(site))
     cameras = cameras_on(site, arguments.host)
     if arguments.live or arguments.keep_views:
         from avitrack_ros.cli.check_live import check_live

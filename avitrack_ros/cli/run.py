@@ -43,7 +43,7 @@ def _run(arguments: argparse.Namespace, environment: dict[str, str], first: Proc
     from avitrack_ros.output.summary import Summary
     from avitrack_ros.pipeline.capture import open_source
     from avitrack_ros.ros.plan import Options, launch_plan
-    from avitrack_ros.site.doubts import doubts
+    from avitrack_ros.site.doubts import doubts, plugin_doubts
     from avitrack_ros.site.loading import load_site
     from avitrack_ros.site.sources import cameras_on
 
@@ -85,6 +85,7 @@ def _run(arguments: argparse.Namespace, environment: dict[str, str], first: Proc
     )
     if arguments.state and arguments.lossless:
         options.warn(["--state is not used: a lossless run never touches saved state"])
+    options.warn(plugin_doubts(site))
     plan = launch_plan(site, chosen)
     for camera in cameras:
         if not camera.is_live:

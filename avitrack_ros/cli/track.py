@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from avitrack_ros.pipeline.offline import OfflineRun
-    from avitrack_ros.site.doubts import doubts
+    from avitrack_ros.site.doubts import doubts, plugin_doubts
     from avitrack_ros.site.loading import is_footage, load_site, load_source
 
     bare = is_footage(arguments.site)
@@ -40,6 +40,7 @@ def run(arguments: argparse.Namespace) -> int:
         if bare
         else load_site(arguments.site, arguments.overrides)
     )
+    options.warn(plugin_doubts(site))
     offline = OfflineRun(site)
     for name, size in offline.sizes.items():
         options.warn(doubts(site, site.cameras[name], size))

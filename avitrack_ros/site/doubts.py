@@ -1,5 +1,6 @@
 """What is allowed in a site, but is far more often a mistake than meant."""
 
+import os
 from collections.abc import Iterator
 
 import numpy as np
@@ -7,9 +8,30 @@ import numpy as np
 from avitrack_ros.arrays import Size
 from avitrack_ros.geometry.polygons import distance_inside
 from avitrack_ros.geometry.scale import pixel_grid
+from avitrack_ros.plugins.roles import NO_DETECTOR, ROLES
+from avitrack_ros.site.loading import DETECTOR_VARIABLE
 from avitrack_ros.site.site import Site, SiteCamera
 
 _STRETCH = 0.03
+
+
+def plugin_doubts(site: Site) -> Iterator[str]:
+    """Warnings where a setting, and not a plugin's name, has put a default plugin out of use."""
+    pipeline, fusion, default = site.file.pipeline, site.plugins["fusion"].name, ROLES["fusion"].default
+    if fusion != default and "plugin" not in pipeline.get("fusion", {}):
+        role = "fusion" if pipeline.get("fusion") else "association"
+        cause = f"chooses the fusion '{fusion}' and not '{default}'; if that is meant, give fusion 'plugin: {fusion}'"
+        yield str(site.document.error(("pipeline", role), cause))
+    if os.environ.get(DETECTOR_VARIABLE) == NO_DETECTOR or "plugin" in pipeline.get("detector", {}):
+        return
+    keys = [
+        ("cameras", name, "pipeline", "detector") if own else ("pipeline", "detector")
+        for name, camera in site.cameras.items()
+        if "plugin" not in (own := camera.entry.pipeline.get("detector", {}))
+        and not ("detector" in camera.plugins or camera.entry.detections)
+    ]
+    for key in dict.fromkeys(keys):
+        yield str(site.document.error(key, "has settings of 'onnx' without 'plugin: onnx', so no detector runs"))
 
 
 def doubts(site: Site, camera: SiteCamera, size: Size | None) -> Iterator[str]:

@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 from staging import CAMERA, site_of
 
+from avitrack_ros.cli.main import main
 from avitrack_ros.errors import InputError
 from avitrack_ros.plugins.roles import ROLES
 from avitrack_ros.site.loading import DETECTOR_VARIABLE, default_plugin, load_site, load_source
@@ -74,3 +75,22 @@ def test_a_setting_of_the_released_default_keeps_that_plugin(settings, roles, ch
 def test_a_site_that_configures_kalman_keeps_it_under_another_default(override):
     assert site_of().plugins["fusion"].name == "multi_bernoulli"
     assert site_of(overrides=[override]).plugins["fusion"].name == "kalman"
+
+
+@pytest.mark.parametrize(
+    ("overrides", "warning"),
+    [
+        ([], ""),
+        (["pipeline.fusion.gate=9"], "chooses the fusion 'kalman'"),
+        (["pipeline.association.plugin=jpda"], "chooses the fusion 'kalman'"),
+        (["pipeline.fusion={plugin: kalman, gate: 9}"], ""),
+        (["pipeline.detector.layout=yolov8"], "so no detector runs"),
+        (["cameras.cam1.pipeline.detector.layout=yolov8"], "so no detector runs"),
+        (["pipeline.detector.plugin=none"], ""),
+        (["cameras.cam1.pipeline.detector.plugin=none"], ""),
+    ],
+)
+def test_a_setting_that_displaces_a_default_plugin_gets_one_warning(walkers, capsys, overrides, warning):
+    assert main(["check", str(walkers), *(f"--set={one}" for one in overrides)]) == 0
+    lines = capsys.readouterr().err.splitlines()
+    assert [warning in line for line in lines] == [True] * bool(warning)

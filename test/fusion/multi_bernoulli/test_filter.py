@@ -151,8 +151,8 @@ def test_a_type_outside_the_fleet_is_still_recognised():
 def test_two_ends_that_turn_out_to_be_one_vehicle_are_merged():
     def script(t):
         """Its middle is the colour of the ground until 4 s."""
-        ends = [Solid(t - 6 + ahead, 0, 3, 3.2, 1.4) for ahead in (-2.1, 2.1)]
-        return ends if t < 4 else [Solid(t - 6, 0, 7.2, 3.2, 1.4)]
+        ends = [Solid(t - 6 + ahead, 0, 3, 3.2, 1.4) for ahead in (-3.2, 3.2)]
+        return ends if t < 4 else [Solid(t - 6, 0, 9.4, 3.2, 1.4)]
 
     fused = cross(script, 10, site=yard(models=YARD[::2]))
     pieces = {track.id for track in reported(fused[3.8])}
