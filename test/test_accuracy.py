@@ -46,7 +46,7 @@ def test_a_real_arrival_with_its_site_file(data, tmp_path, monkeypatch):
     scores = import_module("bench_apron").apron_scores(data / "apron-arrival", tmp_path)
     assert scores["aircraft"] >= 0.95
     assert (scores["milestones_found"], scores["milestones_false"]) == (1, 0)
-    assert scores["mota"] >= 0.65  # the truth has 28 people, and processors differ by two of them
+    assert scores["mota"] >= 0.7  # the truth has 28 people, so each one is worth 0.036
     assert scores["false_vehicles"] <= 0.1
     assert scores["loader_and_truck_ids"] == 2
     assert scores["false_subtypes"] <= 0.2
