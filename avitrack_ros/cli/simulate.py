@@ -12,8 +12,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--scenario",
         default="arrival",
         metavar="NAME",
-        help="arrival (the default), turnaround, occupied, incursions, walkabout, occlusion, traffic, unusual, "
-        "thermal, unlisted_aircraft, wide_body, remote_stand or crowded_gate",
+        help="arrival (the default), turnaround, occupied, incursions, hazards, walkabout, occlusion, traffic, "
+        "unusual, thermal, unlisted_aircraft, wide_body, remote_stand or crowded_gate",
     )
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="changes routes, timing, liveries and sizes")
     parser.add_argument("--duration", type=positive, metavar="S", help="renders only the first S seconds")

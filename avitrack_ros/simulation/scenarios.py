@@ -20,6 +20,8 @@ from avitrack_ros.simulation.grounds import (
     Grounds,
 )
 from avitrack_ros.simulation.script.crossing import write_traffic, write_unusual
+from avitrack_ros.simulation.script.hazards import DURATION_S as HAZARDS_S
+from avitrack_ros.simulation.script.hazards import write_hazards
 from avitrack_ros.simulation.script.incursions import write_incursions
 from avitrack_ros.simulation.script.paths import FPS
 from avitrack_ros.simulation.script.queues import write_queues
@@ -89,6 +91,7 @@ SCENARIOS = {
         Scenario("turnaround", write_turnaround, start_s=0.0, duration_s=240.0, starts_empty=True),
         Scenario("occupied", write_turnaround, start_s=112.0, duration_s=30.0, starts_empty=False),
         Scenario("incursions", write_incursions, start_s=0.0, duration_s=60.0, starts_empty=True),
+        Scenario("hazards", write_hazards, start_s=0.0, duration_s=HAZARDS_S, starts_empty=True),
         Scenario("walkabout", write_walkabout, start_s=0.0, duration_s=80.0, starts_empty=True),
         Scenario("occlusion", write_queues, start_s=0.0, duration_s=240.0, starts_empty=True, grounds=JUNCTION),
         Scenario("traffic", write_traffic, start_s=0.0, duration_s=240.0, starts_empty=True, grounds=CROSSING),

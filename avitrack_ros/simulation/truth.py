@@ -46,13 +46,16 @@ def footprints(actor: Actor) -> Footprints:
 
 
 def truth_lines(actors: Sequence[Actor], frames: range, area_m: Line = AREA_M, fps: float = FPS) -> Iterator[str]:
-    """The header, then a row per picture for everything whose footprint's centre is in the area."""
+    """The header, then a row per picture for everything whose footprint's centre is in the area and is not carried."""
     taken, tables = exposures(frames, fps), []
     for actor in actors:
         box = footprints(actor)
         rows = np.column_stack([box.centres_m, box.velocities_m_s, actor.states[:, HEADING], box.sizes_m])
         tables.append(np.array([sampled(rows, frame) for frame in taken]))
-    inside = [distance_inside(area_m, table[:, :2]) >= 0 for table in tables]
+    inside = [
+        (distance_inside(area_m, table[:, :2]) >= 0) & (np.array(taken) >= round(actor.listed_from_s * FPS))
+        for actor, table in zip(actors, tables, strict=True)
+    ]
     yield HEADER
     for shown in range(len(taken)):
         for actor, table, present in zip(actors, tables, inside, strict=True):

@@ -7,7 +7,7 @@ import numpy as np
 from avitrack_ros.arrays import Array
 from avitrack_ros.simulation.bodies.body import SPEED, TRAVEL, WORK, Body
 from avitrack_ros.simulation.bodies.livery import RUBBER, pick
-from avitrack_ros.simulation.mesh import Colour, Mesh, box, join, loft, pitch, shift
+from avitrack_ros.simulation.mesh import Colour, Mesh, box, join, loft, pitch, shift, yaw
 
 _VESTS: tuple[Colour, ...] = ((205, 235, 50), (205, 235, 50), (250, 120, 44), (176, 182, 120))
 _CLOTHES: tuple[Colour, ...] = ((30, 36, 58), (36, 36, 40), (132, 132, 130), (140, 34, 36), (48, 62, 96))
@@ -62,6 +62,36 @@ class Person(Body):
 
     def boxes_m(self, work: Array) -> Array:
         return np.array([(-0.36, 0.36, -0.36, 0.36, 0.0, self.height_m)])
+
+
+class FallingPerson(Person):
+    """Someone whose working joint topples them forwards, from upright (0) to lying face down (1)."""
+
+    def bones(self, state: Array) -> Array:
+        """The knees give on the way down, and the limbs spread. The lowest point stays on the ground."""
+        fallen, buckled = state[WORK], state.copy()
+        buckled[WORK] = 0.4 * np.sin(np.pi * fallen)
+        bones = super().bones(buckled)
+        if not fallen:
+            return bones
+        scale = self.height_m / _HEIGHT_M
+        for side, sign, arm_rad in ((0, 1.0, 2.6), (_OTHER_SIDE, -1.0, 0.3)):
+            leg = _sideways(0.1 * sign * fallen, 0.1 * sign, _HIP_M * scale)
+            arm = _sideways(arm_rad * sign * fallen, 0.25 * sign, _SHOULDER_M * scale)
+            for bone, turn in ((_THIGH, leg), (_SHIN, leg), (_ARM, arm)):
+                bones[bone + side] = turn @ bones[bone + side]
+        bones = pitch(-np.pi / 2 * fallen) @ bones
+        return np.asarray(shift(z_m=-self.mesh.posed(bones).points_m[:, 2].min()) @ bones)
+
+    def boxes_m(self, work: Array) -> Array:
+        boxes = np.tile(super().boxes_m(work), (len(work), 1, 1))
+        boxes[work > 0, 0, 1:4] = self.height_m + 0.4, -0.7, 0.7
+        return boxes
+
+
+def _sideways(angle_rad: float, y_m: float, z_m: float) -> Array:
+    """A turn that swings a hanging limb to the left, about the forward axis through (y, z)."""
+    return np.asarray(shift(y_m=y_m) @ yaw(np.pi / 2) @ pitch(angle_rad, z_m=z_m) @ yaw(-np.pi / 2) @ shift(y_m=-y_m))
 
 
 def _limb(outline: list[tuple[float, float, Colour]], y_m: float, depth: float = 1.0) -> Mesh:

@@ -32,6 +32,8 @@ class Actor:
     solids: Array
     free_s: float = 0.0
     """When its latest move ends."""
+    listed_from_s: float = 0.0
+    """When the truth starts to list it: a load is part of its carrier until it is put down."""
 
     @property
     def resting(self) -> Array:
