@@ -1,0 +1,95 @@
+"""What a subtractor has learned into its background without its having been seen to leave, and when that goes again."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from avitrack_ros.arrays import Array, Image, Mask
+from avitrack_ros.records.foreground import Foreground
+from avitrack_ros.records.stamps import nanoseconds
+
+_CELL = 3
+"""Pixels between samples."""
+_PERIOD = nanoseconds(0.25)
+_JUMP = 10
+"""The least change of a colour, in grey levels, that is taken for another surface."""
+_LEAST_SAMPLES = 3
+"""Among nine. Fewer are the flickering rim of something else."""
+_NINE = 3, 3
+
+
+@dataclass(frozen=True, eq=False)
+class Absorbed:
+    """Coarse masks over the picture."""
+
+    buried: Mask
+    """Foreground that has just become background, though the picture stayed the same."""
+    vacated: Mask
+    """What was buried, and now shows its former background again."""
+
+
+class Absorption:
+    """Watches any subtractor from outside. One that gives no background is judged by its mask and the frames alone."""
+
+    def __init__(self) -> None:
+        self._before: tuple[int, Image, Image | None, Mask] | None = None
+        self._former: Image | None = None
+        """The background under each buried sample, and on it when it was buried, side by side in six channels."""
+        self._buried: Array = np.zeros((1, 1), bool)
+        self._ghosts: Mask | None = None
+
+    def note_ghosts(self, ghosts: Mask) -> None:
+        """These have been seen to leave."""
+        sampled = _sampled(ghosts)
+        self._ghosts = sampled if self._ghosts is None else cv2.bitwise_or(self._ghosts, sampled)
+
+    def restart(self) -> None:
+        """The subtractor has started again, so its backgrounds cannot be compared."""
+        self._before = None
+
+    def update(self, picture: Image, foreground: Foreground, stamp: int) -> Absorbed | None:
+        if self._before and stamp - self._before[0] < _PERIOD:
+            return None
+        now, mask = _sampled(picture), _sampled(foreground.mask)
+        ground = None if foreground.background is None else _sampled(foreground.background)
+        before, self._before = self._before, (stamp, now, ground, mask)
+        ghosts, self._ghosts = self._ghosts, None
+        if before is None:
+            return None
+        _, old, old_ground, old_mask = before
+        cleared = cv2.subtract(old_mask, mask if ghosts is None else cv2.bitwise_or(mask, ghosts))
+        buried = np.zeros_like(mask)
+        if (points := cv2.findNonZero(cleared)) is not None:
+            at = points[:, 0, 1], points[:, 0, 0]
+            moved = _distance(now[at], old[at])
+            jump = 2.0 * _JUMP if ground is None or old_ground is None else _distance(ground[at], old_ground[at])
+            buried[at] = 255 * (jump > np.maximum(2 * moved, _JUMP))
+            buried[cv2.boxFilter(buried // 255, -1, _NINE, normalize=False) < _LEAST_SAMPLES] = 0
+        vacated = self._follow(buried > 0, ground, old_ground)
+        return Absorbed(buried, vacated) if cv2.countNonZero(buried) or cv2.countNonZero(vacated) else None
+
+    def _follow(self, buried: Array, ground: Image | None, old_ground: Image | None) -> Mask:
+        """Remembers what lay under the newly buried samples, and returns those at which it is the background again."""
+        vacated = np.zeros(buried.shape, np.uint8)
+        if ground is None or old_ground is None:
+            return vacated
+        if self._former is None:
+            self._former, self._buried = np.zeros((*buried.shape, 6), np.uint8), np.zeros(buried.shape, bool)
+        at = np.nonzero(self._buried)
+        under, over = self._former[at][:, :3], self._former[at][:, 3:]
+        vacated[at] = 255 * (_distance(ground[at], under) < _distance(over, under) / 3)
+        new = buried & ~self._buried
+        self._former[new] = np.hstack([old_ground[new], ground[new]])
+        self._buried = (self._buried | new) & (vacated == 0)
+        buried &= vacated == 0
+        return vacated
+
+
+def _sampled(picture: Image) -> Image:
+    size = [max(1, side // _CELL) for side in picture.shape[1::-1]]
+    return np.asarray(cv2.resize(picture, size, interpolation=cv2.INTER_NEAREST))
+
+
+def _distance(colours: Array, others: Array) -> Array:
+    return np.asarray(np.abs(colours.astype(np.int16) - others).max(axis=1, initial=0))

@@ -1,0 +1,119 @@
+"""Gives a dim, veiled or noisy picture the contrast and the noise that every later stage expects.
+
+A good picture passes untouched. A poor one is smoothed, which adds up the evidence of neighbouring pixels, and its
+levels are spread. Neither adds information: `visibility` says where too little is left.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+
+from avitrack_ros.arrays import Array, Image, Size
+from avitrack_ros.records.frame import Frame
+from avitrack_ros.records.stamps import seconds
+
+_SAMPLES = 1500
+_OUTLYING = 0.005
+"""The share of the picture that may lie beyond either end of its range."""
+_ENOUGH_RANGE = 100.0
+"""Grey levels. The plainest views of a stand in daylight span about as many."""
+_LEAST_RANGE = 45.0
+"""A bright view that has never spanned more than this is taken to be veiled, and not merely plain."""
+_WIDENING_S = 60.0
+"""The time constant with which a wider range comes to be known as the view's own."""
+_MOST_GAIN = 8.0
+_ENOUGH_NOISE = 3.5
+"""Grey levels of noise that a restored picture may keep."""
+_MOST_BLUR = 2.0
+"""The deviation, in pixels, of the widest smoothing. More would wipe out a distant person."""
+_FOLLOWING_S = 2.0
+_NORMAL_MEDIAN = 0.6745
+"""The median size of a normal variable, in deviations."""
+_CURVATURE = np.outer([1, -2, 1], [1, -2, 1]).ravel() / 6
+"""Immerkaer's mask (1996): it passes white noise whole, and little of a scene."""
+
+
+@dataclass(frozen=True)
+class Restoration:
+    """Smoothing by `blur` pixels, and then `gain` times the level, plus `offset`."""
+
+    blur: float = 0.0
+    gain: float = 1.0
+    offset: float = 0.0
+
+    def apply(self, frame: Frame, factor: int = 1) -> Frame:
+        """The frame restored, once its pixels are asked for. It is `factor` times as large as those that were measured."""
+        return frame if self == NONE else replace(frame, pixels=_Restored(frame, self, factor, frame.size))
+
+
+NONE = Restoration()
+
+
+@dataclass(eq=False)
+class _Restored:
+    frame: Frame
+    restoration: Restoration
+    factor: int
+    size: Size
+
+    def image(self, size: Size) -> Image:
+        how, picture = self.restoration, (self.frame if size == self.size else self.frame.shrunk(size)).colour
+        if blur := how.blur * self.factor * size[0] / self.size[0]:
+            # In 16 bits, since the gain would show the steps of 8.
+            picture = cv2.GaussianBlur(cv2.multiply(picture, (16,) * 4, dtype=cv2.CV_16S), (0, 0), blur)
+        return np.asarray(cv2.addWeighted(picture, how.gain / (16 if blur else 1), picture, 0, how.offset, dtype=cv2.CV_8U))
+
+
+class Restorer:
+    """Measures a camera's range of levels and its noise on sparse samples, and follows them slowly."""
+
+    def __init__(self, size: Size) -> None:
+        step = max(3, round((size[0] * size[1] / _SAMPLES) ** 0.5))
+        ys, xs = np.mgrid[1 : size[1] - 1 : step, 1 : size[0] - 1 : step].reshape(2, -1)
+        self._places = (ys * size[0] + xs)[:, None] + (np.arange(-1, 2)[:, None] * size[0] + np.arange(-1, 2)).ravel()
+        self._curvatures: Array | None = None
+        self._stamp, self._frames, self._own_range = 0, 0, _LEAST_RANGE
+        self.low, self.high, self.noise = 0.0, 0.0, 0.0
+        """The ends of the picture's range and its noise, in grey levels."""
+
+    def measure(self, frame: Frame) -> Restoration:
+        if frame.is_deep or not len(self._places):  # the levels of a 16-bit picture are already spread
+            return NONE
+        patches = frame.grey.take(self._places)
+        levels, curvatures = np.sort(patches.mean(axis=1, dtype=np.float32)), patches @ _CURVATURE
+        noise = _deviation(curvatures)
+        if self._curvatures is not None:  # fine texture stays, and moving water is smooth
+            noise = min(noise, _deviation(curvatures - self._curvatures) / math.sqrt(2))
+        self._curvatures, self._frames = curvatures, self._frames + 1
+        elapsed_s = seconds(frame.stamp - self._stamp) if self._frames > 1 else math.inf
+        share = max(-math.expm1(-elapsed_s / _FOLLOWING_S), 1 / self._frames)
+        self._stamp, outlying = frame.stamp, int(_OUTLYING * len(levels))
+        low, high = float(levels[outlying]), float(levels[-1 - outlying])
+        self.low, self.high = self.low + share * (low - self.low), self.high + share * (high - self.high)
+        self.noise += share * (noise - self.noise)
+        self._own_range -= math.expm1(-elapsed_s / _WIDENING_S) * max(min(high - low, _ENOUGH_RANGE) - self._own_range, 0)
+        restoration = self._restoration()
+        if high * restoration.gain + restoration.offset > 255 or low * restoration.gain + restoration.offset < -10:
+            self.low, self.high = min(self.low, low), max(self.high, high)
+            restoration = self._restoration()
+        return restoration
+
+    def _restoration(self) -> Restoration:
+        quietest = max(self.noise * _passed(_MOST_BLUR), 1e-3)
+        wanted = max(_ENOUGH_RANGE / max(self.high, 1), self._own_range / max(self.high - self.low, 1))
+        gain = max(min(wanted, _MOST_GAIN, _ENOUGH_NOISE / quietest), 1.0)
+        excess = self.noise * gain / _ENOUGH_NOISE
+        blur = min(math.sqrt((excess**2 - 1) / (4 * math.pi)), _MOST_BLUR) if excess > 1 else 0.0
+        return Restoration(blur, gain, self.low / gain - self.low * gain)
+
+
+def _passed(blur: float) -> float:
+    """The share of white noise that a Gaussian of this deviation lets through."""
+    return 1 / math.sqrt(1 + 4 * math.pi * blur**2)
+
+
+def _deviation(values: Array) -> float:
+    sizes = np.abs(values)
+    return float(np.partition(sizes, len(sizes) // 2)[len(sizes) // 2]) / _NORMAL_MEDIAN

@@ -1,0 +1,1 @@
+"""The default subtractor, which works tile by tile."""

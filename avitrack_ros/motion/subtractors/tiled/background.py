@@ -1,0 +1,112 @@
+"""The picture of the empty scene, with its noise, and how it follows the frames.
+
+Foreground is never blended in. A pixel is replaced once it has been covered for longer than it was seen, up to a limit.
+"""
+
+import cv2
+import numpy as np
+
+from avitrack_ros.arrays import Array, Image, Mask
+from avitrack_ros.motion.scene import SceneSettings
+from avitrack_ros.motion.subtractors.tiled import pixels_kernel as kernel
+from avitrack_ros.motion.subtractors.tiled.grid import BLACK, BLOCK, BLOCK_TILES, TILE, Grid
+from avitrack_ros.motion.subtractors.tiled.lighting import Lighting, of_blocks
+from avitrack_ros.records.frame import Frame
+
+_FIRST_VARIANCE = 25.0
+"""Squared grey levels, until the picture's own noise is known."""
+_FIRST_SUPPORT_S = 2.0
+"""For how long a pixel that has just been taken from a frame counts as seen."""
+_BLINK = 0.3
+"""The share of the learning rate at which a blinking foreground pixel raises its variance."""
+_NOTICEABLE = 0.015
+"""The change of a gain, as a share of it, for which a block is relit."""
+
+
+class Background:
+    """The model of the empty scene, and its picture in the present light."""
+
+    def __init__(self, settings: SceneSettings, grid: Grid, frame: Frame) -> None:
+        shape = grid.size[::-1]
+        self._grid, self._absorbing_s = grid, settings.absorbing_time
+        self._first_support = round(kernel.FULL_SUPPORT * min(_FIRST_SUPPORT_S / settings.absorbing_time, 1))
+        self._mean = _planes(frame.colour, frame.grey)
+        self._support = np.full(shape, self._first_support, np.int16)
+        self.variance = np.full((2, *shape), _FIRST_VARIANCE * kernel.VARIANCE_UNIT, np.uint16)
+        self.colour: Image = frame.colour.copy()
+        self.grey: Image = frame.grey.copy()
+        self.lighting = Lighting(grid)
+        self._gains, self._tints = self.lighting.stretched(), self._stretched_tints()
+        self._shown_gains, self._shown_tints = self.lighting.log_gains.copy(), self.lighting.tints.copy()
+        self._stale = np.ones(grid.blocks, np.uint8)
+        """The blocks whose mean has changed since the light on them was measured."""
+        self._outvoted = np.zeros(shape, np.uint8)
+        self.noise = self._block_noise()
+        """Each block's variance of brightness."""
+
+    def relight(self, frame: Frame, half: Mask, blocks: Mask, covered: Mask, hold: Mask) -> None:
+        """Measures the light in the set `blocks`, and adds to them those whose picture has to be made anew."""
+        grid, lighting = self._grid, self.lighting
+        ground = grid.halved(self._mean[3]) * np.float32(1 / kernel.MEAN_UNIT)
+        covered_tiles = grid.at_tiles(covered)
+        # Two by two pixels average a sensor's noise, though less than by four since neighbours share some of it.
+        sensor_noise = float(np.partition(self.noise.ravel(), self.noise.size // 4)[self.noise.size // 4]) / 3 + 0.5
+        lighting.measure(half, ground, sensor_noise, blocks | self._stale, covered_tiles, grid.at_tiles(hold))
+        rows = np.minimum(np.arange(grid.blocks[0]) * TILE + TILE // 2, grid.size[1] - 1)[:, None]
+        columns = np.minimum(np.arange(grid.blocks[1]) * BLOCK + BLOCK // 2, grid.size[0] - 1)
+        expected = self._mean[:3, rows, columns].transpose(1, 2, 0) * np.float32(1 / kernel.MEAN_UNIT)
+        lighting.measure_colour(frame.colour[rows, columns], expected, covered[rows, columns])
+        self._gains, self._tints = lighting.stretched(), self._stretched_tints()
+        relit = of_blocks(cv2.absdiff(lighting.log_gains, self._shown_gains)) > _NOTICEABLE
+        relit |= cv2.inRange(cv2.absdiff(lighting.tints, self._shown_tints), (0,) * 3, (_NOTICEABLE,) * 3) == 0
+        blocks |= relit
+        np.copyto(self._shown_gains, lighting.log_gains, where=blocks.repeat(BLOCK_TILES, axis=1) > 0)
+        cv2.copyTo(lighting.tints, blocks, self._shown_tints)
+        kernel.relight(self._mean, self._gains, self._tints, kernel.spans_of(blocks, grid.size[0]), self.colour, self.grey)
+        self._stale[:] = 0
+
+    def learn(self, frame: Frame, masks: tuple[Mask, Mask, Mask], rows: Array, rates: Array, hurried: Array) -> None:
+        """Learns these rows of tiles: the noise at `rates`, and the mean at `hurried` ones.
+
+        `masks` are what is covered, what has blinked and what is held.
+        """
+        seen = frame.colour, frame.grey
+        kernel.learn_variance(self.variance, seen, (self.colour, self.grey), masks, rows, rates, _BLINK)
+        kernel.learn_mean(self._mean, seen, self._gains, self._tints, cv2.bitwise_or(masks[0], masks[2]), rows, hurried)
+        self._stale[rows] = 1
+        self.noise = self._block_noise()
+
+    def outvoted(self, covered: Mask, hold: Mask, rows: Array, elapsed_s: Array) -> Mask | None:
+        """The pixels of these rows of tiles whose background has now been covered for too long, if any."""
+        steps = np.minimum(np.ceil(elapsed_s * kernel.FULL_SUPPORT / self._absorbing_s), 2 * kernel.FULL_SUPPORT)
+        if not kernel.vote(self._support, covered, hold, rows, steps, self._outvoted):
+            return None
+        outvoted, self._outvoted = self._outvoted, np.zeros_like(covered)
+        return outvoted
+
+    def absorb(self, frame: Frame, mask: Mask) -> Mask:
+        """Takes these pixels of the frame as background, and returns the blocks that they lie in."""
+        touched = np.zeros(self._grid.blocks, np.uint8)
+        if (points := cv2.findNonZero(mask)) is not None:
+            xs, ys = points.reshape(-1, 2).T
+            place = np.clip((ys + 0.5) / TILE - 0.5, 0, len(self._gains) - 1)
+            upper, lower = self._gains[place.astype(int), xs], self._gains[np.ceil(place).astype(int), xs]
+            gains = (upper + place % 1 * (lower - upper)) * np.vstack([self._tints[:, ys // TILE, xs], np.ones(len(xs))])
+            levels = (np.vstack([frame.colour[ys, xs].T, frame.grey[ys, xs]]) + BLACK) / gains - BLACK
+            self._mean[:, ys, xs] = np.clip(levels * kernel.MEAN_UNIT, 0, 65535)
+            self._support[ys, xs] = self._first_support
+            touched[ys // TILE, xs // BLOCK] = 1
+            self._stale |= touched
+        return touched
+
+    def _stretched_tints(self) -> Array:
+        return np.asarray(self.lighting.tints.transpose(2, 0, 1).repeat(BLOCK, axis=2))
+
+    def _block_noise(self) -> Array:
+        samples = self.variance[0, min(1, len(self.grey) - 1) :: TILE // 2, :: TILE // 2].astype(np.float32)
+        blocks = cv2.resize(samples, self._grid.blocks[::-1], interpolation=cv2.INTER_AREA)
+        return np.asarray(blocks / np.float32(kernel.VARIANCE_UNIT))
+
+
+def _planes(colour: Image, grey: Image) -> Array:
+    return np.asarray(np.array([*cv2.split(colour), grey], np.uint16) * np.uint16(kernel.MEAN_UNIT))

@@ -1,0 +1,41 @@
+"""How a picture is divided: square tiles for the light, and wider blocks for the work on pixels."""
+
+import cv2
+import numpy as np
+
+from avitrack_ros.arrays import Array, Size
+
+TILE = 8
+"""A tile's side in pixels. A block is as high."""
+BLOCK_TILES = 4
+"""Tiles across a block: enough pixels to fill the processor's vectors."""
+BLOCK = TILE * BLOCK_TILES
+SAMPLES = TILE // 2
+"""Along a tile's side, in a picture of half the size."""
+BLACK = 8.0
+"""Grey levels that are added before a ratio is taken, so that the ratio of nearly black pixels is not pure noise."""
+SATURATED = 250
+"""The grey level from which a pixel may have been clipped."""
+
+
+class Grid:
+    """The tiles and blocks of one picture size. They may reach beyond its right and lower edges."""
+
+    def __init__(self, size: Size) -> None:
+        self.size = size
+        self.blocks = -(-size[1] // TILE), -(-size[0] // BLOCK)
+        self.tiles = self.blocks[0], self.blocks[1] * BLOCK_TILES
+        """Both are rows and columns."""
+
+    def halved(self, plane: Array) -> Array:
+        """The means of two by two pixels, continued over all tiles and a border of one sample."""
+        columns, rows = (max(side // 2, 1) for side in self.size)
+        half = cv2.resize(plane[: 2 * rows, : 2 * columns], (columns, rows), interpolation=cv2.INTER_AREA)
+        below, beside = SAMPLES * self.tiles[0] - rows, SAMPLES * self.tiles[1] - columns
+        return np.asarray(cv2.copyMakeBorder(half, 1, below + 1, 1, beside + 1, cv2.BORDER_REPLICATE))
+
+    def at_tiles(self, plane: Array) -> Array:
+        """The pixel at the centre of each tile."""
+        centres = plane[min(SAMPLES, plane.shape[0] - 1) :: TILE, min(SAMPLES, plane.shape[1] - 1) :: TILE]
+        below, beside = self.tiles[0] - centres.shape[0], self.tiles[1] - centres.shape[1]
+        return np.asarray(cv2.copyMakeBorder(centres, 0, below, 0, beside, cv2.BORDER_REPLICATE))

@@ -1,0 +1,85 @@
+"""The light on the scene, against the background's: a gain of brightness for each tile, and a smooth one of colour.
+
+Light is told from objects by its edges. A headlight's pool or a cloud's shade fades out, and the ground's texture shows
+through it; an object ends sharply. Under an object, the gain is carried across from the tiles around it.
+"""
+
+import cv2
+import numpy as np
+
+from avitrack_ros.arrays import Array, Mask
+from avitrack_ros.motion.subtractors.tiled.grid import BLACK, BLOCK_TILES, TILE, Grid
+from avitrack_ros.motion.subtractors.tiled.lighting_kernel import OBJECT, fill_gaps, label_tiles
+from avitrack_ros.motion.subtractors.tiled.tiles_kernel import GROUND, LEVEL, compare_tiles
+
+_SPARSE = np.s_[1::3, 1::3]
+"""The tiles from which medians are taken."""
+_SURROUNDINGS = 15, 15
+"""Tiles."""
+_TINT_REACH = 0.15
+"""The logarithm of a ratio of colours, from the picture's median, beyond which a tile shows an object."""
+_UNEVEN, _STEEP = 0.08, 0.15
+"""The deviation of a gain, as shares of its distance from the picture's and of its range over the neighbours."""
+_AROUND = np.ones((3, 3), np.uint8)
+
+
+class Lighting:
+    """Gains are of the frame over the background, with `BLACK` added to both."""
+
+    def __init__(self, grid: Grid) -> None:
+        self._grid, self._sums = grid, np.zeros((6, *grid.tiles), np.float32)
+        self._usual = 0.0
+        self.log_gains: Array = np.zeros(grid.tiles, np.float32)
+        self.labels: Mask = np.zeros(grid.tiles, np.uint8)
+        self.tints: Array = np.ones((*grid.blocks, 3), np.float32)
+        """For each block, the gain of each colour over that of brightness."""
+        self.deviations: Array = np.zeros(grid.blocks, np.float32)
+        """How far each block's gain may be wrong, as a share of the level."""
+        self.change = 0.0
+        """How far most of the picture's light is from the background's, as a logarithm."""
+
+    def measure(self, half: Mask, ground: Array, noise: float, blocks: Mask, covered: Mask, held: Mask) -> None:
+        """Compares the set `blocks` anew. `covered` and `held` say which tiles showed objects in the frame before."""
+        compare_tiles(half, ground, noise, np.exp(self._usual), blocks, self._sums)
+        measured = cv2.log(self._sums[LEVEL] / self._sums[GROUND])
+        bare = measured[_SPARSE][(covered[_SPARSE] | held[_SPARSE]) == 0]
+        self._usual = _median(bare) if bare.size else self._usual
+        self.labels = label_tiles(self._sums, measured, self._usual, held)
+        known = (self.labels != OBJECT).view(np.uint8)
+        self.log_gains = fill_gaps(measured, known, _smoothed(measured - self._usual, known) + np.float32(self._usual))
+        self.change = _median(np.abs(self.log_gains[_SPARSE]).ravel())
+        steepness = cv2.morphologyEx(self.log_gains, cv2.MORPH_GRADIENT, _AROUND)
+        self.deviations = of_blocks(_STEEP * steepness + _UNEVEN * np.abs(self.log_gains - np.float32(self._usual)))
+
+    def measure_colour(self, seen: Array, expected: Array, covered: Mask) -> None:
+        """From one pixel of each block: its colour in the frame and in the background, and whether it is covered."""
+        ratios = cv2.log((seen + np.float32(BLACK)) / (expected + np.float32(BLACK)))
+        ratios -= cv2.cvtColor(ratios, cv2.COLOR_BGR2GRAY)[..., None]
+        bare = (covered == 0) & (self.labels[:, BLOCK_TILES // 2 :: BLOCK_TILES] != OBJECT)
+        if bare.any():
+            usual = np.median(ratios[bare][::3], axis=0)
+            ratios -= usual
+            bare &= cv2.inRange(ratios, (-_TINT_REACH,) * 3, (_TINT_REACH,) * 3) > 0
+            self.tints = cv2.exp(_smoothed(ratios, bare.view(np.uint8), (3, 11)) + usual)
+
+    def stretched(self) -> Array:
+        """The gain at each column of pixels, for each row of tiles."""
+        rows, columns = self._grid.tiles
+        return np.asarray(cv2.resize(cv2.exp(self.log_gains), (columns * TILE, rows)))
+
+
+def of_blocks(tiles: Array) -> Array:
+    """The largest value among each block's tiles."""
+    return np.asarray(np.maximum(np.maximum(tiles[:, ::4], tiles[:, 1::4]), np.maximum(tiles[:, 2::4], tiles[:, 3::4])))
+
+
+def _median(values: Array) -> float:
+    return float(np.partition(values, len(values) // 2)[len(values) // 2])
+
+
+def _smoothed(values: Array, known: Mask, window: tuple[int, int] = _SURROUNDINGS) -> Array:
+    """The mean of the known values around each place, which tends to 0 where there are few."""
+    weights = known.astype(np.float32)
+    total = cv2.blur(cv2.copyTo(values, known), window)
+    count = cv2.blur(weights, window) + np.float32(0.02)
+    return np.asarray(total / (count if values.ndim == 2 else count[..., None]))

@@ -1,0 +1,148 @@
+"""The default subtractor: one relit background, worked on only in the blocks where the picture has changed.
+
+Its test of a pixel is that of `adaptive`: brightness, colour and gradient against the pixel's own variance, which
+grows where its label blinks, as in SuBSENSE (St-Charles et al. 2015). It departs from `adaptive` in following the light
+tile by tile, and in keeping a block's result for as long as the block looks the same.
+"""
+
+import math
+
+import cv2
+import numpy as np
+
+from avitrack_ros.arrays import Array, Mask
+from avitrack_ros.motion.adaptive_kernel import edge_misfit
+from avitrack_ros.motion.masks_kernel import MOST, grown, smoothed_above, where_set
+from avitrack_ros.motion.scene import SceneSettings
+from avitrack_ros.motion.shadows import Shadows
+from avitrack_ros.motion.silhouettes import solidify
+from avitrack_ros.motion.subtractors.tiled.background import Background
+from avitrack_ros.motion.subtractors.tiled.grid import BLOCK, Grid
+from avitrack_ros.motion.subtractors.tiled.pixels_kernel import LEVEL, VARIANCE_UNIT, Limits, spans_of, weigh
+from avitrack_ros.motion.subtractors.tiled.tiles_kernel import mark_changed, note_worked
+from avitrack_ros.motion.texture import hidden_texture
+from avitrack_ros.plugins.context import CameraContext
+from avitrack_ros.plugins.settings import setting
+from avitrack_ros.records.foreground import Foreground
+from avitrack_ros.records.frame import Frame
+from avitrack_ros.records.stamps import nanoseconds, seconds
+
+_DARKER, _BRIGHTER, _TINTED = 0.03, 0.024, 0.015
+"""One deviation, as a share of the background's level, in steady light."""
+_RELIT, _RELIT_TINT = 0.8, 0.25
+"""How much of a change of light is added to those, since no two surfaces take it alike."""
+_EDGE, _MISFIT = 0.15, 2.5
+"""The share of a gradient that is forgiven: the least, and as a multiple of what shake or blur is seen to cause."""
+_CUT = 110
+"""Of smoothed evidence; a little over a single pixel's threshold."""
+_REFRESH_S = 0.5
+"""Every row of tiles is worked on, and learned, this often."""
+_YOUNG_LESSONS = 12
+"""Until it has been learned this many times, more often."""
+_FAST, _RELIT_RATE = 0.03, 2.0
+"""While the light is further than the first from the background's, all is learned, by the second times as much."""
+_LEAST_CHANGE, _CHANGE_DEVIATIONS = 5.0, 3.0
+"""A block has changed once a sample has by both: in grey levels, and in deviations of one pixel."""
+_MOST_CHANGE = 16.0
+"""Grey levels that always count, however restless the block."""
+_LARGE_SHARE, _CAMOUFLAGE_PERIOD = 0.03, nanoseconds(0.2)
+"""Camouflaged parts are sought only once foreground fills this much of the picture, and only this often."""
+
+
+class TiledSettings(SceneSettings):
+    threshold: float = setting(3.5, "How far from the background a pixel must be to have changed", "deviations", 1, 20)
+    noise: float = setting(2.5, "The least deviation that a pixel is taken to have", "grey levels", 0.1, 50)
+    darkest_shadow: float = setting(0.3, "A shadow keeps at least this much of the brightness", "ratio", 0.05, 1)
+
+
+class Tiled:
+    """Brightness, colour and texture against a background whose light and noise are followed tile by tile."""
+
+    Settings = TiledSettings
+
+    def __init__(self, settings: TiledSettings, context: CameraContext) -> None:
+        shape = context.size[::-1]
+        self._settings, self._grid, self._shadows = settings, Grid(context.size), Shadows()
+        self._background: Background | None = None
+        self._evidence, self._shade, self._covered, self._flagged = np.zeros((4, *shape), np.uint8)
+        self._worked = self._grid.halved(self._covered)
+        """Each block's samples when it was last worked on."""
+        self._pending = np.zeros(self._grid.blocks, np.uint8)
+        self._stamp, self._turn = 0, 0.0
+        self._untaught_s, self._lessons = np.zeros((2, self._grid.blocks[0]))
+        self._hidden: tuple[int, Mask] | None = None
+
+    def apply(self, frame: Frame, hold_mask: Mask) -> Foreground:
+        if self._background is None:
+            self._background, self._stamp = Background(self._settings, self._grid, frame), frame.stamp
+        background, elapsed_s = self._background, seconds(frame.stamp - self._stamp)
+        self._stamp, half = frame.stamp, self._grid.halved(frame.grey)
+        rows = self._rows_due(elapsed_s)
+        blocks = self._changed_blocks(half, background.noise, rows)
+        background.relight(frame, half, blocks, self._covered, hold_mask)
+        limits = self._limits(frame, background)
+        self._weigh(frame, background, limits, blocks)
+        note_worked(half, blocks, self._worked)
+        mask = self._segment(frame, background, limits, elapsed_s)
+        self._learn(frame, background, hold_mask, rows)
+        return Foreground(mask, background.colour)
+
+    def absorb(self, frame: Frame, mask: Mask) -> None:
+        if self._background:
+            self._pending |= self._background.absorb(frame, mask)
+
+    def _rows_due(self, elapsed_s: float) -> Array:
+        """The rows of tiles whose turn it is: all of them while the light changes."""
+        count, first = len(self._lessons), self._turn
+        self._untaught_s += elapsed_s
+        period_s = _REFRESH_S * min((self._lessons.min() + 2) / _YOUNG_LESSONS, 1)
+        if elapsed_s >= period_s or (self._background and self._background.lighting.change >= _FAST):
+            return np.arange(count)
+        self._turn += count * elapsed_s / period_s
+        return np.arange(int(first), int(self._turn)) % count
+
+    def _changed_blocks(self, half: Mask, noise: Array, rows: Array) -> Mask:
+        blocks, self._pending = self._pending, np.zeros_like(self._pending)
+        blocks[rows] = 1
+        limits = np.clip(_CHANGE_DEVIATIONS * np.sqrt(noise), _LEAST_CHANGE, _MOST_CHANGE).astype(np.uint8)
+        mark_changed(half, self._worked, limits, blocks)
+        return blocks
+
+    def _limits(self, frame: Frame, background: Background) -> Limits:
+        s, change = self._settings, background.lighting.change
+        step = max(1, round((frame.grey.size / 3000) ** 0.5))
+        edge = max(_EDGE, _MISFIT * edge_misfit(frame.grey, background.grey, self._covered, step))
+        darker, brighter = math.hypot(_DARKER, _RELIT * change), math.hypot(_BRIGHTER, _RELIT * change)
+        tinted = math.hypot(_TINTED, _RELIT_TINT * change)
+        return Limits(s.threshold, s.noise, darker, brighter, tinted, s.darkest_shadow, edge)
+
+    def _weigh(self, frame: Frame, background: Background, limits: Limits, blocks: Mask) -> None:
+        seen, expected = (frame.colour, frame.grey), (background.colour, background.grey)
+        deviations, spans = background.lighting.deviations.repeat(BLOCK, axis=1), spans_of(blocks, self._grid.size[0])
+        weigh(seen, expected, background.variance, deviations, limits, spans, self._evidence, self._shade)
+
+    def _segment(self, frame: Frame, background: Background, limits: Limits, elapsed_s: float) -> Mask:
+        """From each pixel's evidence to silhouettes without their shadows."""
+        changed = smoothed_above(self._evidence, _CUT)
+        shadows = self._shadows.find(changed, self._shade, frame.grey, background.grey, elapsed_s)
+        objects = changed if shadows is None else where_set(cv2.subtract(changed, shadows), MOST)
+        variance = background.variance[0] * np.float32(1 / VARIANCE_UNIT)
+        if limits.edge < 2 * _EDGE and cv2.countNonZero(objects) > _LARGE_SHARE * objects.size:
+            if self._hidden is None or frame.stamp - self._hidden[0] >= _CAMOUFLAGE_PERIOD:
+                self._hidden = frame.stamp, hidden_texture(frame.grey, background.grey, changed, variance)
+            objects = cv2.bitwise_or(objects, self._hidden[1])
+        mask = solidify(objects, self._evidence, variance)
+        self._covered = mask.copy() if shadows is None else cv2.bitwise_or(mask, shadows)
+        return mask
+
+    def _learn(self, frame: Frame, background: Background, hold: Mask, rows: Array) -> None:
+        elapsed_s = self._untaught_s[rows]
+        self._untaught_s[rows] = 0
+        self._lessons[rows] += 1
+        rates = np.maximum(-np.expm1(-elapsed_s / self._settings.learning_time), 1 / (self._lessons[rows] + 1))
+        hurried = np.clip(rates, min(_RELIT_RATE * background.lighting.change, 1), 1)
+        flagged = cv2.threshold(self._evidence, LEVEL, 255, cv2.THRESH_BINARY)[1]
+        blinked, self._flagged = cv2.bitwise_xor(flagged, self._flagged), flagged
+        background.learn(frame, (grown(self._covered, 1), blinked, hold), rows, rates, hurried)
+        if (outvoted := background.outvoted(self._covered, hold, rows, elapsed_s)) is not None:
+            self.absorb(frame, outvoted)

@@ -1,0 +1,52 @@
+"""A camera's switch between colour and infrared, or any other change after which its background no longer holds."""
+
+import cv2
+import numpy as np
+
+from avitrack_ros import pictures
+from avitrack_ros.arrays import Array, Image, Mask
+
+_SAMPLES = np.s_[5::17, 5::17]
+_COLOURFUL, _SUDDEN = 0.006, 4.0
+"""The least spread of tints in a colour picture, as a share of the level, and the factor by which a switch changes it."""
+_NEAR, _FAR, _FAR_WEIGHT = 0.07, 0.4, 0.01
+"""Windows, as shares of the picture's height. The far one counts only where the near one is all covered."""
+_FLAT = 25.0
+"""Squared grey levels. Where the old background varies less than this, its detail is kept in proportion."""
+
+
+class ColourSwitch:
+    """Notices that a picture has lost its colours, or has got them back."""
+
+    def __init__(self) -> None:
+        self._spread: float | None = None
+
+    def has_happened(self, colour: Image) -> bool:
+        """Since the picture before."""
+        blue, green, red = colour[_SAMPLES].reshape(-1, 3).T.astype(np.float32) + 16
+        tints = np.array([blue, red]) / green
+        spread = float(np.abs(tints - tints.mean(axis=1, keepdims=True)).mean()) if tints.size else 0.0
+        low, high = sorted((spread, spread if self._spread is None else self._spread))
+        self._spread = spread
+        return high > _COLOURFUL and high > _SUDDEN * low
+
+
+def carried_over(background: Image, picture: Image, covered: Mask) -> Image:
+    """The picture, with the old background in its new look wherever something covers the ground.
+
+    The new look is a linear function of the old that is fitted nearby, as in the guided filter (He et al. 2010).
+    """
+    bare = (covered == 0).astype(np.float32)[..., None]
+    old, new = pictures.grey(background).astype(np.float32)[..., None], picture.astype(np.float32)
+    total = _pooled(bare) + np.float32(1e-9)
+    old_mean, new_mean = _pooled(bare * old) / total, _pooled(bare * new) / total
+    variance, covariance = _pooled(bare * old * old) / total - old_mean**2, _pooled(bare * old * new) / total
+    slope = (covariance - old_mean * new_mean + _FLAT * new_mean / (old_mean + 1)) / (np.abs(variance) + _FLAT)
+    predicted = np.clip(new_mean + slope * (old - old_mean), 0, 255).astype(np.uint8)
+    return np.asarray(np.where(covered[..., None] > 0, predicted, picture))
+
+
+def _pooled(planes: Array) -> Array:
+    near, far = (max(1, round(share * len(planes))) for share in (_NEAR, _FAR))
+    pooled = cv2.blur(cv2.blur(planes, (near, near)), (near, near)) + _FAR_WEIGHT * cv2.blur(planes, (far, far))
+    return np.asarray(pooled.reshape(planes.shape) + np.float32(_FAR_WEIGHT**2) * planes.mean(axis=(0, 1)))

@@ -1,0 +1,90 @@
+"""Where a person of ordinary contrast would stand out in a camera's picture, tile by tile, and why not elsewhere.
+
+A person's contrast is a share of the light that reaches the camera from the ground. Fog, dirt and glare add light that
+comes from no ground, so that share is judged by how much of the ground's own texture still shows. Texture is what two
+pictures have in common, and noise is what they do not. A tile is blind until its texture has been seen.
+"""
+
+import math
+
+import cv2
+import numpy as np
+
+from avitrack_ros.arrays import Array, Image, Mask, Size
+from avitrack_ros.motion.restoration import Restoration
+from avitrack_ros.records.stamps import nanoseconds, seconds
+from avitrack_ros.records.view import Impairment
+
+TILE, _BIN = 16, 4
+"""Pixels along a tile's side, and along a square that is averaged before texture is measured."""
+_PERIOD = nanoseconds(0.2)
+_AVERAGING_S, _REMEMBERING_S = 2.0, 6 * 3600.0
+"""Time constants: of the measured texture and noise, and of a tile's clearest texture."""
+_PERSON_CONTRAST = 0.4
+"""As a share of the ground's level. On PETS 2009, nine in ten people have more."""
+_PLAINEST, _ROUGHEST = 0.005, 0.03
+"""The range of textures, as shares of the level, that clear ground is taken to have."""
+_DEVIATIONS, _LEAST_NOISE, _STEADY_LIGHT = 3.5, 2.5, 0.03
+"""What the default subtractor needs: deviations, each of at least these grey levels and this share of the level."""
+_SURE = 1.0
+"""Deviations of one tile's measurement that are taken off its texture; the neighbours' median is far steadier."""
+_SATURATED, _DIM = 248, 60
+"""Grey levels. A blind tile under the second is called dark."""
+_COVERED_SHARE = 0.1
+_AROUND = np.ones((3, 3), np.uint8)
+
+
+class Visibility:
+    """Follows one camera's restored pictures."""
+
+    def __init__(self, size: Size) -> None:
+        self._tiles = tuple(max(1, round(side / TILE)) for side in size)
+        self._bins = tuple(side * TILE // _BIN for side in self._tiles)
+        shape = self._tiles[::-1]
+        self._before: tuple[int, Array, Array, Array] | None = None
+        self._shared, self._restless, self._noise, self._weight, self._inverse_looks = np.zeros((5, *shape), np.float32)
+        self._clearest = np.full(shape, _PLAINEST, np.float32)
+        self.causes: Mask = np.zeros(shape, np.uint8)
+        """Each tile's `Impairment`."""
+        self.is_measured = False
+        """That takes two pictures."""
+
+    def update(self, grey: Image, covered: Mask, restoration: Restoration, stamp: int) -> None:
+        """A tile that is `covered` by foreground keeps the texture that it last showed."""
+        if self._before and self.is_measured and stamp - self._before[0] < _PERIOD:
+            return
+        bins = cv2.resize(cv2.boxFilter(grey, cv2.CV_32F, (_BIN, _BIN)), self._bins, interpolation=cv2.INTER_NEAREST)
+        level = cv2.blur(bins, (3, 3))
+        detail = (bins - level) / (level + np.float32(8))
+        grain = cv2.resize(grey, self._bins, interpolation=cv2.INTER_NEAREST) - bins
+        bare = self._tile_means(cv2.resize(covered, self._bins, interpolation=cv2.INTER_NEAREST)) < 255 * _COVERED_SHARE
+        before, self._before = self._before, (stamp, detail, grain, bare)
+        if before:
+            elapsed_s = seconds(stamp - before[0])
+            self._average(elapsed_s, bare & before[3], (detail, before[1]), grain - before[2])
+            self.causes, self.is_measured = self._judge(self._tile_means(bins), restoration, elapsed_s), True
+
+    def _average(self, elapsed_s: float, bare: Array, details: tuple[Array, Array], grain_change: Array) -> None:
+        step = np.float32(-math.expm1(-elapsed_s / _AVERAGING_S)) * bare
+        self._weight += step * (1 - self._weight)
+        share = step / np.maximum(self._weight, np.float32(1e-6))
+        self._inverse_looks = (1 - share) ** 2 * self._inverse_looks + share**2
+        self._shared += share * (self._tile_means(details[0] * details[1]) - self._shared)
+        self._restless += share * (self._tile_means((details[0] - details[1]) ** 2) / 2 - self._restless)
+        self._noise += share * (self._tile_means(grain_change**2) / 2 - self._noise)
+
+    def _judge(self, level: Array, restoration: Restoration, elapsed_s: float) -> Mask:
+        doubt = _SURE * self._restless * np.sqrt(self._inverse_looks) * (_BIN / TILE)
+        texture = np.sqrt(np.maximum(cv2.medianBlur(self._shared - doubt, 3), 0))
+        faded = np.maximum(self._clearest * math.exp(-elapsed_s / _REMEMBERING_S), _PLAINEST)
+        self._clearest = np.maximum(faded, np.minimum(texture, _ROUGHEST))
+        noise = cv2.medianBlur(self._noise, 3)
+        needed = _DEVIATIONS * np.sqrt(_LEAST_NOISE**2 + noise + (_STEADY_LIGHT * level) ** 2)
+        blind = _PERSON_CONTRAST * level * np.minimum(texture / self._clearest, 1) < needed
+        raw = (level - restoration.offset) / restoration.gain
+        noisy = _PERSON_CONTRAST * level < needed
+        causes = np.where(raw < _DIM, Impairment.DARK, np.where(noisy, Impairment.NOISE, Impairment.VEILED)) * blind
+        return np.asarray(np.where(level > _SATURATED, Impairment.GLARE, causes), np.uint8)
+
+    def _tile_means(self, bins: Array) -> Array:
+        return np.asarray(cv2.resize(bins, self._tiles, interpolation=cv2.INTER_AREA))
