@@ -24,6 +24,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="how many cameras film it, or their names with commas between; by default the scenario's own",
     )
     parser.add_argument("--fps", type=positive, metavar="F", help="pictures a second; by default the scenario's own")
+    parser.add_argument(
+        "--conditions",
+        default="day",
+        metavar="NAME",
+        help="day (the default), night, rain, fog or low_sun; the script and the truth are the same in all",
+    )
 
 
 def _cameras(text: str) -> int | list[str]:
@@ -34,7 +40,13 @@ def run(arguments: argparse.Namespace) -> int:
     from avitrack_ros.simulation.data_set import simulate
 
     site = simulate(
-        arguments.folder, arguments.scenario, arguments.seed, arguments.duration, arguments.cameras, arguments.fps
+        arguments.folder,
+        arguments.scenario,
+        arguments.seed,
+        arguments.duration,
+        arguments.cameras,
+        arguments.fps,
+        arguments.conditions,
     )
     print(f"Wrote {site}")
     return 0

@@ -7,11 +7,13 @@ import sys
 from pathlib import Path
 
 from avitrack_ros.errors import InputError
+from avitrack_ros.simulation.conditions import DAY, check_conditions
 
 
-def cached_stand() -> Path:
+def cached_stand(conditions: str = DAY) -> Path:
     """The site file of `arrival`, seed 0, rendered on first use. A second caller waits for the first."""
-    folder = _cache_home() / "avitrack" / f"arrival-{_fingerprint()}"
+    check_conditions(conditions)
+    folder = _cache_home() / "avitrack" / f"arrival-{conditions}-{_fingerprint()}"
     site = folder / "site.yaml"
     if site.is_file():
         return site
@@ -27,7 +29,7 @@ def cached_stand() -> Path:
             from avitrack_ros.simulation.data_set import simulate
 
             print(f"Rendering the simulated stand into {folder}. This takes a minute, once.", file=sys.stderr)
-            simulate(folder, "arrival", seed=0)
+            simulate(folder, "arrival", seed=0, conditions=conditions)
     return site
 
 

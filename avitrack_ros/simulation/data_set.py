@@ -10,6 +10,7 @@ from avitrack_ros.errors import InputError
 from avitrack_ros.geometry.calibration import write_calibration
 from avitrack_ros.output.folder import claim_folder, write_whole
 from avitrack_ros.simulation.cameras import surveyed, true_cameras
+from avitrack_ros.simulation.conditions import DAY, check_conditions
 from avitrack_ros.simulation.filming import film
 from avitrack_ros.simulation.grounds import Grounds
 from avitrack_ros.simulation.rendering.studio import Studio
@@ -28,12 +29,15 @@ def simulate(
     duration_s: float | None = None,
     cameras: int | Sequence[str] | None = None,
     fps: float | None = None,
+    conditions: str = DAY,
 ) -> Path:
     """Returns the site file. If it fails or is interrupted, it removes what it wrote.
 
     `cameras` is a number of cameras or their names. It and `fps` default to the scenario's own.
+    `conditions` change the videos and the site's name, and nothing else.
     """
     scenario = find_scenario(scenario_name)
+    check_conditions(conditions)
     frames, grounds = scenario.frames(duration_s), scenario.grounds
     if seed < 0:
         raise InputError("", "--seed", f"must be 0 or more, not {seed}")
@@ -48,13 +52,13 @@ def simulate(
         # All are drawn, so that a camera has the same lens whichever others are chosen.
         drawn = true_cameras(random("cameras"), grounds)
         chosen = {name: camera for name, camera in drawn.items() if name in watched.mounts}
-        film(Studio(script.actors, random, grounds), chosen, frames, folder, fps)
+        film(Studio(script.actors, random, grounds, conditions), chosen, frames, folder, fps)
         for name, camera in chosen.items():
             write_calibration(folder / TRUE_CALIBRATIONS / calibration_name(name), camera)
             write_calibration(folder / calibration_name(name), surveyed(camera, random(f"survey/{name}")))
         _write_lines(folder / TRUTH, truth_lines(script.actors, frames, grounds.area_m, fps))
         _write_lines(folder / EVENTS, event_lines(script.milestones, frames))
-        write_whole(folder / SITE, site_text(replace(scenario, grounds=watched), seed))
+        write_whole(folder / SITE, site_text(replace(scenario, grounds=watched), seed, conditions))
         on_failure.pop_all()
     return folder / SITE
 

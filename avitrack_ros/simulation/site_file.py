@@ -4,6 +4,7 @@ import yaml
 
 from avitrack_ros.simulation import layout
 from avitrack_ros.simulation.bodies.bridge import WIDTH_M
+from avitrack_ros.simulation.conditions import DAY
 from avitrack_ros.simulation.grounds import Grounds
 from avitrack_ros.simulation.scenarios import Scenario
 from avitrack_ros.simulation.script.turnaround import ENGINE_RUN_DOWN_S
@@ -19,11 +20,11 @@ def calibration_name(camera: str) -> str:
     return f"{camera}.yaml"
 
 
-def site_text(scenario: Scenario, seed: int) -> str:
+def site_text(scenario: Scenario, seed: int, conditions: str = DAY) -> str:
     grounds, root = scenario.grounds, scenario.grounds.fixtures.bridge
     cameras = {n: {"source": video_name(n, grounds), "calibration": calibration_name(n)} for n in grounds.mounts}
     written = {
-        "name": f"simulated-{scenario.name}-{seed}",
+        "name": f"simulated-{scenario.name}-{seed}" + ("" if conditions == DAY else f"-{conditions}"),
         "simulated": True,
         "starts_empty": scenario.starts_empty,
         "area": grounds.area_m,

@@ -116,8 +116,8 @@ def test_an_interrupted_run_leaves_no_data_set_and_no_thread(tmp_path, monkeypat
 def test_the_cached_stand_is_rendered_once_however_many_ask(tmp_path, monkeypatch):
     calls = []
 
-    def render(folder, name, seed):
-        calls.append((name, seed))
+    def render(folder, name, seed, conditions):
+        calls.append((name, seed, conditions))
         folder.mkdir()
         threading.Event().wait(0.1)
         (folder / "site.yaml").touch()
@@ -129,7 +129,8 @@ def test_the_cached_stand_is_rendered_once_however_many_ask(tmp_path, monkeypatc
     site = cached_stand()
     other.join()
     assert site == cached_stand() and site.is_file() and site.is_relative_to(tmp_path)
-    assert calls == [("arrival", 0)]
+    assert calls == [("arrival", 0, "day")]
+    assert cached_stand("fog") != site and calls[1:] == [("arrival", 0, "fog")]
 
 
 def test_a_cache_that_cannot_be_written_is_named(tmp_path, monkeypatch):

@@ -14,6 +14,8 @@ _COLDEST_C, _STEP_C = -4.0, 0.16
 _GROUND_C, _SKY_C = 8.0, -4.0
 _NOISE_C, _PATTERN_C, _COOLING_C_S = 0.05, 0.04, 0.004
 _WHITE_HOT_C = (2.0, 28.0)
+AIR_LEVEL = (7.0 - _COLDEST_C) / _STEP_C
+"""The grey level of air at 7 degrees Celsius."""
 
 
 def warmed(mesh: Mesh, category: str) -> LitMesh:

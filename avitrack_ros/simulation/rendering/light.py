@@ -22,6 +22,8 @@ class LitMesh:
     triangles: Array
     low_triangles: Array
     """Those near enough to the ground to keep the sky's light off it."""
+    shadows: tuple[tuple[Array, Array, int], ...] | None = None
+    """Points on the ground, triangles and the bits of light lost under them, in place of the sun's and the sky's."""
 
 
 class Daylight:

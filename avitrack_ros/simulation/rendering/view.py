@@ -40,6 +40,7 @@ class View:
         self._tiles = (height // raster.TILE, width // raster.TILE)
         self._backdrop = np.ascontiguousarray(backdrop.transpose(2, 0, 1))
         self._planes, self._shade = self._backdrop.copy(), np.zeros(backdrop.shape[:2], np.uint8)
+        self._dirty = np.zeros(self._tiles, bool)
         self._shown: dict[int, _Projected] = {}
 
     def draw(self, meshes: Sequence[LitMesh]) -> tuple[Array, Array]:
@@ -48,7 +49,7 @@ class View:
         dirty = np.zeros(self._tiles, bool)
         for key in shown.keys() ^ self._shown.keys():
             dirty |= (shown.get(key) or self._shown[key]).tiles
-        self._shown = shown
+        self._shown, self._dirty = shown, dirty
         raster.clear(dirty, self._nearness, self._shadow)
         for item in shown.values():
             if (item.tiles & dirty).any():
@@ -65,8 +66,10 @@ class View:
             vertices = project(points_m, self._pose, self._optics)
             return vertices, raster.visible(vertices, triangles, tiles)
 
-        shadows = [
-            (*flatten(mesh.shadow_points_m, mesh.triangles), raster.NO_SUN),
-            (*flatten(mesh.plan_points_m, mesh.low_triangles), raster.NO_SKY),
-        ]
+        by_day = (
+            (mesh.shadow_points_m, mesh.triangles, raster.NO_SUN),
+            (mesh.plan_points_m, mesh.low_triangles, raster.NO_SKY),
+        )
+        cast = by_day if mesh.shadows is None else mesh.shadows
+        shadows = [(*flatten(points_m, triangles), loss) for points_m, triangles, loss in cast]
         return _Projected(mesh, *flatten(mesh.points_m, mesh.triangles), shadows, tiles)
