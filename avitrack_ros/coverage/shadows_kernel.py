@@ -1,4 +1,6 @@
-"""`Prisms.hide` for many points on the ground: each prism is tried only within the bounds of its shadow."""
+"""The shadows that prisms cast on the ground, with a camera as the light."""
+
+import math
 
 import numpy as np
 
@@ -8,12 +10,15 @@ from avitrack_ros.geometry.prisms import is_hidden
 
 _LONGEST_SHADOW = 1e6
 """As a multiple of the prism's distance. That of one as high as the eye has no end."""
+_MOUNT_M = 0.5
+"""What is this near a camera is its mount, as in `Prisms.hide`."""
 _BLOCK = 16
 """Points that follow each other lie close, so they are first tried together."""
 
 
 @kernel
 def in_shadow(corners: Array, extents: Array, eye: Array, xs: Array, ys: Array) -> Array:
+    """`Prisms.hide` for many points on the ground: each prism is tried only within the bounds of its shadow."""
     hidden, start = np.zeros(len(xs), np.bool_), 0
     blocks = np.empty((-(-len(xs) // _BLOCK), 4))
     for block in range(len(blocks)):
@@ -39,6 +44,38 @@ def in_shadow(corners: Array, extents: Array, eye: Array, xs: Array, ys: Array) 
                 if south <= ys[i] <= north and west <= xs[i] <= east and not hidden[i]:
                     hidden[i] = is_hidden(outline, alone, eye, xs[i], ys[i], 0.0)
     return hidden
+
+
+@kernel
+def wall_shadows(walls: Array, heights: Array, eye: Array) -> Array:
+    """Quadrilaterals on the ground, for walls given by their two ends and by their lowest and highest points."""
+    quads, count = np.empty((2 * len(walls), 4, 2)), 0
+    for wall in range(len(walls)):
+        if heights[wall, 0] >= eye[2]:
+            continue
+        near = eye[2] / (eye[2] - heights[wall, 0])
+        far = eye[2] / max(eye[2] - heights[wall, 1], eye[2] / _LONGEST_SHADOW)
+        x, y = walls[wall, 0, 0] - eye[0], walls[wall, 0, 1] - eye[1]
+        dx, dy = walls[wall, 1, 0] - walls[wall, 0, 0], walls[wall, 1, 1] - walls[wall, 0, 1]
+        enters, leaves = _within_mount(x, y, dx, dy)
+        for first, last in ((0.0, enters), (leaves, 1.0)):
+            if first < last:
+                for corner, (along, stretch) in enumerate(((first, near), (last, near), (last, far), (first, far))):
+                    quads[count, corner, 0] = eye[0] + stretch * (x + along * dx)
+                    quads[count, corner, 1] = eye[1] + stretch * (y + along * dy)
+                count += 1
+    return quads[:count]
+
+
+@kernel
+def _within_mount(x: float, y: float, dx: float, dy: float) -> tuple[float, float]:
+    """The shares of a wall's length at which it enters and leaves the mount's radius; both 1 if it keeps clear."""
+    square = dx * dx + dy * dy
+    nearest = -(x * dx + y * dy) / square
+    chord = nearest**2 + (_MOUNT_M**2 - x * x - y * y) / square
+    if chord <= 0:
+        return 1.0, 1.0
+    return min(nearest - math.sqrt(chord), 1.0), max(nearest + math.sqrt(chord), 0.0)
 
 
 @kernel

@@ -10,6 +10,7 @@ from staging import site_of
 from avitrack_ros.coverage.line_of_sight import LineOfSight
 from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.geometry.polygons import rectangle
+from avitrack_ros.geometry.prisms import Prisms
 from avitrack_ros.records.category import certainly
 from avitrack_ros.records.coverage import Cover
 from avitrack_ros.records.image_track import ImageTrack
@@ -125,3 +126,37 @@ def test_someone_could_hide_where_most_cameras_do_not_see_through(outlined_by, t
     boxes = [[ImageTrack(1, figure_box(model, 0.4, 1), None, 1, False)] for model in models]
     frames = [frame(tracks=boxes[n] * (n in outlined_by), camera=f"cam{n}", model=models[n]) for n in range(3)]
     assert LineOfSight(site_of(models)).could_hide(frames, tracks, np.array([0.0, 1.0]), 1.0) == hidden
+
+
+@pytest.mark.parametrize("side_m", [20, 600])
+@pytest.mark.parametrize("tracked", [False, True])
+def test_no_point_of_a_covered_cell_is_hidden_however_thin_the_obstacle_or_coarse_the_cell(side_m, tracked):
+    eye = Camera.looking_at((0, -30, 15), (0, 0, 0), (960, 720), 70, MODELS[0].lens)
+    posts = [(rectangle(at, 0.4, 0.06, 0.06), 0, 3) for at in ((-4.9, -5.1), (4.6, 0.7))] + [(WALL, 2, 2.1)]
+    listed = {f"s{n}": {"outline": o.tolist(), "clearance": a, "height": b} for n, (o, a, b) in enumerate(posts)}
+    area = rectangle((0, 0), 0, side_m, side_m).tolist()
+    sight = LineOfSight(site_of([eye], area=area, structures={} if tracked else listed))
+    seen = frame(model=eye, size=eye.size, verified=Silhouette.of(np.ones((180, 240), np.uint8), cell=4))
+    grid = sight.survey([seen], [standing(*(FootprintPart(*post) for post in posts))] * tracked)
+    points = np.c_[np.random.default_rng(0).uniform(-40, 40, (400_000, 2)), np.zeros(400_000)]
+    covered, hidden = grid.at(points[:, :2]) == COVERED, Prisms.of(posts).hide(eye.centre, points)
+    assert hidden.any() and not (covered & (hidden | ~eye.sees(points))).any()
+    assert covered[(np.abs(points) < 10).all(axis=1)].mean() > 0.6
+
+
+@pytest.mark.parametrize("place", [(4.3, 0.4), (7.6, 3.1), (5.2, 2.7)])
+def test_one_doubtful_pixel_anywhere_in_a_coarse_cell_spoils_it(place):
+    eye = Camera.looking_at((0, -20, 15), (0, 0, 0), SIZE, 70)
+    sight = LineOfSight(site_of([eye], area=rectangle((0, 0), 0, 600, 600).tolist()))
+    across, down = eye.project((*place, 0))[0].round().astype(int).tolist()
+    speck = ImageTrack(1, np.array([across, down, 1.0, 1.0]), None, 1, False)
+    holed = np.ones(SIZE[::-1], np.uint8)
+    holed[down, across] = 0
+    frames = frame(model=eye), frame(model=eye, tracks=[speck]), frame(model=eye, verified=Silhouette.of(holed))
+    found = [sight.survey([seen], ()).at([(6, 2), (2, 2)]).tolist() for seen in frames]
+    assert found == [[COVERED, COVERED], [UNKNOWN, COVERED], [UNVERIFIED, COVERED]]
+
+
+def test_a_camera_is_not_blinded_by_the_mast_that_it_is_on():
+    mast = {"outline": rectangle(MODELS[0].centre[:2], 0, 0.4, 0.4).tolist(), "height": 8}
+    assert (survey([frame()], structures={"mast": mast}).cells == survey([frame()]).cells).all()
