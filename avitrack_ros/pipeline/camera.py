@@ -80,7 +80,8 @@ class CameraPipeline:
         if self._context is None or self._pictures is None:
             return None
         verified = self._verification.cells() if self._verification else np.zeros((1, 1), np.uint8)
-        return self._pictures.memory(verified, next(self._ids))
+        memory = self._pictures.memory(verified, next(self._ids))
+        return replace(memory, forgotten=self._verification.forgotten()) if memory and self._verification else memory
 
     def confirm_empty(self, polygon: Array) -> None:
         """An operator's word for ground in the world."""
@@ -164,6 +165,8 @@ class CameraPipeline:
             self.recalled = tracked.recalled is not None
             if self._verification and tracked.recalled is not None:
                 self._verification.restore(memory.verified, tracked.recalled)
+            if self._verification and memory.forgotten is not None:
+                self._verification.forget(memory.forgotten)
         if self._detector:
             usable = tracked.state == CameraState.OK
             tracks, results = self._detector.update(frame, tracked.tracks, tracked.model, usable)

@@ -39,6 +39,8 @@ class Memory:
     declared: tuple[Declaration, ...] = ()
     """The declarations whose object is in the background."""
     next_id: int = 1
+    forgotten: Mask | None = None
+    """Where an obstacle has been learned into the background, at any size."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -83,6 +83,8 @@ def _members(memory: Memory) -> dict[str, bytes]:
     }
     if parked:
         members["layers.jpg"] = jpeg_of(memory.layers, _QUALITY)
+    if memory.forgotten is not None:
+        members["forgotten.png"] = png_of(memory.forgotten)
     return members
 
 
@@ -103,7 +105,8 @@ def _parse(members: Mapping[str, bytes]) -> Memory:
         raise ValueError("its pictures differ in size")
     verified = (picture("verified.png", cv2.IMREAD_GRAYSCALE) > 0).astype(np.uint8)
     parked = tuple(_track(one, layers.shape) for one in contents.parked)
-    return Memory(background, layers, parked, verified, contents.declared, contents.next_id)
+    forgotten = picture("forgotten.png", cv2.IMREAD_GRAYSCALE) if "forgotten.png" in members else None
+    return Memory(background, layers, parked, verified, contents.declared, contents.next_id, forgotten)
 
 
 def _track(parked: _Parked, shape: tuple[int, ...]) -> ImageTrack:

@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 
 from avitrack_ros.arrays import Array, Image, Mask, Size
+from avitrack_ros.camera.static.picture_cells import PictureCells
 from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.geometry.polygons import distance_inside, picture_mask
 from avitrack_ros.pipeline.clutter import Clutter
@@ -17,11 +18,13 @@ from avitrack_ros.records.stamps import nanoseconds
 from avitrack_ros.records.view import CameraState
 from avitrack_ros.site.schema import CameraEntry
 
-_CELLS_ALONG = 192
 _WIDEST_M = 15.0
 """The lower edge of an aircraft's box passes over ground that no part of it touches."""
 _TRAVEL_M = 0.6
 """Both sides of a box must have gone this far across the picture. Those of a platform that is lowered do not."""
+_BESIDE_M = 0.5
+"""Plain ground this near to feet is the surface that they are on: `Clutter` finds no edge so close."""
+_BESIDE, _UNDERFOOT = 1, 2
 _CLUTTER_PERIOD = nanoseconds(2)
 _FORGOTTEN_AFTER = nanoseconds(5)
 """Without a good frame. By then the background may have been learned again, with whatever has arrived."""
@@ -44,9 +47,14 @@ class Verification:
     """
 
     def __init__(self, entry: CameraEntry, size: Size, model: Camera, empty: bool) -> None:
-        self._size, self._calibrated, self._cell = size, model, math.ceil(max(size) / _CELLS_ALONG)
-        self._blind = self._touched(picture_mask((*entry.ignore, *entry.privacy), size))
+        self._size, self._calibrated, self._cells = size, model, PictureCells(size)
+        self._cell = self._cells.side
+        self._blind = self._cells.touched(picture_mask((*entry.ignore, *entry.privacy), size))
         self._crossed = np.full(self._blind.shape, empty, np.uint8)
+        self._forgotten = np.zeros(size[::-1], np.uint8)
+        self._barred = np.zeros(self._cells.shape, bool)
+        """The cells that hold a forgotten pixel."""
+        self._unseen = np.zeros(self._cells.shape, bool)
         self._ways: dict[int, _Way] = {}
         self._model, self._shift = model, (0.0, 0.0)
         self._good_stamp: int | None = None
@@ -57,12 +65,34 @@ class Verification:
         self._verified = self._encoded()
 
     def cells(self) -> Mask:
-        return self._crossed.copy()
+        """The cells that are verified, whether or not they are seen well just now."""
+        return np.asarray(self._crossed & ~self._barred)
+
+    def forgotten(self) -> Mask | None:
+        """What `forget` was given and still holds, at the picture's size. None if nothing does."""
+        return self._forgotten.copy() if self._barred.any() else None
+
+    def forget(self, mask: Mask) -> None:
+        """Something has been learned into the background within a mask of any size over the calibrated view.
+
+        Its cells are unverified, whatever they look like, until feet, an operator or `vacate` say otherwise.
+        """
+        if mask.any():
+            self._forgotten[self._as_pixels(mask)] = 255
+            self._barred = self._cells.touched(self._forgotten)
+            self._verified = self._encoded()
+
+    def vacate(self, mask: Mask) -> None:
+        """The old background shows again within the mask. A cell with no forgotten pixel left is as it was before."""
+        if self._barred.any() and mask.any():
+            self._forgotten[self._as_pixels(mask)] = 0
+            self._barred = self._cells.touched(self._forgotten)
+            self._verified = self._encoded()
 
     def restore(self, cells: Mask, changed: Mask) -> None:
         """Takes up saved cells, but for those that touch `changed`, a mask of any size over the calibrated view."""
         if cells.shape == self._crossed.shape:
-            self._crossed[:] = (cells > 0) & ~self._touched(cv2.resize(changed, self._size))
+            self._crossed[:] = (cells > 0) & ~self._cells.touched(changed)
             self._verified = self._encoded()
 
     def confirm(self, polygon: Array) -> None:
@@ -73,7 +103,7 @@ class Verification:
         inside = ((ground >= polygon.min(axis=0)) & (ground <= polygon.max(axis=0))).all(axis=1)
         inside[inside] = distance_inside(polygon - polygon[0], ground[inside] - polygon[0]) >= 0
         inside = inside.reshape(rows + 1, columns + 1)
-        self._crossed |= inside[1:, 1:] & inside[1:, :-1] & inside[:-1, 1:] & inside[:-1, :-1]
+        self._verify(inside[1:, 1:] & inside[1:, :-1] & inside[:-1, 1:] & inside[:-1, :-1])
         self._verified = self._encoded()
 
     def update(
@@ -83,30 +113,55 @@ class Verification:
         model: Camera | None,
         state: CameraState,
         background: Image | None = None,
+        unseen: Mask | None = None,
     ) -> Silhouette | None:
-        """`background` shows the calibrated view, at any size."""
+        """The verified part of this frame.
+
+        `background` and `unseen` show the calibrated view, at any size. `unseen` is where the camera cannot see well
+        now, or sees something other than its background. That is left out for this frame, and gains nothing.
+        """
         if self._good_stamp is not None and stamp - self._good_stamp >= _FORGOTTEN_AFTER:
             self._crossed[:], self._ways, self._verified = 0, {}, None
-        if state != CameraState.OK:
-            return self._verified
-        self._good_stamp, changed = stamp, self._follow(model)
-        changed |= self._hide([track for track in tracks if track.presumed])
-        before, self._ways = self._ways, {}
-        trodden = np.zeros_like(self._crossed)
-        for track in tracks:
-            if not (track.merged or track.stationary):
-                self._step(track, before.get(track.id), trodden)
-        if before and (fresh := (trodden > self._crossed) & ~self._hidden).any():
-            self._crossed |= fresh if background is None else fresh & self._plain(background, stamp)
-            changed = True
+        changed = self._note_unseen(unseen)
+        if state == CameraState.OK:
+            self._good_stamp = stamp
+            changed |= self._follow(model)
+            changed |= self._hide([track for track in tracks if track.presumed])
+            changed |= self._tread(stamp, tracks, background)
         if changed:
             self._verified = self._encoded()
         return self._verified
 
-    def _touched(self, mask: Mask) -> Array:
-        """The cells that hold any pixel of it."""
-        block = np.ones((self._cell, self._cell), np.uint8)
-        return np.asarray(cv2.dilate(mask, block, anchor=(0, 0))[:: self._cell, :: self._cell] > 0)
+    def _tread(self, stamp: int, tracks: Sequence[ImageTrack], background: Image | None) -> bool:
+        """Verifies the plain ground that feet have crossed since the last frame. Whether they have crossed any."""
+        before, self._ways = self._ways, {}
+        if not (walkers := [track for track in tracks if not (track.merged or track.stationary)]):
+            return False
+        trodden = np.zeros_like(self._crossed)
+        for track in walkers:
+            self._step(track, before.get(track.id), trodden)
+        wanted = np.where(self._barred, trodden == _UNDERFOOT, (trodden > 0) & (self._crossed == 0))
+        if not (fresh := wanted & ~self._hidden & ~self._unseen).any():
+            return False
+        self._verify(fresh if background is None else fresh & self._plain(background, stamp))
+        return True
+
+    def _verify(self, cells: Array) -> None:
+        self._crossed |= cells
+        if (cells & self._barred).any():
+            self._forgotten[self._cells.pixels(cells)] = 0
+            self._barred &= ~cells
+
+    def _as_pixels(self, mask: Mask) -> Array:
+        """A mask of any size at the picture's. Shrinking loses no part of it."""
+        if mask.shape[0] <= self._size[1] and mask.shape[1] <= self._size[0]:
+            return cv2.resize((mask > 0).view(np.uint8), self._size, interpolation=cv2.INTER_NEAREST_EXACT) > 0
+        return cv2.resize((mask > 0).astype(np.float32), self._size, interpolation=cv2.INTER_AREA) > 0
+
+    def _note_unseen(self, mask: Mask | None) -> bool:
+        cells = np.zeros_like(self._unseen) if mask is None else self._cells.touched(mask)
+        changed, self._unseen = not np.array_equal(cells, self._unseen), cells
+        return changed
 
     def _hide(self, presumed: list[ImageTrack]) -> bool:
         """Where the background is known to show an object, it is not bare ground."""
@@ -121,7 +176,7 @@ class Verification:
             else:
                 left, top, width, height = np.rint(track.box - (*self._shift, 0, 0)).astype(int).tolist()
                 cv2.rectangle(mask, (left, top, width, height), (255,), cv2.FILLED)
-        self._hidden = self._blind | self._touched(mask)
+        self._hidden = self._blind | self._cells.touched(mask)
         return True
 
     def _plain(self, background: Image, stamp: int) -> Array:
@@ -139,7 +194,7 @@ class Verification:
         return True
 
     def _step(self, track: ImageTrack, way: _Way | None, trodden: Mask) -> None:
-        """Marks the middle half of the box's lower edge along its way, once it has gone a cell."""
+        """Marks the middle half of the box's lower edge along its way, and what is beside, once it has gone a cell."""
         left, top, width, height = track.box.tolist()
         if top + height >= self._size[1] - 1:  # its feet are out of the picture
             return
@@ -158,12 +213,14 @@ class Verification:
         self._ways[track.id].travelled = True
         if not track.confirmed:
             return
-        corners = ((way.foot, -1), (way.foot, 1), (foot, 1), (foot, -1))
-        cells = [((x + side * width / 4) // self._cell, y // self._cell) for (x, y), side in corners]
-        cv2.fillConvexPoly(trodden, np.array(cells, np.int32), (1,))
+        ends = np.array([(x + side * width / 4, y) for x, y in (way.foot, foot) for side in (-1, 1)])
+        metres_a_pixel = np.linalg.norm(self._calibrated.ground_jacobians(foot)[0], axis=0)
+        reach = np.nan_to_num(_BESIDE_M / metres_a_pixel) * np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])
+        for points, mark in (((ends[:, None] + reach).reshape(-1, 2), _BESIDE), (ends, _UNDERFOOT)):
+            cv2.fillConvexPoly(trodden, cv2.convexHull((points // self._cell).astype(np.int32)), (mark,))
 
     def _encoded(self) -> Silhouette | None:
         self._crossed[self._hidden] = 0
         across, down = (round(pixels / self._cell) for pixels in self._shift)
-        verified = Silhouette.of(self._crossed, across, down, self._cell)
+        verified = Silhouette.of(self.cells() & ~self._unseen, across, down, self._cell)
         return verified if len(verified.runs) > 1 else None

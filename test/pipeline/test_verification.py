@@ -47,11 +47,11 @@ def test_ignored_and_private_parts_are_never_verified(key, empty):
     assert not verified[:, :163].any() and verified[:, 170:].any()
 
 
-def cross(verification, top=100, step=10, width=16, state=CameraState.OK, background=None, **flags):
+def cross(verification, top=100, step=10, width=16, state=CameraState.OK, background=None, unseen=None, **flags):
     for index in range(25):
         box = np.array([20.0 + step * index + index % 2, top, width, 40])
         track = ImageTrack(1, box, None, 1, **{"confirmed": True} | flags)
-        verified = verification.update(index * SECOND // 10, [track], CAMERA, state, background)
+        verified = verification.update(index * SECOND // 10, [track], CAMERA, state, background, unseen)
     return verified
 
 
@@ -91,3 +91,36 @@ def test_feet_that_pass_behind_a_vehicle_in_the_background_do_not_verify_it():
     verification = Verification(ENTRY, SIZE, CAMERA, False)
     verified = pixels(cross(verification, background=background))
     assert verified[:, 60:100].any() and verified[:, 220:250].any() and not verified[:, 120:200].any()
+
+
+def patch(shape):
+    """Over pixels 120 to 200 across and 120 to 160 down, which `cross` walks through."""
+    mask = np.zeros(shape, np.uint8)
+    mask[shape[0] // 2 : 2 * shape[0] // 3, 3 * shape[1] // 8 : 5 * shape[1] // 8] = 1
+    return mask
+
+
+@pytest.mark.parametrize("shape", [(6, 8), (240, 320), (480, 640)])
+@pytest.mark.parametrize("empty", [True, False])
+def test_forgotten_ground_is_unverified_until_it_is_vacated_and_then_as_it_was(shape, empty):
+    verification = Verification(ENTRY, SIZE, CAMERA, empty)
+    verification.forget(patch(shape))
+    assert (pixels(verification.update(0, [], CAMERA, CameraState.OK)) == empty & (patch(SIZE[::-1]) == 0)).all()
+    verification.vacate(patch(shape))
+    assert (pixels(verification.update(1, [], CAMERA, CameraState.OK)) == empty).all()
+
+
+def test_forgotten_ground_is_verified_by_an_operator_and_by_feet_but_not_beside_them():
+    verification = Verification(ENTRY, SIZE, CAMERA, True)
+    verification.forget(patch((6, 8)))
+    assert np.flatnonzero(pixels(cross(verification))[120:160, 160]).tolist() == [20, 21]
+    verification.confirm(np.array([(-9, -9), (9, -9), (9, 9), (-9, 9)], float))
+    assert verification.cells().all() and verification.forgotten() is None
+
+
+@pytest.mark.parametrize("empty", [True, False])
+def test_unseen_ground_is_left_out_for_that_frame_and_gains_nothing(empty):
+    verification = Verification(ENTRY, SIZE, CAMERA, empty)
+    during = pixels(cross(verification, unseen=patch((6, 8))))[140]
+    after = pixels(verification.update(3 * SECOND, [], CAMERA, CameraState.OK))[140]
+    assert during[100] and not during[120:200].any() and (after[120:200] == empty).all()

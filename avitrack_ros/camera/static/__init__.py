@@ -1,0 +1,1 @@
+"""What a camera knows about its background: which parts of it are bare ground."""

@@ -1,0 +1,152 @@
+"""Finds the low things that have been left on the ground, among foreground that has come to rest.
+
+It works on regions and not on tracks, since a tracker cuts such a thing into several people, or never confirms it. As
+in Tian et al. 2011 (Robust detection of abandoned and removed objects), the outline tells a thing from a ghost.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from avitrack_ros.arrays import Array, Image, Mask
+from avitrack_ros.geometry import boxes
+from avitrack_ros.geometry.scale import PictureScale
+from avitrack_ros.motion.ghosts_kernel import outline_contrasts
+from avitrack_ros.records.image_track import ImageTrack
+from avitrack_ros.records.silhouette import Silhouette
+from avitrack_ros.records.stamps import seconds
+from avitrack_ros.tracking.regions import RegionFinder
+
+_PERIOD_S = 0.39
+_LEFT_AFTER_S = 1.1
+"""For this long a region must keep its outline."""
+_GAP_M, _LEAST_AREA_M2 = 0.1, 0.06
+"""Those of the default tracker's regions, with a little to spare."""
+_MOVING_SHARE, _SAME_SHARE = 0.12, 0.6
+"""Of a region: the most that may have lately changed, and the least that it shares with itself a moment before."""
+_LOW, _WIDE, _LARGEST, _WITHIN_REACH = 0.68, 1.6, 3.0, 1.5
+"""In heights of a person at that place. A case or a cone shows as 0.6 high, and someone who crouches as 0.75. Nobody
+who lies is as wide as the second. The third is an area. A carrier is within the last when a load comes clear."""
+_SHARP_SHARE, _MAJORITY = 0.4, 2.5
+"""Of its border, the share that must be an edge of the frame, and how many times that of the background's edges."""
+_DEEPEST_SHADE, _TINT, _UNLIKE_LIGHT = 0.3, 0.4, 0.2
+"""Shade leaves at least the first share of a grey level. Light changes the logs of the channels alike, to within the
+second. A region is more than light if this share of its pixels does otherwise."""
+_SAME_TEXTURE = 0.75
+"""The correlation with the background at which the ground still shows."""
+_FEWEST_INNER_PIXELS = 30
+_AROUND = np.ones((3, 3), np.uint8)
+
+
+@dataclass(frozen=True, eq=False)
+class Resting:
+    """A still region that has an outline of its own."""
+
+    silhouette: Silhouette
+    since: int
+    is_no_person: bool
+    """Whether it is too wide for a person, came from nowhere, or had a possible carrier beside it."""
+    may_be_shade: bool
+
+
+class LeftObjects:
+    """Remembers which foreground was brought by something that moved, and looks at it when it rests."""
+
+    def __init__(self, scale: PictureScale) -> None:
+        self._scale, self._finder = scale, RegionFinder(scale, _GAP_M, _LEAST_AREA_M2)
+        self._before: Mask | None = None
+        self._brought: Mask = np.zeros((0, 0), np.uint8)
+        self._looked = -(2**62)
+        self.resting: list[Resting] = []
+        """These must not be learned into the background."""
+
+    def follow(self, mask: Mask, came: Sequence[Silhouette]) -> None:
+        """A pixel is brought if it turns foreground under something that came, until it shows the ground again."""
+        if self._before is None:
+            self._before, self._brought = mask, np.zeros_like(mask)
+        covered = np.zeros_like(mask)
+        for silhouette in came:
+            silhouette.draw(covered)
+        cv2.bitwise_or(self._brought, cv2.subtract(covered, self._before, covered), self._brought)
+        cv2.bitwise_and(self._brought, mask, self._brought)
+        self._before = mask.copy()
+
+    def is_due(self, stamp: int) -> bool:
+        return seconds(stamp - self._looked) >= _PERIOD_S
+
+    def look(
+        self, image: Image, background: Image, rest: Mask, moving: Mask, tracks: Sequence[ImageTrack], stamp: int
+    ) -> list[Resting]:
+        """Returns the regions of `rest`, the foreground less what is parked, that are now known to have been left."""
+        regions, earlier = self._finder.find(rest), self.resting
+        self._looked, self.resting = stamp, []
+        left: list[Resting] = []
+        if not len(regions):
+            return left
+        contrasts = outline_contrasts(regions.labels, regions.boxes, rest, image, background).tolist()
+        for index, (box, (border, sharp, gone)) in enumerate(zip(regions.boxes, contrasts, strict=True)):
+            stature, window = self._scale.of_box(box), boxes.window(box, rest.shape[::-1])
+            if sharp <= max(_SHARP_SHARE * border, _MAJORITY * gone) or regions.areas[index] > _LARGEST * stature**2:
+                continue
+            patch = regions.patch([index], window)
+            silhouette = Silhouette.of(patch, window[1].start, window[0].start)
+            if silhouette.shared_with(moving) > _MOVING_SHARE * silhouette.area:
+                continue
+            brought = 2 * silhouette.shared_with(self._brought) > silhouette.area
+            may_be_shade = _may_be_light(image[window][patch], background[window][patch])
+            if (may_be_shade and not brought) or _shows_the_ground(image[window], background[window], patch):
+                continue
+            same = next((one for one in earlier if _is_same(one.silhouette, silhouette)), None)
+            own = [track for track in tracks if track.silhouette and _shared(track.silhouette, silhouette)]
+            if same:
+                since, is_no_person = same.since, same.is_no_person
+            else:
+                carriers = [track.box for track in tracks if track.confirmed and track not in own]
+                since = stamp
+                is_no_person = not brought or box[2] > _WIDE * stature or _is_near(box, carriers, stature)
+            self.resting.append(Resting(silhouette, since, is_no_person, may_be_shade))
+            whole = Silhouette.union([silhouette, *(track.silhouette for track in own if track.silhouette)])
+            is_low = _thickness(whole) < _LOW * stature and not any(track.fit for track in own)
+            if is_no_person and is_low and seconds(stamp - since) >= _LEFT_AFTER_S:
+                left.append(self.resting[-1])
+        return left
+
+
+def _shared(first: Silhouette, second: Silhouette) -> int:
+    across, down = first.left - second.left, first.top - second.top
+    if not (-first.width < across < second.width and -first.height < down < second.height):
+        return 0
+    return first.placed(-second.left, -second.top, 1).shared_with(second.patch())
+
+
+def _is_same(first: Silhouette, second: Silhouette) -> bool:
+    return _shared(first, second) > _SAME_SHARE * max(first.area, second.area)
+
+
+def _is_near(box: Array, others: Sequence[Array], stature: float) -> bool:
+    return bool(boxes.intersections(boxes.grown(box, _WITHIN_REACH * stature), np.array(others)).any())
+
+
+def _thickness(silhouette: Silhouette) -> int:
+    """The most rows between the top and the bottom of any one column."""
+    patch = silhouette.patch() > 0
+    return int((len(patch) - patch.argmax(axis=0) - patch[::-1].argmax(axis=0))[patch.any(axis=0)].max())
+
+
+def _may_be_light(colours: Array, ground: Array) -> bool:
+    """Whether more or less light could make these pixels of the ground look as they do."""
+    gains = np.log((colours + 4.0) / (ground + 4.0))  # the offset keeps the noise of dark pixels small
+    unlike = (np.ptp(gains, axis=1) > _TINT) | (gains.max(axis=1) < np.log(_DEEPEST_SHADE))
+    return bool(unlike.mean() < _UNLIKE_LIGHT)
+
+
+def _shows_the_ground(image: Image, background: Image, patch: Array) -> bool:
+    """Whether the ground's texture is still there within a region, as it is under light of any colour."""
+    inner = cv2.erode(patch.astype(np.uint8), _AROUND, iterations=2, borderValue=(0,)) > 0
+    if inner.sum() < _FEWEST_INNER_PIXELS:
+        return False
+    now, then = (picture[inner].sum(axis=1, dtype=float) for picture in (image, background))
+    now, then = now - now.mean(), then - then.mean()
+    return bool(now @ then > _SAME_TEXTURE * np.sqrt((now @ now) * (then @ then)))
