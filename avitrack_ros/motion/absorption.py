@@ -61,7 +61,7 @@ class Absorption:
         cleared = cv2.subtract(old_mask, mask if ghosts is None else cv2.bitwise_or(mask, ghosts))
         buried = np.zeros_like(mask)
         if (points := cv2.findNonZero(cleared)) is not None:
-            at = points[:, 0, 1], points[:, 0, 0]
+            at = tuple(points.reshape(-1, 2).T[::-1])
             moved = _distance(now[at], old[at])
             jump = 2.0 * _JUMP if ground is None or old_ground is None else _distance(ground[at], old_ground[at])
             buried[at] = 255 * (jump > np.maximum(2 * moved, _JUMP))

@@ -5,6 +5,7 @@ import numpy as np
 
 from avitrack_ros import pictures
 from avitrack_ros.arrays import Array, Image, Mask
+from avitrack_ros.records.stamps import nanoseconds
 
 _SAMPLES = np.s_[5::17, 5::17]
 _COLOURFUL, _SUDDEN = 0.006, 4.0
@@ -13,6 +14,7 @@ _NEAR, _FAR, _FAR_WEIGHT = 0.07, 0.4, 0.01
 """Windows, as shares of the picture's height. The far one counts only where the near one is all covered."""
 _FLAT = 25.0
 """Squared grey levels. Where the old background varies less than this, its detail is kept in proportion."""
+_STILL_FOR, _SETTLED_AFTER = nanoseconds(0.5), nanoseconds(10)
 
 
 class ColourSwitch:
@@ -29,6 +31,26 @@ class ColourSwitch:
         low, high = sorted((spread, spread if self._spread is None else self._spread))
         self._spread = spread
         return high > _COLOURFUL and high > _SUDDEN * low
+
+
+class Guess:
+    """The background that was guessed under moving objects at a switch, until they have gone and it can be seen."""
+
+    def __init__(self, guessed: Mask, stamp: int) -> None:
+        self._left, self._stirred = guessed, np.zeros_like(guessed)
+        self._since = self._looked = stamp
+
+    def is_over(self, stamp: int) -> bool:
+        return stamp - self._since > _SETTLED_AFTER or not cv2.countNonZero(self._left)
+
+    def revealed(self, moving: Mask, stamp: int) -> Mask | None:
+        """The guessed pixels at which nothing has been `moving` for a while. Each is given once."""
+        self._stirred |= moving
+        if stamp - self._looked < _STILL_FOR:
+            return None
+        revealed, self._left = cv2.subtract(self._left, self._stirred), cv2.bitwise_and(self._left, self._stirred)
+        self._looked, self._stirred = stamp, np.zeros_like(moving)
+        return revealed
 
 
 def carried_over(background: Image, picture: Image, covered: Mask) -> Image:

@@ -30,8 +30,8 @@ _SURE = 1.0
 """Deviations of one tile's measurement that are taken off its texture; the neighbours' median is far steadier."""
 _SATURATED, _DIM = 248, 60
 """Grey levels. A blind tile under the second is called dark."""
-_COVERED_SHARE = 0.1
-_AROUND = np.ones((3, 3), np.uint8)
+_COVERED_SHARE, _STEADY_SHARE = 0.1, 0.15
+"""A tile is measured only while less of it is foreground, and its level changes by less, than these shares."""
 
 
 class Visibility:
@@ -41,28 +41,29 @@ class Visibility:
         self._tiles = tuple(max(1, round(side / TILE)) for side in size)
         self._bins = tuple(side * TILE // _BIN for side in self._tiles)
         shape = self._tiles[::-1]
-        self._before: tuple[int, Array, Array, Array] | None = None
+        self._before: tuple[int, Array, Array, Array, Array] | None = None
         self._shared, self._restless, self._noise, self._weight, self._inverse_looks = np.zeros((5, *shape), np.float32)
         self._clearest = np.full(shape, _PLAINEST, np.float32)
         self.causes: Mask = np.zeros(shape, np.uint8)
-        """Each tile's `Impairment`."""
-        self.is_measured = False
-        """That takes two pictures."""
+        """Each tile's `Impairment`; none before the second picture. A new array after each measurement."""
+        self._is_measured = False
 
     def update(self, grey: Image, covered: Mask, restoration: Restoration, stamp: int) -> None:
         """A tile that is `covered` by foreground keeps the texture that it last showed."""
-        if self._before and self.is_measured and stamp - self._before[0] < _PERIOD:
+        if self._before and self._is_measured and stamp - self._before[0] < _PERIOD:
             return
         bins = cv2.resize(cv2.boxFilter(grey, cv2.CV_32F, (_BIN, _BIN)), self._bins, interpolation=cv2.INTER_NEAREST)
         level = cv2.blur(bins, (3, 3))
         detail = (bins - level) / (level + np.float32(8))
         grain = cv2.resize(grey, self._bins, interpolation=cv2.INTER_NEAREST) - bins
         bare = self._tile_means(cv2.resize(covered, self._bins, interpolation=cv2.INTER_NEAREST)) < 255 * _COVERED_SHARE
-        before, self._before = self._before, (stamp, detail, grain, bare)
+        levels = self._tile_means(bins)
+        before, self._before = self._before, (stamp, detail, grain, bare, levels)
         if before:
             elapsed_s = seconds(stamp - before[0])
-            self._average(elapsed_s, bare & before[3], (detail, before[1]), grain - before[2])
-            self.causes, self.is_measured = self._judge(self._tile_means(bins), restoration, elapsed_s), True
+            steady = (np.abs(levels - before[4]) < _STEADY_SHARE * levels + 1) & (levels <= _SATURATED)
+            self._average(elapsed_s, bare & before[3] & steady, (detail, before[1]), grain - before[2])
+            self.causes, self._is_measured = self._judge(levels, restoration, elapsed_s), True
 
     def _average(self, elapsed_s: float, bare: Array, details: tuple[Array, Array], grain_change: Array) -> None:
         step = np.float32(-math.expm1(-elapsed_s / _AVERAGING_S)) * bare

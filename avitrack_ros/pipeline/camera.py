@@ -115,9 +115,12 @@ class CameraPipeline:
         model, state, verified = tracked.model, tracked.state, None
         if self._verification:
             background = self._pictures.background if self._pictures else None
-            verified = self._verification.update(frame.stamp, tracked.tracks, model, state, background)
+            if tracked.absorbed:
+                self._verification.forget(tracked.absorbed.buried)
+                self._verification.vacate(tracked.absorbed.vacated)
+            verified = self._verification.update(frame.stamp, tracked.tracks, model, state, background, tracked.unseen)
         view = View(context.name, frame.stamp, frame.index, frame.size, period, model, state, self._resets, verified)
-        return ImageTracks(view, tuple(tracked.tracks), tracked.detector_results)
+        return ImageTracks(replace(view, impairments=tracked.impairments), tuple(tracked.tracks), tracked.detector_results)
 
     def mask(self) -> Mask | None:
         """The foreground of the latest frame, if that was a picture."""
@@ -160,7 +163,7 @@ class CameraPipeline:
         frame = self._levelling.apply(frame)
         memory, self._memory = self._memory, None  # it is not tried again if it makes a stage raise
         tracked = self._pictures.update(frame, self.declarations)
-        self._memory = self._pictures.awaited
+        frame, self._memory = self._pictures.restored(frame), self._pictures.awaited
         if memory and not self._memory:
             self.recalled = tracked.recalled is not None
             if self._verification and tracked.recalled is not None:

@@ -7,11 +7,15 @@ import cv2
 import numpy as np
 
 from avitrack_ros.arrays import Image, Mask
+from avitrack_ros.camera.sight import Sight
 from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.geometry.scale import PictureScale
+from avitrack_ros.motion.absorption import Absorbed, Absorption
 from avitrack_ros.motion.ghosts import find_ghosts
 from avitrack_ros.motion.masks_kernel import grown
+from avitrack_ros.motion.restoration import NONE
 from avitrack_ros.motion.stillness import Stillness
+from avitrack_ros.motion.switching import Guess
 from avitrack_ros.pipeline.memory import Memory, recollect
 from avitrack_ros.pipeline.meter import Meter
 from avitrack_ros.pipeline.parking import Parking
@@ -25,7 +29,7 @@ from avitrack_ros.records.detector_result import DetectorResult
 from avitrack_ros.records.frame import Frame
 from avitrack_ros.records.image_track import ImageTrack
 from avitrack_ros.records.stamps import seconds
-from avitrack_ros.records.view import CameraState
+from avitrack_ros.records.view import CameraState, Impairment
 from avitrack_ros.site.site import SiteCamera
 
 _GHOST_TEST_S = 0.25
@@ -42,6 +46,10 @@ class Tracked:
     recalled: Mask | None = None
     """In the one frame that confirms a saved view: where that no longer holds, over the whole calibrated view."""
     detector_results: tuple[DetectorResult, ...] = ()
+    unseen: Mask | None = None
+    """Over the calibrated view: where the camera is blind, or sees something other than its background."""
+    absorbed: Absorbed | None = None
+    impairments: tuple[tuple[Impairment, float], ...] = ()
 
 
 class PictureTracking:
@@ -59,7 +67,9 @@ class PictureTracking:
         self._shift, self._working_model = np.zeros(2), context.model
         self._stamp: int | None = None
         self._ghosts_tested = 0
-        self._context = context
+        self._context, self._restoration, self._absorption = context, NONE, Absorption()
+        self._guess: Guess | None = None
+        self._sight = Sight(camera.entry, context.size, context.model, context.layout) if context.model else None
         self.background: Image | None = None
         """After a good frame. The subtractor may overwrite it on the next."""
         self.presuming = Presuming(camera.entry, context, empty)
@@ -70,6 +80,7 @@ class PictureTracking:
         elapsed_s, self._stamp = 0.0 if self._stamp is None else seconds(frame.stamp - self._stamp), frame.stamp
         with self._meter.timing("motion"):
             seen = self._segmentation.apply(self._resolution.reduce(frame), self._hold)
+        self._restoration = seen.restoration
         self.background = seen.foreground.background if seen.state == CameraState.OK else None
         if self.awaited and seen.state == CameraState.OK and (resumed := self._resume(self.awaited, seen)):
             return resumed
@@ -78,6 +89,7 @@ class PictureTracking:
             moving = self._stillness.moving(seen.frame.grey, frame.stamp)
             if seen.state in (CameraState.OK, CameraState.KNOCKED):
                 rest = self._parking.explain(image, self._mask, elapsed_s)
+                self._correct_guess(seen, rest, moving)
                 self._remove_ghosts(seen, image, rest, moving)
             else:  # a spoilt picture says nothing about what is parked
                 rest = self._parking.without_parked(self._mask)
@@ -91,7 +103,13 @@ class PictureTracking:
             if seen.state == CameraState.OK:
                 self.presuming.update(seen.frame, replace(seen.foreground, mask=self._mask), declarations, elapsed_s)
             tracks += self.presuming.tracks()
-            return Tracked([self._resolution.restore(track, self._shift) for track in tracks], self._model, seen.state)
+            tracked = Tracked([self._resolution.restore(track, self._shift) for track in tracks], self._model, seen.state)
+        with self._meter.timing("sight"):
+            return self._with_sight(tracked, seen)
+
+    def restored(self, frame: Frame) -> Frame:
+        """The latest frame at its own size, with the contrast and the smoothing that it was tracked with."""
+        return self._restoration.apply(frame, self._resolution.factor)
 
     def memory(self, verified: Mask, next_id: int) -> Memory | None:
         """A copy of what is known. None after a spoilt frame, and for a subtractor without a background picture."""
@@ -104,6 +122,19 @@ class PictureTracking:
     def mask(self) -> Mask:
         """The latest foreground, with what is parked and without ghosts, in the pixels of the frame as it came."""
         return self._resolution.restore_mask(self._mask, self._shift, self._size)
+
+    def _with_sight(self, tracked: Tracked, seen: Segmented) -> Tracked:
+        """Adds what a calibrated camera cannot vouch for."""
+        if (sight := self._sight) is None or seen.state != CameraState.OK:
+            return tracked
+        frame, foreground = seen.frame, replace(seen.foreground, mask=self._mask)
+        if seen.restarted:
+            self._absorption.restart()
+        absorbed = self._absorption.update(frame.colour, foreground, frame.stamp)
+        if seen.burst is not None:
+            absorbed = Absorbed(seen.burst, np.zeros_like(seen.burst))
+        unseen = sight.update(frame.grey, foreground, seen.restoration, frame.stamp)
+        return replace(tracked, state=sight.state, unseen=unseen, absorbed=absorbed, impairments=sight.impairments)
 
     def _resume(self, memory: Memory, seen: Segmented) -> Tracked | None:
         """This frame is spent on the comparison, so the camera says nothing yet."""
@@ -124,9 +155,25 @@ class PictureTracking:
         for silhouette in self._parking.arrived:
             silhouette.draw(exempt)
         if (ghosts := find_ghosts(np.ascontiguousarray(image), background, self._mask, exempt)) is not None:
-            self._segmentation.absorb(seen.frame, ghosts)
-            for mask in (rest, self._mask):
-                cv2.subtract(mask, ghosts, mask)
+            self._take_as_ground(seen.frame, ghosts, rest)
+
+    def _correct_guess(self, seen: Segmented, rest: Mask, moving: Mask) -> None:
+        """After a switch to or from infrared, learns the ground that moving objects hid. What stood still is kept."""
+        stamp = seen.frame.stamp
+        if seen.guessed is not None:
+            guessed = self._parking.without_parked(seen.guessed)
+            for silhouette in self._parking.arrived:
+                silhouette.draw(guessed, 0)
+            self._guess = Guess(guessed, stamp)
+        if self._guess and (revealed := self._guess.revealed(moving, stamp)) is not None:
+            self._take_as_ground(seen.frame, revealed, rest)
+            self._guess = None if self._guess.is_over(stamp) else self._guess
+
+    def _take_as_ground(self, frame: Frame, ground: Mask, rest: Mask) -> None:
+        self._segmentation.absorb(frame, ground)
+        self._absorption.note_ghosts(ground)
+        for mask in (rest, self._mask):
+            cv2.subtract(mask, ground, mask)
 
     def _follow_registration(self, seen: Segmented) -> None:
         self._shift = seen.shift

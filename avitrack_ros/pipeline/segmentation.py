@@ -1,4 +1,4 @@
-"""What surrounds every subtractor: registration, the camera's health, ignored polygons and reflections."""
+"""What surrounds every subtractor: restoration, registration, the camera's health, ignored polygons and reflections."""
 
 from dataclasses import dataclass, replace
 
@@ -12,6 +12,8 @@ from avitrack_ros.geometry.scale import pixel_grid
 from avitrack_ros.motion.health import Health
 from avitrack_ros.motion.reflections import remove_reflections
 from avitrack_ros.motion.registration import STILL, Fit, Registration
+from avitrack_ros.motion.restoration import NONE, Restoration, Restorer
+from avitrack_ros.motion.switching import ColourSwitch, carried_over
 from avitrack_ros.plugins.context import CameraContext
 from avitrack_ros.plugins.roles import Subtractor
 from avitrack_ros.records.foreground import Foreground
@@ -29,13 +31,15 @@ _FOUND = 0.3
 """This share of the calibrated view must be found for it to have returned."""
 _BURST = 0.5
 """A mask that grows by this share of the picture in one frame shows a background that no longer holds."""
+_STRIDE_SHARE = 0.02
+"""Of the picture's height: about as far as someone goes from one frame to the next."""
 _GROWTH = np.ones((5, 5), np.uint8)
 
 
 @dataclass(frozen=True, eq=False)
 class Segmented:
     frame: Frame
-    """Registered to the reference view."""
+    """Restored, and registered to the reference view."""
     foreground: Foreground
     """In the pixels of `frame`."""
     shift: Array
@@ -43,6 +47,13 @@ class Segmented:
     model: Camera | None
     """For the frame as it came. It is the same object while nothing moves."""
     state: CameraState
+    restoration: Restoration = NONE
+    restarted: bool = False
+    """The subtractor has started again, from this frame."""
+    burst: Mask | None = None
+    """If that was because so much of the picture had changed: where it had."""
+    guessed: Mask | None = None
+    """If that was because the camera switched to or from infrared: where objects hid the new background."""
 
 
 class Segmentation:
@@ -60,19 +71,26 @@ class Segmentation:
         self._calibrated_view: Registration | None = None
         self._last = Foreground(np.zeros_like(self._ignored))
         self._good_stamp, self._reference_stamp, self._area = 0, 0, 0
+        self._restorer, self._switch = Restorer(context.size), ColourSwitch()
+        self._restarted = False
+        self._burst: Mask | None = None
+        self._guessed: Mask | None = None
         self._move_to(STILL)
 
     def apply(self, frame: Frame, hold_mask: Mask) -> Segmented:
+        state, restoration = self._health.check(frame.grey, frame.stamp), self._restorer.measure(frame)
+        switched = self._switch.has_happened(frame.colour)
+        self._restarted, self._burst, self._guessed = False, None, None
+        frame = restoration.apply(frame)
         grey = frame.grey
-        state = self._health.check(grey, frame.stamp)
         if state in (CameraState.OK, CameraState.FROZEN):
-            state = max(self._register(grey, frame.stamp), state)
+            state = max(self._register(grey, frame.stamp, smoothed=restoration.blur > 0), state)
         if self._warp is not STILL:
             frame = replace(frame, pixels=self._registered(frame.image))
             grey = frame.grey
         lasting = frame.stamp - self._good_stamp >= _LASTING
         if state == CameraState.OK:
-            self._last, self._good_stamp = self._subtract(frame, grey, hold_mask), frame.stamp
+            self._last, self._good_stamp = self._subtract(frame, grey, hold_mask, switched), frame.stamp
         elif state == CameraState.BLURRED:
             found = self._subtract(frame, grey, hold_mask if lasting else np.full_like(hold_mask, 255))
             if frame.stamp - self._good_stamp < 2 * _LASTING:
@@ -82,7 +100,9 @@ class Segmentation:
             self._last = replace(self._last, mask=np.zeros_like(hold_mask))
         if self._calibrated_view is not None and state == CameraState.OK:
             state = CameraState.KNOCKED
-        return Segmented(frame, replace(self._last, mask=self._last.mask.copy()), self._shift, self._model, state)
+        foreground = replace(self._last, mask=self._last.mask.copy())
+        changes = self._restarted, self._burst, self._guessed
+        return Segmented(frame, foreground, self._shift, self._model, state, restoration, *changes)
 
     def absorb(self, frame: Frame, mask: Mask) -> None:
         """Takes these pixels of a registered frame as background, if the subtractor can."""
@@ -96,10 +116,12 @@ class Segmentation:
         self._subtractor.apply(replace(frame, pixels=background), hold_mask)
         self._area = cv2.countNonZero(hold_mask)
 
-    def _register(self, grey: Image, stamp: int) -> CameraState:
+    def _register(self, grey: Image, stamp: int, smoothed: bool) -> CameraState:
+        """The sharpness of a picture that we have `smoothed` says nothing about the lens."""
         if self._registration is None:
             self._registration, self._reference_stamp, self._good_stamp = Registration(grey, stamp), stamp, stamp
         fit = self._registration.fit(grey, stamp)
+        fit = replace(fit, sharpness=1.0) if smoothed else fit
         returned = self._calibrated_view.fit(grey, stamp) if self._calibrated_view and fit.share < _FOUND else None
         if self._calibrated_view and returned and returned.share >= _FOUND:
             fit, self._registration, self._calibrated_view = returned, self._calibrated_view, None
@@ -121,10 +143,12 @@ class Segmentation:
             self._reference_stamp = stamp
         return CameraState.OK
 
-    def _subtract(self, frame: Frame, grey: Image, hold_mask: Mask) -> Foreground:
+    def _subtract(self, frame: Frame, grey: Image, hold_mask: Mask, switched: bool = False) -> Foreground:
         if self._blank is not None:
             hold_mask = cv2.bitwise_or(hold_mask, self._blank)
         found = self._subtractor.apply(frame, hold_mask)
+        if switched:
+            found = self._carry_over(frame, found.background, hold_mask)
         mask = cv2.threshold(found.mask, 0, 255, cv2.THRESH_BINARY)[1]
         if self._ignores or self._blank is not None:
             cv2.subtract(mask, self._unwatched, mask)
@@ -134,11 +158,22 @@ class Segmentation:
         self._area = area
         if area - before > _BURST * mask.size:
             self._restart()
+            self._burst = mask
             return replace(self._subtractor.apply(frame, np.zeros_like(mask)), mask=np.zeros_like(mask))
         return replace(found, mask=mask)
 
+    def _carry_over(self, frame: Frame, background: Image | None, hold_mask: Mask) -> Foreground:
+        """Starts the subtractor again on this frame, but for what was foreground in the frame before."""
+        reach = 2 * round(_STRIDE_SHARE * len(hold_mask)) + 1
+        covered = cv2.dilate(cv2.bitwise_or(self._last.mask, hold_mask), np.ones((reach, reach), np.uint8))
+        self._restart()
+        if background is not None:
+            self._guessed = covered
+            self._subtractor.apply(replace(frame, pixels=carried_over(background, frame.colour, covered)), hold_mask)
+        return self._subtractor.apply(frame, hold_mask)
+
     def _restart(self) -> None:
-        self._subtractor = self._choice.build(self._context)
+        self._subtractor, self._restarted = self._choice.build(self._context), True
         self._last = Foreground(np.zeros_like(self._ignored))
 
     def _registered(self, image: Image) -> Image:

@@ -136,7 +136,7 @@ ROLES = {
     role.name: role
     for role in (
         Role("source", "frames", "", True, "reads frames; chosen from the form of the camera's source unless named"),
-        Role("motion", "apply", "adaptive", True, "separates foreground from background"),
+        Role("motion", "apply", "tiled", True, "separates foreground from background", released_default="adaptive"),
         Role("tracker", "update", "klt", True, "follows objects through one camera's frames"),
         Role("box_tracker", "update", "overlap", True, "follows another detector's boxes"),
         Role("classifier", "classify", "gaussian_mixture", True, "says what kind of object each image track is"),

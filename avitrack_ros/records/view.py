@@ -23,6 +23,18 @@ class CameraState(IntEnum):
     """Its frames arrive, but too late to use or on a clock of their own."""
 
 
+class Impairment(IntEnum):
+    """Why a person would not stand out in a part of a picture."""
+
+    NONE = 0
+    DARK = 1
+    GLARE = 2
+    VEILED = 3
+    """The ground's texture no longer shows: fog, or dirt or water on the glass."""
+    NOISE = 4
+    """The picture is bright enough, but too restless: heavy rain or snow, or the sensor."""
+
+
 @dataclass(frozen=True, eq=False)
 class View:
     camera: str
@@ -37,3 +49,5 @@ class View:
     """Rises whenever the camera's pipeline starts afresh."""
     verified: Silhouette | None = None
     """Where the background is known to be bare ground. None is nowhere."""
+    impairments: tuple[tuple[Impairment, float], ...] = ()
+    """The share of its ground that each cause hides, largest first. Messages leave it out; diagnostics carry it."""

@@ -72,7 +72,8 @@ class Background:
         """
         seen = frame.colour, frame.grey
         kernel.learn_variance(self.variance, seen, (self.colour, self.grey), masks, rows, rates, _BLINK)
-        kernel.learn_mean(self._mean, seen, self._gains, self._tints, cv2.bitwise_or(masks[0], masks[2]), rows, hurried)
+        gains = self._gains, self.lighting.learned_shares()
+        kernel.learn_mean(self._mean, seen, gains, self._tints, cv2.bitwise_or(masks[0], masks[2]), rows, hurried)
         self._stale[rows] = 1
         self.noise = self._block_noise()
 

@@ -20,6 +20,8 @@ _TINT_REACH = 0.15
 """The logarithm of a ratio of colours, from the picture's median, beyond which a tile shows an object."""
 _UNEVEN, _STEEP = 0.08, 0.15
 """The deviation of a gain, as shares of its distance from the picture's and of its range over the neighbours."""
+_LASTING = 0.12
+"""The logarithm of the largest local gain that is learned as it is, while the picture's light is steady."""
 _AROUND = np.ones((3, 3), np.uint8)
 
 
@@ -64,8 +66,16 @@ class Lighting:
 
     def stretched(self) -> Array:
         """The gain at each column of pixels, for each row of tiles."""
+        return self._stretch(self.log_gains)
+
+    def learned_shares(self) -> Array:
+        """The share of each of those that the background may learn, so that a passing lamp leaves little trace."""
+        local, most = self.log_gains - np.float32(self._usual), np.float32(_LASTING + 2 * self.change)
+        return self._stretch(np.clip(local, -most, most) - local)
+
+    def _stretch(self, logarithms: Array) -> Array:
         rows, columns = self._grid.tiles
-        return np.asarray(cv2.resize(cv2.exp(self.log_gains), (columns * TILE, rows)))
+        return np.asarray(cv2.resize(cv2.exp(logarithms), (columns * TILE, rows)))
 
 
 def of_blocks(tiles: Array) -> Array:

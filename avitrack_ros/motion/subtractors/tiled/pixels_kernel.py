@@ -138,32 +138,38 @@ def weigh(
 
 @pixel_kernel
 def learn_mean(
-    mean: Array, seen: tuple[Image, Image], gains: Array, tints: Array, blocked: Mask, rows: Array, rates: Array
+    mean: Array, seen: tuple[Image, Image], gains: tuple[Array, Array], tints: Array, blocked: Mask, rows: Array, rates: Array
 ) -> None:
     """In these rows of tiles, moves the mean towards the frame, or where it is `blocked`, towards itself relit.
 
+    `gains` are those of the present light, and the share of each that is to be learned.
     A pixel that the present light has clipped says nothing of the ground, and is left alone.
     """
     height, width = blocked.shape
     black, unit = F(BLACK * MEAN_UNIT), F(MEAN_UNIT)
-    steps, lit = np.empty(width, np.float32), np.empty(width, np.float32)
+    steps, lit, kept = np.empty(width, np.float32), np.empty(width, np.float32), np.empty(width, np.float32)
     for n, row in enumerate(rows):
         for y in range(TILE * row, min(TILE * row + TILE, height)):
-            place = min(max((y + 0.5) / TILE - 0.5, 0.0), len(gains) - 1.0)
-            upper, lower = gains[int(place)], gains[min(int(place) + 1, len(gains) - 1)]
-            share, rate, closed, grey, level = F(place - int(place)), F(rates[n]), blocked[y], seen[1][y], mean[3, y]
+            place = min(max((y + 0.5) / TILE - 0.5, 0.0), len(gains[0]) - 1.0)
+            above, below = int(place), min(int(place) + 1, len(gains[0]) - 1)
+            for out, field in ((lit, gains[0]), (kept, gains[1])):
+                upper, lower, share = field[above], field[below], F(place - above)
+                for x in range(width):
+                    out[x] = upper[x] + share * (lower[x] - upper[x])
+            rate, closed, grey, level = F(rates[n]), blocked[y], seen[1][y], mean[3, y]
             for x in range(width):
-                gain, old, now = upper[x] + share * (lower[x] - upper[x]), F(level[x]), F(grey[x]) * unit
+                gain, old, now = lit[x], F(level[x]), F(grey[x]) * unit
                 clipped = (grey[x] > SATURATED) & (gain > F(1.1)) & (old * gain > F(0.9 * SATURATED) * unit)
                 step = F(0) if clipped else rate
-                target = (old + black) * gain - black if closed[x] else now
-                steps[x], lit[x], level[x] = step, gain, np.int32(min(max(old + step * (target - old), F(0)), _MOST) + F(0.5))
+                relit = (old + black) * gain
+                target = (relit if closed[x] else now + black) * kept[x] - black
+                steps[x], level[x] = step, np.int32(min(max(old + step * (target - old), F(0)), _MOST) + F(0.5))
             for channel in range(3):
                 plane, tint, colour = mean[channel, y], tints[channel, row], seen[0][y].ravel()[channel:]
                 for x in range(width):
                     old, now = F(plane[x]), F(colour[3 * x]) * unit
-                    relit = (old + black) * lit[x] * tint[x] - black
-                    target = relit if closed[x] else now
+                    relit = (old + black) * lit[x] * tint[x]
+                    target = (relit if closed[x] else now + black) * kept[x] - black
                     plane[x] = np.int32(min(max(old + steps[x] * (target - old), F(0)), _MOST) + F(0.5))
 
 

@@ -35,6 +35,8 @@ _EDGE, _MISFIT = 0.15, 2.5
 """The share of a gradient that is forgiven: the least, and as a multiple of what shake or blur is seen to cause."""
 _CUT = 110
 """Of smoothed evidence; a little over a single pixel's threshold."""
+_SUSPECT = 50
+"""Of evidence averaged over some six pixels each way, which noise alone leaves under 20."""
 _REFRESH_S = 0.5
 """Every row of tiles is worked on, and learned, this often."""
 _YOUNG_LESSONS = 12
@@ -85,7 +87,8 @@ class Tiled:
         note_worked(half, blocks, self._worked)
         mask = self._segment(frame, background, limits, elapsed_s)
         self._learn(frame, background, hold_mask, rows)
-        return Foreground(mask, background.colour)
+        coarse = cv2.pyrDown(cv2.pyrDown(self._evidence))
+        return Foreground(mask, background.colour, cv2.threshold(coarse, _SUSPECT, 255, cv2.THRESH_BINARY)[1])
 
     def absorb(self, frame: Frame, mask: Mask) -> None:
         if self._background:

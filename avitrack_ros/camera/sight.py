@@ -1,0 +1,67 @@
+"""How well one camera sees the ground that it watches, and what it may therefore vouch for."""
+
+import cv2
+import numpy as np
+
+from avitrack_ros.arrays import Image, Mask, Size
+from avitrack_ros.geometry.camera import Camera
+from avitrack_ros.geometry.polygons import distance_inside, picture_mask
+from avitrack_ros.motion.restoration import Restoration
+from avitrack_ros.motion.visibility import Visibility
+from avitrack_ros.records.foreground import Foreground
+from avitrack_ros.records.view import CameraState, Impairment
+from avitrack_ros.site.layout import Layout
+from avitrack_ros.site.schema import CameraEntry
+
+_BLIND, _RECOVERED = 0.95, 0.85
+"""The shares of its ground at which a camera as a whole stops being OK, and is so again."""
+_CELL = 4
+"""Pixels along a side of the cells in which the result is given."""
+_NEAREST_STATE = {
+    Impairment.DARK: CameraState.DARK,
+    Impairment.GLARE: CameraState.DAZZLED,
+    Impairment.VEILED: CameraState.BLURRED,
+    Impairment.NOISE: CameraState.BLURRED,
+}
+
+
+class Sight:
+    """The visibility of a calibrated camera's tiles, summed up over those that show the site's area."""
+
+    def __init__(self, entry: CameraEntry, size: Size, model: Camera, layout: Layout) -> None:
+        self._size, self._visibility = (max(1, size[0] // _CELL), max(1, size[1] // _CELL)), Visibility(size)
+        rows, columns = self._visibility.causes.shape
+        centres = (np.indices((rows, columns)).reshape(2, -1).T[:, ::-1] + 0.5) * size / (columns, rows)
+        ground = model.to_ground(centres)
+        watched = np.isfinite(ground).all(axis=1)
+        if layout.area is not None:
+            watched[watched] = distance_inside(layout.area, ground[watched]) >= 0
+        self._watched = watched.reshape(rows, columns) & (picture_mask((*entry.ignore, *entry.privacy), (columns, rows)) == 0)
+        self._judged, self._blind = self._visibility.causes, np.full(self._size[::-1], 255, np.uint8)
+        self.impairments: tuple[tuple[Impairment, float], ...] = ()
+        """Each cause of blindness with its share of the watched tiles, the largest first."""
+        self.state = CameraState.OK
+
+    def update(self, grey: Image, foreground: Foreground, restoration: Restoration, stamp: int) -> Mask:
+        """Where this frame does not show bare background clearly: what differs from it, and the blind tiles."""
+        self._visibility.update(grey, foreground.mask, restoration, stamp)
+        if self._visibility.causes is not self._judged:
+            self._judge(self._visibility.causes)
+        unseen = self._blind.copy()
+        for mask in (foreground.mask, foreground.suspect):
+            if mask is not None:
+                unseen |= _resized(mask, self._size)
+        return unseen
+
+    def _judge(self, causes: Mask) -> None:
+        # Interpolation spreads a blind tile over half of each neighbour, where the dirt's rim lies.
+        self._judged, self._blind = causes, _resized(cv2.threshold(causes, 0, 255, cv2.THRESH_BINARY)[1], self._size)
+        shares = np.bincount(causes[self._watched], minlength=len(Impairment)) / max(int(self._watched.sum()), 1)
+        found = [(cause, float(shares[cause])) for cause in Impairment if cause and shares[cause]]
+        self.impairments = tuple(sorted(found, key=lambda one: -one[1]))
+        limit = _BLIND if self.state == CameraState.OK else _RECOVERED
+        self.state = _NEAREST_STATE[self.impairments[0][0]] if shares[1:].sum() >= limit else CameraState.OK
+
+
+def _resized(mask: Mask, size: Size) -> Mask:
+    return mask if mask.shape[::-1] == size else np.asarray(cv2.resize(mask, size))
