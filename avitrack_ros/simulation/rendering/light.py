@@ -26,6 +26,12 @@ class LitMesh:
     """Points on the ground, triangles and the bits of light lost under them, in place of the sun's and the sky's."""
 
 
+def low_triangles(mesh: Mesh) -> Array:
+    """The triangles near enough to the ground to keep the sky's light off it."""
+    low = mesh.points_m[:, 2] < _LOW_M
+    return np.asarray(mesh.triangles[low[mesh.triangles[:, 0]] & low[mesh.triangles[:, 1]] & low[mesh.triangles[:, 2]]])
+
+
 class Daylight:
     def __init__(self, rng: np.random.Generator) -> None:
         azimuth, elevation = rng.uniform(0, 2 * np.pi), np.radians(rng.uniform(38, 58))
@@ -60,7 +66,7 @@ class Daylight:
         level = 0.62 + 0.1 * mesh.normals[:, 2] + 0.4 * sun
         colours = np.ascontiguousarray(mesh.colours[:, ::-1] * level[:, None], np.float32)
         flattened = mesh.points_m - mesh.points_m[:, 2:] * self.to_sun / self.to_sun[2]
-        low = mesh.triangles[(mesh.points_m[:, 2] < _LOW_M)[mesh.triangles].all(axis=1)]
+        low = low_triangles(mesh)
         return LitMesh(mesh.points_m, flattened, mesh.points_m * (1.0, 1.0, 0.0), colours, mesh.triangles, low)
 
     def shaded(self, points_m: Array, solids: Array, margin_m: float = 0.0) -> Array:

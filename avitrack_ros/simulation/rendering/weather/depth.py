@@ -28,6 +28,11 @@ class DepthView(View):
         self.ranges_m, self.bare = self._ground_ranges_m.copy(), np.ones_like(self._slant)
 
     @property
+    def dirty(self) -> Array:
+        """The tiles that the last `draw` drew again."""
+        return self._dirty
+
+    @property
     def shadow_bits(self) -> Array:
         """The lights that each sample of the ground has lost."""
         return self._shadow

@@ -17,7 +17,7 @@ from avitrack_ros.simulation.rendering.weather.night_kernel import (
     BEAM_SPREAD,
     BEAM_TOP_M,
     add_beam,
-    lost_light,
+    resolve_losses,
 )
 from avitrack_ros.simulation.rendering.weather.weather import Records, Weather
 from avitrack_ros.simulation.script.timeline import Actor
@@ -73,17 +73,18 @@ class _NightRecorder:
         """`floodlight` is the linear light on each pixel's ground, and `shares` each light's part of it, in 252nds."""
         self._camera, self._view, self._sensor, self._headlights = camera, view, sensor, headlights
         self._shares, self._beam_worth = shares, _BEAM_LIGHT / floodlight
+        self._lost = np.zeros(floodlight.shape, np.uint8)
 
     def record(self, meshes: Sequence[LitMesh], time_s: float) -> Image:
         view = self._view
         planes, shade = view.draw(meshes)
-        lost = cv2.GaussianBlur(lost_light(shade, view.shadow_bits, self._shares), (5, 5), 0)
+        resolve_losses(view.dirty, shade, view.shadow_bits, self._shares, self._lost)
         lit, veil = np.ones_like(view.bare), np.zeros_like(view.bare)
         for lamp in self._headlights.at(time_s):
             window = self._beam_window(lamp)
             add_beam(lamp, window, self._camera.centre, view.rays, view.ranges_m, view.bare, self._beam_worth, lit)
             self._add_bloom(lamp, veil)
-        return self._sensor.record(Layers(planes, lost, lit, veil), time_s)
+        return self._sensor.record(Layers(planes, cv2.GaussianBlur(self._lost, (5, 5), 0), lit, veil), time_s)
 
     def _beam_window(self, lamp: Array) -> Array:
         """The left, top, right and bottom of the pixels that a lamp may light."""

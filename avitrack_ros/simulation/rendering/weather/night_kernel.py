@@ -4,7 +4,7 @@ import numpy as np
 from numba import njit
 
 from avitrack_ros.arrays import Array
-from avitrack_ros.simulation.rendering.raster import SAMPLES
+from avitrack_ros.simulation.rendering.raster import SAMPLES, TILE
 
 BEAM_REACH_M = 24.0
 BEAM_SPREAD = 0.6
@@ -14,21 +14,24 @@ BEAM_TOP_M = 1.6
 
 
 @njit(cache=True, nogil=True)
-def lost_light(shade: Array, shadow_bits: Array, shares: Array) -> Array:
-    """For each pixel with any `shade`, adds up the `shares` of the lights whose bits are set, over its samples.
+def resolve_losses(dirty: Array, shade: Array, shadow_bits: Array, shares: Array, lost: Array) -> None:
+    """In the dirty tiles, sets `lost` to the `shares` of the lights whose bits are set, averaged over the samples.
 
-    `shares` is height x width x lights. The sum stops at 252.
+    `shares` is height x width x lights. The sum stops at 252, and is 0 for a pixel without `shade`.
     """
-    lost = np.zeros(shade.shape, np.uint8)
+    side = TILE // SAMPLES
     for y in range(shade.shape[0]):
-        for x in range(shade.shape[1]):
-            if shade[y, x]:
-                v, u, total = SAMPLES * y, SAMPLES * x, 0
-                a, b, c, d = shadow_bits[v, u], shadow_bits[v, u + 1], shadow_bits[v + 1, u], shadow_bits[v + 1, u + 1]
-                for n in range(shares.shape[2]):
-                    total += shares[y, x, n] * ((a >> n & 1) + (b >> n & 1) + (c >> n & 1) + (d >> n & 1))
+        upper, lower = shadow_bits[SAMPLES * y], shadow_bits[SAMPLES * y + 1]
+        for column in range(dirty.shape[1]):
+            if not dirty[y // side, column]:
+                continue
+            for x in range(column * side, (column + 1) * side):
+                total = 0
+                if shade[y, x]:
+                    a, b, c, d = upper[SAMPLES * x], upper[SAMPLES * x + 1], lower[SAMPLES * x], lower[SAMPLES * x + 1]
+                    for n in range(shares.shape[2]):
+                        total += shares[y, x, n] * ((a >> n & 1) + (b >> n & 1) + (c >> n & 1) + (d >> n & 1))
                 lost[y, x] = min(total >> 2, 252)
-    return lost
 
 
 @njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
@@ -41,8 +44,8 @@ def add_beam(
     looks the way the lamp shines, and so sees the lit side.
     """
     cos, sin, east, north = np.cos(lamp[3]), np.sin(lamp[3]), eye_m[0] - lamp[0], eye_m[1] - lamp[1]
-    for y in range(window[1], window[3]):
-        for x in range(window[0], window[2]):
+    for y in range(np.uint32(window[1]), np.uint32(window[3])):
+        for x in range(np.uint32(window[0]), np.uint32(window[2])):
             reach, onwards = ranges_m[y, x], rays[y, x, 0] * cos + rays[y, x, 1] * sin
             along = east * cos + north * sin + reach * onwards
             across = north * cos - east * sin + reach * (rays[y, x, 1] * cos - rays[y, x, 0] * sin)

@@ -1,13 +1,11 @@
 """The light of a sky without sun, for rain and fog."""
 
-from dataclasses import replace
-
 import cv2
 import numpy as np
 
 from avitrack_ros.arrays import Array
 from avitrack_ros.simulation.mesh import Mesh
-from avitrack_ros.simulation.rendering.light import Daylight, LitMesh
+from avitrack_ros.simulation.rendering.light import Daylight, LitMesh, low_triangles
 
 _PENUMBRA_PX = (13, 7)
 
@@ -21,13 +19,18 @@ class Overcast(Daylight):
 
     def light(self, mesh: Mesh, overhead: Array | None = None) -> LitMesh:
         linear = (0.62 + 0.38 * mesh.normals[:, 2]) * self.open_sky(mesh, overhead)
-        return replace(super().light(mesh), colours=painted(mesh, linear[:, None]))
+        return self._straight_down(mesh, painted(mesh, linear[:, None]))
 
     def open_sky(self, mesh: Mesh, overhead: Array | None) -> Array:
         """The share of the light from above that reaches each vertex past the `overhead` solids."""
         if overhead is None or not len(overhead):
             return np.ones(len(mesh.points_m))
         return np.asarray(1 - 0.35 * self.shaded(mesh.points_m, overhead).any(axis=1))
+
+    @staticmethod
+    def _straight_down(mesh: Mesh, colours: Array) -> LitMesh:
+        plan_m = mesh.points_m * (1.0, 1.0, 0.0)
+        return LitMesh(mesh.points_m, plan_m, plan_m, colours, mesh.triangles, low_triangles(mesh))
 
 
 def painted(mesh: Mesh, linear: Array) -> Array:
