@@ -47,9 +47,11 @@ class TrueSight:
         _, name, seed = site.name.split("-")
         scenario = SCENARIOS[name]
         random, self._first = partial(scenario.random, int(seed)), scenario.frames()[0]
-        self._stage, self._count = Studio(scenario.script(int(seed)).actors, random).stage, len(points)
+        self._stage = Studio(scenario.script(int(seed)).actors, random, scenario.grounds).stage
+        self._count = len(points)
         self._views = []
-        for camera in true_cameras(random("cameras")).values():
+        cameras = true_cameras(random("cameras"), scenario.grounds)
+        for camera in (cameras[name] for name in site.cameras):
             shown = np.flatnonzero(camera.sees(points))
             across, down = np.minimum(np.rint(camera.project(points[shown])), np.subtract(camera.size, 1)).astype(int).T
             self._views.append((View(camera, np.tile(_KEY, (*camera.size[::-1], 1))), shown, down, across))

@@ -114,13 +114,16 @@ class CameraPipeline:
         period = median_low(self._periods) if self._periods else nanoseconds(1 / fps if fps else _FIRST_PERIOD_S)
         model, state, verified = tracked.model, tracked.state, None
         if self._verification:
+            self._verification.note(tracked.detector_results, tracked.tracks)
             background = self._pictures.background if self._pictures else None
             if tracked.absorbed:
                 self._verification.forget(tracked.absorbed.buried)
                 self._verification.vacate(tracked.absorbed.vacated)
             verified = self._verification.update(frame.stamp, tracked.tracks, model, state, background, tracked.unseen)
         view = View(context.name, frame.stamp, frame.index, frame.size, period, model, state, self._resets, verified)
-        return ImageTracks(replace(view, impairments=tracked.impairments), tuple(tracked.tracks), tracked.detector_results)
+        return ImageTracks(
+            replace(view, impairments=tracked.impairments), tuple(tracked.tracks), tracked.detector_results
+        )
 
     def mask(self) -> Mask | None:
         """The foreground of the latest frame, if that was a picture."""
@@ -140,7 +143,8 @@ class CameraPipeline:
         self._pictures, self._boxes, self._resets = None, None, self._resets + 1
         self._periods.clear()
         self._empty &= self._resets == 0
-        self._verification = Verification(self._camera.entry, size, model, self._empty) if model else None
+        turn, turns = self._camera.detector_turn
+        self._verification = Verification(self._camera.entry, size, model, self._empty, turn / turns) if model else None
         return CameraContext(
             self._camera.name,
             size,

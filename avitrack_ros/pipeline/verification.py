@@ -8,10 +8,12 @@ import cv2
 import numpy as np
 
 from avitrack_ros.arrays import Array, Image, Mask, Size
+from avitrack_ros.camera.static.ground_inspection import GroundInspection
 from avitrack_ros.camera.static.picture_cells import PictureCells
 from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.geometry.polygons import distance_inside, picture_mask
 from avitrack_ros.pipeline.clutter import Clutter
+from avitrack_ros.records.detector_result import DetectorResult
 from avitrack_ros.records.image_track import ImageTrack
 from avitrack_ros.records.silhouette import Silhouette
 from avitrack_ros.records.stamps import nanoseconds
@@ -40,13 +42,15 @@ class _Way:
 class Verification:
     """Ground is verified where the feet of a confirmed object have crossed it, or all at once if it is `empty`.
 
+    Other ground counts as verified for as long as it looks bare: see `GroundInspection`, which takes the `phase`.
+
     What passes behind a vehicle in the background, or is a moving part of one, seems to have its feet on that vehicle.
     So feet count only where the background is plain, and only those of something that has travelled.
 
     The mask is kept in the calibrated view, and is moved with the picture when registration turns the model.
     """
 
-    def __init__(self, entry: CameraEntry, size: Size, model: Camera, empty: bool) -> None:
+    def __init__(self, entry: CameraEntry, size: Size, model: Camera, empty: bool, phase: float = 0.0) -> None:
         self._size, self._calibrated, self._cells = size, model, PictureCells(size)
         self._cell = self._cells.side
         self._blind = self._cells.touched(picture_mask((*entry.ignore, *entry.privacy), size))
@@ -55,6 +59,7 @@ class Verification:
         self._barred = np.zeros(self._cells.shape, bool)
         """The cells that hold a forgotten pixel."""
         self._unseen = np.zeros(self._cells.shape, bool)
+        self._inspection = GroundInspection(model, self._cells, phase)
         self._ways: dict[int, _Way] = {}
         self._model, self._shift = model, (0.0, 0.0)
         self._good_stamp: int | None = None
@@ -65,7 +70,7 @@ class Verification:
         self._verified = self._encoded()
 
     def cells(self) -> Mask:
-        """The cells that are verified, whether or not they are seen well just now."""
+        """The cells that are verified by more than their looks, whether or not they are seen well just now."""
         return np.asarray(self._crossed & ~self._barred)
 
     def forgotten(self) -> Mask | None:
@@ -106,6 +111,12 @@ class Verification:
         self._verify(inside[1:, 1:] & inside[1:, :-1] & inside[:-1, 1:] & inside[:-1, :-1])
         self._verified = self._encoded()
 
+    def note(self, results: Sequence[DetectorResult], tracks: Sequence[ImageTrack]) -> None:
+        """Ground under the detector's boxes is not verified by its looks, unless one of the tracks explains them."""
+        if results:
+            self._inspection.note(results, tracks, self._shift)
+            self._verified = self._encoded()
+
     def update(
         self,
         stamp: int,
@@ -122,12 +133,14 @@ class Verification:
         """
         if self._good_stamp is not None and stamp - self._good_stamp >= _FORGOTTEN_AFTER:
             self._crossed[:], self._ways, self._verified = 0, {}, None
+            self._inspection.restart()
         changed = self._note_unseen(unseen)
         if state == CameraState.OK:
             self._good_stamp = stamp
             changed |= self._follow(model)
             changed |= self._hide([track for track in tracks if track.presumed])
             changed |= self._tread(stamp, tracks, background)
+            changed |= background is not None and self._inspect(stamp, background)
         if changed:
             self._verified = self._encoded()
         return self._verified
@@ -144,6 +157,14 @@ class Verification:
         if not (fresh := wanted & ~self._hidden & ~self._unseen).any():
             return False
         self._verify(fresh if background is None else fresh & self._plain(background, stamp))
+        return True
+
+    def _inspect(self, stamp: int, background: Image) -> bool:
+        """Whether an inspection was due, and had anything to add."""
+        taken = self._hidden | self._barred
+        if not self._inspection.is_due(stamp) or (taken | self._crossed).all():
+            return False
+        self._inspection.inspect(background, self.cells() > 0, taken, self._unseen)
         return True
 
     def _verify(self, cells: Array) -> None:
@@ -222,5 +243,6 @@ class Verification:
     def _encoded(self) -> Silhouette | None:
         self._crossed[self._hidden] = 0
         across, down = (round(pixels / self._cell) for pixels in self._shift)
-        verified = Silhouette.of(self.cells() & ~self._unseen, across, down, self._cell)
+        cells = (self._crossed | self._inspection.bare) & ~(self._hidden | self._barred | self._unseen)
+        verified = Silhouette.of(cells, across, down, self._cell)
         return verified if len(verified.runs) > 1 else None

@@ -31,6 +31,8 @@ class Host:
         """Passed to every rclpy node."""
         self.pool = WorkerPool(min(len(node_names), _WORKERS), _PATIENCE_S * one_core)
         self.stop = threading.Event()
+        self.restarted = False
+        """Whether the process takes the place of one that has died in this run."""
         self.trackers: dict[str, Callable[[Frame], None]] = {}
         """By camera: takes a frame in memory."""
         self.takers: dict[str, list[Callable[[int, Callable[[], Any]], None]]] = {}

@@ -11,6 +11,7 @@ from launch_ros.substitutions import FindPackageShare
 
 from avitrack_ros.errors import InputError
 from avitrack_ros.ros.environment import node_environment
+from avitrack_ros.ros.first_start import issue_ticket
 from avitrack_ros.ros.plan import DEFAULT_NAMESPACE, EXECUTABLE, PlannedProcess
 
 
@@ -43,7 +44,7 @@ def actions_of(plan: Sequence[PlannedProcess], world_frame: str) -> list[Any]:
             arguments=process.arguments,
             namespace=process.namespace,
             parameters=[process.parameters],
-            additional_env=environment | process.secrets,
+            additional_env=environment | process.secrets | (issue_ticket() if process.respawn else {}),
             respawn=process.respawn,
             respawn_delay=1.0,
             output="screen",

@@ -19,6 +19,7 @@ from rclpy.utilities import remove_ros_args
 
 from avitrack_ros.errors import InputError
 from avitrack_ros.ros.environment import node_environment
+from avitrack_ros.ros.first_start import is_first_start
 from avitrack_ros.ros.host import Host
 from avitrack_ros.ros.plan import CAMERA_KINDS, EXECUTABLE, PlannedNode
 
@@ -59,9 +60,11 @@ def main() -> int:
     parser.add_argument("nodes", nargs="+", type=_planned_node, metavar="KIND[:CAMERA]")
     parser.add_argument("--supervised", action="store_true", help="end when standard input closes")
     parser.add_argument("--one-core", action="store_true", help="work on one thing at a time, as no core is spare")
+    parser.add_argument("--restarted", action="store_true", help="the run has begun, so starts_empty no longer holds")
     arguments = parser.parse_args(remove_ros_args(sys.argv)[1:])
 
     host = Host([node.name for node in arguments.nodes], arguments.one_core)
+    host.restarted = not is_first_start(os.environ) or arguments.restarted
     for number in (signal.SIGINT, signal.SIGTERM):
         # From another thread, since the one that is interrupted may hold the event's lock.
         signal.signal(number, lambda *_: threading.Thread(target=host.stop.set).start())

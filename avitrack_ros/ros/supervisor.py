@@ -46,7 +46,8 @@ class _Child:
 
     def _start(self, waiting: Process | None = None) -> Process:
         planned, process = self.planned, waiting or _standby(self._environment, self.planned.name)
-        words = ["--supervised", *planned.arguments, "--ros-args", "-r", f"__ns:={planned.namespace}"]
+        words = ["--supervised", *["--restarted"] * bool(self._deaths), *planned.arguments]
+        words += ["--ros-args", "-r", f"__ns:={planned.namespace}"]
         for name, value in planned.parameters.items():
             words += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
         assert process.stdin

@@ -8,6 +8,7 @@ import pytest
 
 from avitrack_ros.errors import InputError
 from avitrack_ros.ros.environment import LARGE_IMAGES_PROFILE, local_environment, node_environment
+from avitrack_ros.ros.first_start import is_first_start, issue_ticket
 from avitrack_ros.ros.plan import Options, launch_plan
 from avitrack_ros.site.loading import load_site
 
@@ -61,6 +62,11 @@ def test_only_a_live_run_is_given_the_state_folder(walkers, tmp_path):
     site = load_site(walkers)
     assert launch_plan(site, Options(state=tmp_path))[0].parameters["state"] == str(tmp_path)
     assert "state" not in launch_plan(site, Options(state=tmp_path, lossless=True))[0].parameters
+
+
+def test_a_process_that_is_respawned_with_the_same_environment_knows_that_it_is_not_the_first():
+    one, other = issue_ticket(), issue_ticket()
+    assert [is_first_start(environment) for environment in (one, one, other, {})] == [True, False, True, True]
 
 
 def test_large_image_profile_is_set_unless_the_user_has_one():

@@ -16,6 +16,7 @@ from avitrack_ros import msg
 from avitrack_ros.cli.main import main
 from avitrack_ros.records.stamps import SECOND
 from avitrack_ros.ros.conversion.fields import stamp_of
+from avitrack_ros.ros.conversion.views import silhouette_from
 
 
 def finish(process, code=0):
@@ -109,22 +110,29 @@ def test_ctrl_c_leaves_whole_files_and_no_process(avitrack, outsider, walkers, n
 
 @pytest.mark.lengthy
 @pytest.mark.thorough
-def test_killed_process_comes_back_with_new_ids(avitrack, outsider, walkers, namespace):
+def test_killed_process_comes_back_with_new_ids_and_no_longer_starts_empty(avitrack, outsider, walkers, namespace):
     """Stamps tell the two processes' tracks apart, so it does not matter when a message is taken."""
 
     def ids(since, until=math.inf):
         return {track.id for m in tracks if since <= stamp_of(m.header.stamp) < until for track in m.tracks}
 
+    def all_verified(since, until=math.inf):
+        """For each frame. Looks alone never verify the far ground at the top of the picture."""
+        masks = [silhouette_from(m.view.verified) for m in frames if since <= stamp_of(m.header.stamp) < until]
+        return {mask is not None and bool(mask.patch().all()) for mask in masks}
+
     tracks = outsider.collect(msg.TrackArray, f"{namespace}/tracks")
+    frames = outsider.collect(msg.ImageTrackArray, f"{namespace}/cam0/image_tracks")
     reports = outsider.collect(msg.NodeReport, f"{namespace}/reports")
     slowed = [f"--set=cameras.cam{number}.fps=4" for number in range(2)]  # or a busy machine may miss all of it
-    avitrack("run", walkers, "--namespace", namespace, *slowed)
-    outsider.until(lambda: reports and ids(0))
+    avitrack("run", walkers, "--namespace", namespace, "--set=starts_empty=true", *slowed)
+    outsider.until(lambda: reports and frames and ids(0))
     killed = reports[-1].process
     os.kill(killed, signal.SIGKILL)
     respawned_after = time.time_ns() + SECOND
-    outsider.until(lambda: reports[-1].process != killed and ids(respawned_after))
+    outsider.until(lambda: reports[-1].process != killed and ids(respawned_after) and all_verified(respawned_after))
     assert min(ids(respawned_after)) > max(ids(0, respawned_after))
+    assert (all_verified(0, respawned_after), all_verified(respawned_after)) == ({True}, {False})
 
 
 @pytest.mark.parametrize(

@@ -26,12 +26,14 @@ from avitrack_ros.ros.conversion.guidance import datum_transform
 from avitrack_ros.ros.conversion.outlook import predictions_message, zones_message
 from avitrack_ros.ros.conversion.scenes import scene_from
 from avitrack_ros.ros.feeds import FeedOutlet
+from avitrack_ros.ros.first_start import under_way
 from avitrack_ros.ros.heartbeat import VALID_PAST_NEXT_FRAME
 from avitrack_ros.ros.host import Host
 from avitrack_ros.ros.nodes.fusion import mode_of
 from avitrack_ros.ros.nodes.stage import StageNode
 from avitrack_ros.ros.parameters import declare_plugin
 from avitrack_ros.ros.plan import PlannedNode
+from avitrack_ros.site.site import Site
 
 _LIVE_DEPTH, _LOSSLESS_DEPTH = 16, 4096
 _WATCHDOG_S = 0.1
@@ -51,7 +53,7 @@ class ActivityNode(StageNode):
         self._changes, self._rules = RuleChanges(site, self.settings.overrides), site.rules
         self._file = ProgressFile(self.state_folder, site, self.warn_aloud) if self.state_folder else None
         self._mode = mode_of(site, sim_time)
-        self.rebuild()
+        self._begin(under_way(site) if host.restarted else site)
         self._events = self.create_publisher(msg.Event, "events", qos.EVENTS)
         self._zones = self.create_publisher(msg.ZoneStateArray, "zones", qos.VIEWS)
         self._predictions = self.create_publisher(msg.PredictionArray, "predictions", qos.VIEWS)
@@ -72,8 +74,11 @@ class ActivityNode(StageNode):
         self.every(_WATCHDOG_S, self._lapse_if_late)
 
     def rebuild(self) -> None:
+        self._begin(under_way(self.site))
+
+    def _begin(self, site: Site) -> None:
         resumed = self._file.progress if self._file else None
-        self._watching = Watching(replace(self.site, rules=self._rules), resumed=resumed)
+        self._watching = Watching(replace(site, rules=self._rules), resumed=resumed)
 
     def close(self) -> None:
         if self._file:

@@ -35,6 +35,7 @@ from avitrack_ros.ros.conversion.fields import header, stamp_of, time_message
 from avitrack_ros.ros.conversion.observations import observations_from
 from avitrack_ros.ros.conversion.scenes import scene_message
 from avitrack_ros.ros.conversion.tracks import correction_message, tracks_message
+from avitrack_ros.ros.first_start import under_way
 from avitrack_ros.ros.heartbeat import Published, camera_diagnostics, status_message
 from avitrack_ros.ros.host import Host
 from avitrack_ros.ros.latency import LatencyHistogram
@@ -78,7 +79,8 @@ class FusionNode(StageNode):
         self._mode = mode_of(self.site, self.get_parameter("use_sim_time").value)
         first, folder = 1 if lossless else first_live_id(), self.state_folder
         self._ids = LastingIds(folder, first, self.warn_aloud) if folder else count(first)
-        self._fusion, self._sight = build_fusion(self.site, self._ids), LineOfSight(self.site)
+        self._fusion = build_fusion(under_way(self.site) if host.restarted else self.site, self._ids)
+        self._sight = LineOfSight(self.site)
         self._file = StandingFile(folder, self.site, self.warn_aloud) if folder else None
         if self._file:
             self._file.restore(self._fusion)
@@ -112,7 +114,7 @@ class FusionNode(StageNode):
 
     def rebuild(self) -> None:
         self._watch.forget_fused()
-        self._fusion = build_fusion(self.site, self._ids)
+        self._fusion = build_fusion(under_way(self.site), self._ids)
 
     def close(self) -> None:
         if isinstance(self._ids, LastingIds):

@@ -46,7 +46,7 @@ class TrackerNode(StageNode):
             share_skips(self)
         folder = None if boxes_only else self.state_folder
         self._file = MemoryFile(folder, self.site, camera, self.warn_aloud) if folder else None
-        resumed = self._file is not None and self._file.existed
+        resumed = host.restarted or (self._file is not None and self._file.existed)
         self._pipeline = CameraPipeline(self.site, camera, self.meter, self.settings.lossless, resumed, host.detectors)
         self._detector = None if boxes_only else DetectorOutlet(self, camera)
         if self._file and (memory := self._file.load()):
