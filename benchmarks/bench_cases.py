@@ -2,7 +2,7 @@
 
 A case is a name with options, such as `terrace`, `terrace,lost=c1`, `turnaround,seed=3` or `apron-arrival,first=5`.
 
-    seed, cameras, fps, duration   of a simulated scenario
+    seed, cameras, fps, duration   of a simulated scenario, and its `conditions`
     points                         apron-arrival calibrated anew, its points moved by a few pixels with this seed
     width, first                   apron-arrival at another size, and from another first frame
     lost                           a camera that says nothing
@@ -31,7 +31,7 @@ from avitrack_ros.site.loading import load_site
 STORE = Path(os.environ.get("AVITRACK_BENCH", Path(__file__).parents[1] / "out" / "bench"))
 """Delete its `*.pickle` files after a change to the cameras' stages, and all of it after one to the simulator."""
 APRON = "apron-arrival"
-_FOOTAGE_KEYS = ("seed", "cameras", "fps", "duration", "points", "width", "first")
+_FOOTAGE_KEYS = ("seed", "cameras", "fps", "duration", "conditions", "points", "width", "first")
 _POINT_ERROR_PIXELS = 2.5
 
 

@@ -72,7 +72,7 @@ def silhouettes(*pictures, people=()):
 def detections(*boxes, odds=20.0):
     """Evidence of one set of boxes, as sides, from the whole of the first camera's picture. Each may be of any kind."""
     box_set = [0, 0, 0, *SIZE, 0, len(boxes), 1, BOX_ERROR, 0, 0.1, *[DETECTION] * len(Kind)]
-    rows = np.array([(*box, *[odds] * len(Kind)) for box in boxes], float).reshape(-1, 8)
+    rows = np.array([(*box, *[odds] * len(Kind)) for box in boxes], float).reshape(-1, 4 + len(Kind))
     empty = silhouettes(np.zeros((1, 1)))
     return empty._replace(box_sets=np.array([box_set], float), boxes=rows, owners=np.full(len(boxes), -1))
 

@@ -13,6 +13,7 @@ from avitrack_ros.arrays import Array
 from avitrack_ros.picture_files import jpeg_of, png_of
 from avitrack_ros.pipeline.memory import Memory
 from avitrack_ros.pipeline.state_file import CONTENTS, StateFile
+from avitrack_ros.records.category import CATEGORIES
 from avitrack_ros.records.declaration import Declaration
 from avitrack_ros.records.image_track import ImageTrack
 from avitrack_ros.records.silhouette import Silhouette
@@ -21,6 +22,8 @@ from avitrack_ros.site.site import Site, SiteCamera
 
 _QUALITY = 97
 _ANY_SIZE = (640, 480)
+_CLASSES = len(CATEGORIES)
+_Share = Annotated[float, Field(ge=0, le=1)]
 
 
 class _Parked(Section):
@@ -29,6 +32,7 @@ class _Parked(Section):
     runs: list[Annotated[int, Field(ge=0, lt=2**32)]]
     confidence: float = Field(ge=0, le=1)
     colour: list[Annotated[int, Field(ge=0, le=255)]] | None
+    categories: Annotated[list[_Share], Field(min_length=_CLASSES, max_length=_CLASSES)] | None = None
 
 
 class _Contents(Section):
@@ -71,6 +75,7 @@ def _members(memory: Memory) -> dict[str, bytes]:
             runs=s.runs.tolist(),
             confidence=track.confidence,
             colour=None if track.colour is None else track.colour.tolist(),
+            categories=None if track.categories is None else track.categories.tolist(),
         )
         for track in memory.parked
         if (s := track.silhouette)
@@ -122,4 +127,5 @@ def _track(parked: _Parked, shape: tuple[int, ...]) -> ImageTrack:
         stationary=True,
         silhouette=Silhouette(left, top, width, height, 1, np.array(parked.runs, np.uint32)),
         colour=None if parked.colour is None else np.array(parked.colour, np.uint8),
+        categories=None if parked.categories is None else np.array(parked.categories),
     )

@@ -2,7 +2,8 @@
 
 It works with any tracker. A parked object's pixels are taken out of the foreground, so the tracker sees only what
 moves in front of it, and its track is reported from here. Stillness is the report's inter-frame difference (section
-2.1), with its relaxation: a small part may go on moving.
+2.1), with its relaxation: a small part may go on moving. A low thing that is left on the ground becomes a layer too,
+whatever the tracker has made of it.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,9 +13,11 @@ import cv2
 import numpy as np
 
 from avitrack_ros.arrays import Array, Image, Mask
+from avitrack_ros.camera.static.left_objects import LeftObjects, Resting
 from avitrack_ros.geometry import boxes
 from avitrack_ros.geometry.scale import PERSON_HEIGHT_M, PictureScale
 from avitrack_ros.motion.layers import Layer
+from avitrack_ros.records.category import certainly
 from avitrack_ros.records.foreground import Foreground
 from avitrack_ros.records.image_track import ImageTrack
 from avitrack_ros.records.silhouette import Silhouette
@@ -26,7 +29,11 @@ _MOVING_SHARE = 0.12
 _STILL_M_S, _STILL_PIXELS_S = 0.15, 1.0
 _OWN_WAY_M = 1.2
 _MOST_LAYERS = 32
+_MOST_LEFT = 24
+"""Layers of left objects, which are counted apart so that they keep no vehicle from having one."""
 _EXPECTED_S = 3.0
+_SHADE_OR_EQUIPMENT = 0.6 * certainly("equipment") + 0.4 * certainly("other")
+"""The classes of a left object that has the colours of a shadow."""
 
 
 @dataclass(eq=False)
@@ -56,8 +63,10 @@ class _History:
 
 
 class Parking:
-    def __init__(self, scale: PictureScale, ids: Iterator[int]) -> None:
+    def __init__(self, scale: PictureScale, ids: Iterator[int], finds_left_objects: bool = False) -> None:
+        """Left objects are known by their height, so finding them needs a calibrated, upright camera."""
         self._scale, self._ids = scale, ids
+        self._left_objects = LeftObjects(scale) if finds_left_objects else None
         self._parked: list[_Parked] = []
         self._leaving: list[_Parked] = []
         self._held: list[Silhouette] = []
@@ -76,7 +85,8 @@ class Parking:
     def restore(self, tracks: Sequence[ImageTrack], picture: Image, arrived: Mask, stamp: int) -> None:
         """`picture` shows these parked. What is soon found within `arrived` came while nobody watched."""
         bodies = [(track, track.silhouette.mask(arrived.shape)) for track in tracks if track.silhouette]
-        self._parked = [_Parked(Layer(picture, body), track, came=True) for track, body in bodies[:_MOST_LAYERS]]
+        most = _MOST_LAYERS + _MOST_LEFT
+        self._parked = [_Parked(Layer(picture, body), track, came=True) for track, body in bodies[:most]]
         self._expected = arrived, stamp
 
     def explain(self, image: Image, mask: Mask, elapsed_s: float) -> Mask:
@@ -84,8 +94,9 @@ class Parking:
         if not self._parked:
             return mask
         rest = mask.copy()
-        self._leaving = [p for p in self._parked if not p.layer.explain(image, mask, rest, elapsed_s)]
-        self._parked = [p for p in self._parked if p not in self._leaving]
+        moved = [p for p in self._parked if not p.layer.explain(image, mask, rest, elapsed_s)]
+        self._leaving = [p for p in moved if not p.track.is_left_object]  # its id is not for whoever picks it up
+        self._parked = [p for p in self._parked if p not in moved]
         return rest
 
     def without_parked(self, mask: Mask) -> Mask:
@@ -141,7 +152,28 @@ class Parking:
             else:
                 reported.append(track)
         self._histories = {i: h for i, h in self._histories.items() if seconds(stamp - h.seen) <= _FORGET_AFTER_S}
-        return reported + [self._report(parked, parts.get(parked, [])) for parked in self._parked]
+        reported += [self._report(parked, parts.get(parked, [])) for parked in self._parked]
+        if self._left_objects and foreground.background is not None:
+            brought = (track.silhouette for track, history in zip(tracks, histories, strict=True) if history.came)
+            self._left_objects.follow(mask, [silhouette for silhouette in brought if silhouette])
+            if self._left_objects.is_due(stamp):
+                rest = self.without_parked(mask)
+                for left in self._left_objects.look(image, foreground.background, rest, moving, reported, stamp):
+                    self._park_left_object(left, image, mask)
+            self._held += [resting.silhouette for resting in self._left_objects.resting]
+        return reported
+
+    def _park_left_object(self, left: Resting, image: Image, mask: Mask) -> None:
+        """What touches a vehicle may be a piece of it, or of someone behind it. What touches a left object joins it."""
+        body = left.silhouette.mask(mask.shape)
+        touched = [parked for parked in self._parked if parked.layer.touches(left.silhouette)]
+        if touched:
+            if all(parked.track.is_left_object for parked in touched):
+                touched[0].layer.repaint(image, body, mask)
+        elif sum(parked.track.is_left_object for parked in self._parked) < _MOST_LEFT:
+            categories = _SHADE_OR_EQUIPMENT if left.may_be_shade else certainly("equipment")
+            track = ImageTrack(next(self._ids), np.zeros(4), None, 1.0, True, stationary=True, categories=categories)
+            self._parked.append(_Parked(Layer(image, body), track, came=True))
 
     def _history(self, track: ImageTrack, stamp: int, came: Sequence[Array | None]) -> _History:
         """`came` are the boxes, before this frame, of what has come from elsewhere."""
@@ -149,7 +181,7 @@ class Parking:
             history = self._histories[track.id] = _History(track.id, boxes.foot(track.box), stamp, stamp)
             history.came = bool((boxes.intersections(track.box, np.array(came)) > 0.5 * boxes.areas(track.box)).any())
             if track.silhouette:
-                wholes = [parked for parked in reversed(self._parked) if self._touches(parked, track)]
+                wholes = [p for p in reversed(self._parked) if not p.track.is_left_object and self._touches(p, track)]
                 if self._expected and self._expected[0][track.silhouette.window].mean() > 127:
                     history.came = history.unwatched = True
                     # What stands in front of an object is no part of it.
@@ -215,7 +247,7 @@ class Parking:
         large = (
             track.silhouette is not None and track.silhouette.area >= _LEAST_AREA * self._scale.of_box(track.box) ** 2
         )
-        return large and not track.fit and len(self._parked) < _MOST_LAYERS
+        return large and not track.fit and sum(not p.track.is_left_object for p in self._parked) < _MOST_LAYERS
 
     @staticmethod
     def _report(parked: _Parked, parts: list[Silhouette]) -> ImageTrack:

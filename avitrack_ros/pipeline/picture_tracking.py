@@ -8,6 +8,7 @@ import numpy as np
 
 from avitrack_ros.arrays import Image, Mask
 from avitrack_ros.camera.sight import Sight
+from avitrack_ros.geometry.bodies import is_upright
 from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.geometry.scale import PictureScale
 from avitrack_ros.motion.absorption import Absorbed, Absorption
@@ -62,7 +63,9 @@ class PictureTracking:
         context = replace(context, build=lambda role: camera.plugins[role].build(context))
         self._segmentation = Segmentation(camera, context)
         self._tracker: Tracker = camera.plugins["tracker"].build(context)
-        self._parking, self._stillness = Parking(PictureScale(context.size, context.model), context.ids), Stillness()
+        upright = context.model is not None and is_upright(context.model)
+        self._parking = Parking(PictureScale(context.size, context.model), context.ids, finds_left_objects=upright)
+        self._stillness = Stillness()
         self._hold = self._mask = np.zeros(context.size[::-1], np.uint8)
         self._shift, self._working_model = np.zeros(2), context.model
         self._stamp: int | None = None
@@ -103,7 +106,9 @@ class PictureTracking:
             if seen.state == CameraState.OK:
                 self.presuming.update(seen.frame, replace(seen.foreground, mask=self._mask), declarations, elapsed_s)
             tracks += self.presuming.tracks()
-            tracked = Tracked([self._resolution.restore(track, self._shift) for track in tracks], self._model, seen.state)
+            tracked = Tracked(
+                [self._resolution.restore(track, self._shift) for track in tracks], self._model, seen.state
+            )
         with self._meter.timing("sight"):
             return self._with_sight(tracked, seen)
 

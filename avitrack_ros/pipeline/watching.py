@@ -8,6 +8,7 @@ import shapely
 from avitrack_ros.activity.airframe import Airframes, aircraft_among, grown
 from avitrack_ros.activity.alerts import AlertWatch
 from avitrack_ros.activity.credibility import Credibility
+from avitrack_ros.activity.hazards import HazardWatch
 from avitrack_ros.activity.lines import LineWatch
 from avitrack_ros.activity.milestones import Milestones
 from avitrack_ros.activity.moment import Moment
@@ -91,15 +92,16 @@ class Watching:
         events += [event for line in self._lines.values() for event in line.update(moment)]
         if scene.surveyed:
             self._predictions = tuple(self._predictor.predict(moment.stamp, list(moment.things.values())))
-        events += self._alerts.update(
-            moment, self._rules.alerts, self._predictions, self._milestones.is_on_block(moment)
-        )
+        on_block = self._milestones.is_on_block(moment)
+        events += self._alerts.update(moment, self._rules.alerts, self._predictions, on_block)
+        events += self._hazards.update(moment, self._rules.alerts, on_block)
         events += self._paths.judge(scene.tracks)
         return Outlook(tuple(self._completed(event, moment) for event in events), self.states, self._predictions)
 
     def _begin(self, starts_empty: bool) -> None:
         layout = self._site.file
         self._things, self._alerts = Things(layout), AlertWatch(layout)
+        self._hazards = HazardWatch(layout, self._site.shapes)
         self._milestones = Milestones(self._marks, starts_empty)
         self._zones, self._lines, self._predictions = {}, {}, ()
         self._known_at = -(2**62)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from avitrack_ros.arrays import Array
+from avitrack_ros.records.category import likeliest
 from avitrack_ros.records.detector_result import DetectorResult
 from avitrack_ros.records.hypothesis import Crop, Hypothesis
 from avitrack_ros.records.silhouette import Silhouette
@@ -36,7 +37,7 @@ class ImageTrack:
     colour: Array | None = None
     """A small descriptor of 8-bit values; see `colour`."""
     categories: Array | None = None
-    """Class probabilities, where a detector gave them."""
+    """Class probabilities, where a detector gave them, and for a left object."""
     ground: GroundState | None = None
     """From a tracker that works on the ground plane. Localisation keeps it."""
     crop: Crop | None = None
@@ -45,6 +46,13 @@ class ImageTrack:
     """For something that is part of the background, and so has never been foreground: what it is taken to be."""
     fit: Hypothesis | None = None
     """From a tracker that follows a facet model. Fusion takes its word for what no other camera sees."""
+
+    @property
+    def is_left_object(self) -> bool:
+        """Whether it is a low thing that its camera has seen come to rest on the ground, and keeps as a layer."""
+        if self.categories is None or self.presumed or not self.stationary:
+            return False
+        return likeliest(self.categories) == "equipment"
 
 
 @dataclass(frozen=True, eq=False)

@@ -86,6 +86,8 @@ class Alerts(Section):
     conflict: bool = True
     reaction_time: float = Field(1.0, ge=0, le=5, description="Seconds that a driver needs before braking")
     braking: float = Field(2.0, ge=0.1, le=10, description="Metres a second squared")
+    person_down: bool = True
+    object_left: bool = True
 
 
 class WrittenRules(Section):

@@ -29,6 +29,8 @@ _MOVING_SHARE, _SAME_SHARE = 0.12, 0.6
 _LOW, _WIDE, _LARGEST, _WITHIN_REACH = 0.68, 1.6, 3.0, 1.5
 """In heights of a person at that place. A case or a cone shows as 0.6 high, and someone who crouches as 0.75. Nobody
 who lies is as wide as the second. The third is an area. A carrier is within the last when a load comes clear."""
+_THINNEST = 0.11
+"""In the same unit, which makes 0.2 m. What is thinner is a painted line that something had covered."""
 _SHARP_SHARE, _MAJORITY = 0.4, 2.5
 """Of its border, the share that must be an edge of the frame, and how many times that of the background's edges."""
 _DEEPEST_SHADE, _TINT, _UNLIKE_LIGHT = 0.3, 0.4, 0.2
@@ -88,7 +90,8 @@ class LeftObjects:
         contrasts = outline_contrasts(regions.labels, regions.boxes, rest, image, background).tolist()
         for index, (box, (border, sharp, gone)) in enumerate(zip(regions.boxes, contrasts, strict=True)):
             stature, window = self._scale.of_box(box), boxes.window(box, rest.shape[::-1])
-            if sharp <= max(_SHARP_SHARE * border, _MAJORITY * gone) or regions.areas[index] > _LARGEST * stature**2:
+            sized = _THINNEST * stature * np.hypot(*box[2:]) < regions.areas[index] < _LARGEST * stature**2
+            if not sized or sharp <= max(_SHARP_SHARE * border, _MAJORITY * gone):
                 continue
             patch = regions.patch([index], window)
             silhouette = Silhouette.of(patch, window[1].start, window[0].start)

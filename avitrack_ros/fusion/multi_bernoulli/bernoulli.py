@@ -15,7 +15,7 @@ from avitrack_ros.fusion.multi_bernoulli.parameters import Kind, Parameters
 from avitrack_ros.fusion.multi_bernoulli.placement import Placement, clear_colours
 from avitrack_ros.fusion.multi_bernoulli.render_kernel import HEADING, JOINTS
 from avitrack_ros.fusion.multi_bernoulli.search_kernel import Prior
-from avitrack_ros.fusion.multi_bernoulli.shape_models import ShapeModel
+from avitrack_ros.fusion.multi_bernoulli.shape_models import Posture, ShapeModel
 from avitrack_ros.fusion.wardrobe import Wardrobe
 from avitrack_ros.records.category import Category
 from avitrack_ros.records.stamps import nanoseconds, seconds
@@ -23,7 +23,7 @@ from avitrack_ros.records.track import FootprintPart
 
 _NOTHING = np.empty(0)
 _NEW_MODES = (0.7, 0.3, 1e-4)
-_FIRST_SPEED_M_S = (1.2, 3.0, 3.0, 0.1)
+_FIRST_SPEED_M_S = (1.2, 3.0, 3.0, 0.1, 0.1)
 """The deviation of a new object's velocity, for each kind."""
 _SUREST = 50.0
 _PROVING_M = 3.0
@@ -85,6 +85,9 @@ class Bernoulli:
         """Whether it must be looked for in the next update, since something has appeared beside it."""
         self.entered = False
         """Whether it has been in the site's area."""
+        self.posture = Posture.UPRIGHT
+        self.if_lying: Array | None = None
+        """For someone who seems to crouch and may well lie, the state in which they would."""
         self._history: deque[tuple[int, float, float]] = deque()
         self._footprint: tuple[Array, tuple[FootprintPart, ...]] = _NOTHING, ()
         self._take_state(state)
@@ -165,7 +168,8 @@ class Bernoulli:
         turn = self.turn_rate * elapsed_s * float(self.modes[MOVING, 0])
         kept = math.exp(-elapsed_s / _UNSEEN_SLOWING_S) if self.is_hidden else 1.0
         heading = float(self.state[HEADING]) + turn
-        self.modes = motion.predict(self.modes, elapsed_s, self.parameters.of(self.kind).dynamics, heading, turn, kept)
+        dynamics = self.parameters.of(Kind.OBSTACLE if self.shape.lies else self.kind).dynamics
+        self.modes = motion.predict(self.modes, elapsed_s, dynamics, heading, turn, kept)
         self.state[HEADING] = heading
         if self.kind != Kind.PERSON:
             steered = self.speed / max(0.5 * self.size[0], _TIGHTEST_TURN_M)
@@ -180,7 +184,9 @@ class Bernoulli:
     def prior(self, stamp: int, shift: Array) -> Prior:
         """What is believed of its state, moved by `shift`. It is widened, so that the evidence can speak."""
         places = motion.prior_places(self.modes, shift, (2 * self.parameters.of(self.kind).misfit_m) ** 2)
-        if self.kind == Kind.PERSON:  # whether they have moved is for the assignment of labels to decide
+        if (
+            self.kind == Kind.PERSON and not self.shape.lies
+        ):  # whether they have moved is for the assignment of labels to decide
             places[MOVING, 0] = 1.0
         deviations, root_s = np.ones(len(self.state)), math.sqrt(min(max(seconds(stamp - self.fitted), 0.05), 4))
         deviations[HEADING] = math.sqrt(self.heading_variance + 0.02**2)
@@ -282,11 +288,12 @@ class Bernoulli:
     def _looks_like_a_ghost(self, placement: Placement) -> bool:
         seen = [one.observation for one in placement.sightings]
         alone = len(seen) == 1 and seen[0] is not None and seen[0].track.stationary
-        return alone and self.confirmed and not self.has_travelled
+        vouched = self.kind == Kind.OBSTACLE or self.posture != Posture.UPRIGHT
+        return alone and self.confirmed and not (self.has_travelled or vouched)
 
     def _take_state(self, state: Array) -> None:
         self.state = state.copy()
-        if self.kind == Kind.PERSON:
+        if self.kind == Kind.PERSON and not self.shape.lies:
             self._offset, self.size = (0.0, 0.0), self.shape.model.size
         else:
             centre, self.size = self.shape.box(np.concatenate([np.zeros(3), state[3:]]))
@@ -298,7 +305,7 @@ class Bernoulli:
         self.travelled_m += self.speed * elapsed_s * (self.speed > _ROLLING_M_S and bool(placement.sightings))
         if self.kind == Kind.PERSON:
             state[HEADING + 1 :] = placement.state[HEADING + 1 :]
-            if self.speed > _ROLLING_M_S:
+            if self.speed > _ROLLING_M_S and not self.shape.lies:
                 state[HEADING] = math.atan2(self.velocity[1], self.velocity[0])
                 self.heading_variance = self._velocity_variance / self.speed**2
         else:
@@ -310,7 +317,8 @@ class Bernoulli:
         seen = [(one.camera, one.observation, one.share) for one in placement.sightings if one.observation]
         self.sources |= {camera: observation.track.id for camera, observation, share in seen if share > _OWN_SHARE}
         self.appearance.learn(clear_colours(placement), elapsed_s)
-        if self.kind == Kind.PERSON and (heights := [one.height for _, one, share in seen if share > 0.5]):
+        upright = self.kind == Kind.PERSON and self.posture == Posture.UPRIGHT
+        if upright and (heights := [one.height for _, one, share in seen if share > 0.5]):
             self.height_m += -math.expm1(-elapsed_s / 1.5) * (min(statistics.median(heights), 2.2) - self.height_m)
 
     def _steer(self, placement: Placement, elapsed_s: float) -> float:

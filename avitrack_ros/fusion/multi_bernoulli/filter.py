@@ -17,11 +17,13 @@ from avitrack_ros.fusion.multi_bernoulli.camera_offsets import CameraOffsets
 from avitrack_ros.fusion.multi_bernoulli.hidden_traffic import LaneTraffic
 from avitrack_ros.fusion.multi_bernoulli.identities import Identities
 from avitrack_ros.fusion.multi_bernoulli.likelihood import SceneLikelihood
+from avitrack_ros.fusion.multi_bernoulli.obstacles import Obstacles
 from avitrack_ros.fusion.multi_bernoulli.occluders import Occluders
 from avitrack_ros.fusion.multi_bernoulli.parameters import Kind, read_parameters, shipped_parameters
 from avitrack_ros.fusion.multi_bernoulli.placement import Placement
-from avitrack_ros.fusion.multi_bernoulli.placing import place_all, place_neighbours_again
+from avitrack_ros.fusion.multi_bernoulli.placing import claim_boxes_of_lying, place_all, place_neighbours_again
 from avitrack_ros.fusion.multi_bernoulli.population import Population
+from avitrack_ros.fusion.multi_bernoulli.postures import Postures
 from avitrack_ros.fusion.multi_bernoulli.publishing import Publisher
 from avitrack_ros.fusion.multi_bernoulli.residents import Residents
 from avitrack_ros.fusion.multi_bernoulli.reviews import Reviews
@@ -63,6 +65,8 @@ class MultiBernoulliFusion:
         self._towing = Towing(population, self._reviews.vouch_lightly)
         self._traffic = LaneTraffic(population, settings.lane_prediction, settings.lane_memory)
         self._identities = Identities(population, self._traffic, settings.label_memory, self._reviews.vouch_lightly)
+        self._postures = Postures(population)
+        self._obstacles = Obstacles(population, self._postures.is_surely_a_person)
         self._occluders = Occluders()
         self._publisher = Publisher(population, settings.shared_error)
         self._residents = Residents(population, context, self._reviews.vouch)
@@ -127,14 +131,16 @@ class MultiBernoulliFusion:
         delayed = measurements.source == Source.DETECTOR
         shifts = {one: one.shift_since(stamp) if delayed else _NO_SHIFT for one in objects}
         priors = {one: one.prior(stamp, shifts[one]) for one in due if scene.has_silhouettes or one is not self._bridge}
-        for one in objects:
+        for one in [*objects, *(self._population.obstacles if scene.has_silhouettes else ())]:
             scene.draw(one, priors[one].mean if one in priors else None)
+        if not scene.has_silhouettes:
+            priors = claim_boxes_of_lying(scene, priors)
         placements = place_all(scene, priors)
         with scene.without(self._misplaced(scene, placements)):
             proposals = self._births.propose(scene, [one for one in objects if not (one in priors or one.is_absorbed)])
         placements |= proposals
         place_neighbours_again(scene, priors | {one: one.prior(stamp, _NO_SHIFT) for one in proposals}, placements)
-        people = {one: placed for one, placed in placements.items() if one.kind == Kind.PERSON and one in priors}
+        people = {one: placed for one, placed in placements.items() if one in priors and one.shape.mesh.billboard}
         new = [placements.pop(one) for one in proposals if one.kind == Kind.PERSON]
         people, new = assign_labels(people, new, shifts, self._parameters)
         for one, placement in (placements | people).items():
@@ -183,6 +189,8 @@ class MultiBernoulliFusion:
         one.update(placement, measurements.stamp, tempering, scene.has_silhouettes)
 
     def _propose_shapes(self, scene: SceneLikelihood, elapsed_s: float) -> None:
+        self._postures.review(scene)
+        self._obstacles.update(scene)
         self._reviews.run(scene, elapsed_s)
         self._towing.propose(scene)
         if self._bridge:

@@ -25,6 +25,7 @@ from avitrack_ros.fusion.multi_bernoulli.window_kernel import (
     CLEAR,
     COLUMNS,
     DETECTION,
+    EMPTY,
     HIDDEN,
     IN_VIEW,
     OWN,
@@ -67,10 +68,13 @@ class SceneLikelihood:
 
     def draw(self, one: Bernoulli, state: Array | None = None, emerged: bool = False) -> None:
         """Shows an object to the others, in its own state or another. One that has left a background leaves a ghost."""
-        flags = render.PERSON if one.kind == Kind.PERSON else render.BODY | render.STANDING * one.is_standing
+        small, state = one.kind in (Kind.PERSON, Kind.OBSTACLE), one.state if state is None else state
+        flags = render.PERSON if small else render.BODY | render.STANDING * one.is_standing
+        if small and not one.shape.mesh.billboard:
+            state = one.shape.with_rim(state)
         absorbed = one.is_absorbed and self.has_silhouettes and not emerged
         flags = render.BACKGROUND if absorbed else flags
-        self._draw(one, one.shape, one.state if state is None else state, flags)
+        self._draw(one, one.shape, state, flags)
         if one.log_odds < 0 and one.is_hidden:
             self.erase(one)
         if one.home is not None and not absorbed and self.has_silhouettes and (one, "ghost") not in self._slots:
@@ -89,15 +93,21 @@ class SceneLikelihood:
         finally:
             self._outlines.shown[slots] = True
 
-    def around(self, kind: Kind, box: Array, reach_m: float, one: Bernoulli | None = None) -> "LocalLikelihood":
+    def around(
+        self, kind: Kind, box: Array, reach_m: float, one: Bernoulli | None = None, gains: windows.Gains | None = None
+    ) -> "LocalLikelihood":
         """The evidence for a new object or for `one`, within reach of an upright box.
 
-        The box is its centre's x and y, heading, length, width, bottom and top.
+        The box is its centre's x and y, heading, length, width, bottom and top. With `gains` of their own, the
+        silhouettes are weighed alone, without any boxes.
         """
         p, cameras, neighbours = self.parameters, self.measurements.cameras, _NOBODY
+        weights = gains or p.of(kind).gains
         self._mark_own(one, 1.0)
-        window = windows.open_window(cameras, self._outlines, self._evidence, p.of(kind).gains, int(kind), box, reach_m)
+        window = windows.open_window(cameras, self._outlines, self._evidence, weights, int(kind), box, reach_m)
         self._mark_own(one, 0.0)
+        if gains:
+            window = window._replace(box_sets=window.box_sets[:0])
         if kind == Kind.PERSON:
             near = np.abs(self._people - box[:2]).max(axis=1) < reach_m + _NEIGHBOURS_M
             neighbours = self._people[near & self._outlines.shown]
@@ -259,6 +269,7 @@ class LocalLikelihood:
         measurements, parameters = self.scene.measurements, self.scene.parameters.of(self.kind)
         views, matches = scoring.tally(shape.mesh, state, *self._arguments)
         placement = Placement(shape, state, score, score, 0.0, [])
+        placement.empty_share = float(views[:, EMPTY].sum() / max(views[:, : OWN + 1].sum(), 1e-9))
         for camera, row in zip(self.window.views[:, CAMERA].astype(int).tolist(), views.tolist(), strict=True):
             if whole := sum(row[: OWN + 1]):
                 placement.evidence -= parameters.doubt * (row[SHARED] + row[OWN] / 2)
@@ -310,7 +321,7 @@ class LocalLikelihood:
 
 def box_of(shape: ShapeModel, state: Array) -> Array:
     """The upright box around a shape, as `SceneLikelihood.around` takes it."""
-    if shape.kind == Kind.PERSON:
+    if shape.kind == Kind.PERSON and not shape.lies:
         return np.array([*state[:3], 0.5, 0.5, state[JOINTS], state[JOINTS] + shape.model.size[2] * state[SCALE + 2]])
     centre, size = shape.box(state)
     return np.array([*centre, state[HEADING], size[0], size[1], 0.0, size[2]])

@@ -27,6 +27,8 @@ class Kind(IntEnum):
     VEHICLE = 1
     AIRCRAFT = 2
     BRIDGE = 3
+    OBSTACLE = 4
+    """A low thing of no type that has been left on the ground."""
 
 
 class KindParameters(Section):
@@ -84,9 +86,13 @@ class Parameters(Section):
     unknown_type: float
     type_evidence: PositiveFloat
     nose_first: float
+    lying: float
+    crouches_for_s: PositiveFloat
+    posture_evidence: PositiveFloat
+    obstacle: KindParameters
 
     def of(self, kind: Kind) -> KindParameters:
-        return (self.person, self.vehicle, self.aircraft, self.bridge)[kind]
+        return (self.person, self.vehicle, self.aircraft, self.bridge, self.obstacle)[kind]
 
 
 @cache

@@ -13,6 +13,9 @@ personal_space_m: 0.45    # The distance at which that has faded
 collision: 6.0            # Against an object that lies wholly within another
 elevation: 1.5            # Against a person who is off the ground
 crouching: 1.0            # Against a person who crouches
+lying: 3.5                # Against a person who lies
+crouches_for_s: 9         # How long a crouch lasts. Each such time that someone is down takes a nat from `lying`
+posture_evidence: 4.0     # How many independent frames a posture's running misfit is worth
 continuity: 1.2           # For a person who keeps a camera's image track
 appearance: 1.0           # The weight of colours in telling people apart
 relabelling: 3.0          # Against a new label for a person who could be a known one
@@ -93,6 +96,19 @@ bridge:
   dynamics: {<<: *vehicle_dynamics, acceleration: 0.25, steering: 0, sway: 0.1, first_speed: 0.2, stopping_speed: 0.1,
              first_step: 0.1}
   misfit_m: 0.06
+
+obstacle:                 # A low thing that has been left. Its top may match the ground, so background costs little
+  gains:
+    {nats_per_m2: 15.0, most_nats_per_cell: 0.12, sample_m: 0.05, empty: 0.3, other_class: 0.6, shared: 0.1,
+     in_front: 0.5, rim: 0.3, ghost: 0.15}
+  dynamics: {<<: *vehicle_dynamics, steering: 0, sway: 0.005, stands_for_s: 3000}  # Also of someone who lies
+  misfit_m: 0.1
+  missed: 0.3
+  doubt: 0.1
+  birth: -1.0
+  surest: 5.0
+  strays_s: 200
+  fit_s: 0.13
 
 free_shape: 1.5           # What the free shape gains in each review by its freedom alone
 unknown_type: -1.5        # Log-odds for a vehicle that is of no type in the library, against any one type

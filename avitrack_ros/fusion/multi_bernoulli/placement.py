@@ -46,6 +46,8 @@ class Placement:
     detections: dict[int, tuple[float, float, float]] = field(default_factory=dict)
     """For each camera whose boxes were weighed: how much of the object is in its view, how much of that is
     clear of other objects, and the chance that it has found the object."""
+    empty_share: float = 0.0
+    """The share of its outlines, in all views together, that is background."""
 
 
 def clear_colours(placement: Placement) -> dict[str, Array]:

@@ -15,7 +15,7 @@ from avitrack_ros.fusion.multi_bernoulli.parameters import Kind
 from avitrack_ros.fusion.multi_bernoulli.placement import Placement
 from avitrack_ros.fusion.multi_bernoulli.render_kernel import HEADING, JOINTS, SCALE
 from avitrack_ros.fusion.multi_bernoulli.search_kernel import Prior
-from avitrack_ros.fusion.multi_bernoulli.shape_models import ShapeModel
+from avitrack_ros.fusion.multi_bernoulli.shape_models import CROUCHED_SCALES, Posture, ShapeModel
 from avitrack_ros.records.stamps import seconds
 
 _GRID_M = (0.18, 0.5, 1.0, 1.0)
@@ -24,8 +24,7 @@ _FARTHEST_M = (3.0, 8.0, 10.0, 3.0)
 """The search goes no farther than this from the prediction."""
 _LOOSENING = np.array([0, 0, 0, 1, 0, 1]) * 0.7**2
 """The prior chooses a peak of the likelihood. It is then loosened, since the filter must be told where the peak is."""
-_UPRIGHT, _CROUCHED = (1.0, 1.0, 1.0), (1.0, 1.25, 0.65)
-"""A person's scales."""
+_UPRIGHT_SCALES = (1.0, 1.0, 1.0)
 _DOUBLE_NATS = -1.0
 _STOUT = 1.4
 """The scale of the widest outline that is still one person."""
@@ -43,10 +42,14 @@ def place(
     _, _, _, xx, _, yy = prior.places[0].tolist()
     step_m, unseen_moving = _GRID_M[shape.kind], 0.0
     reach_m = min(2.6 * math.sqrt(max(xx, yy)), _FARTHEST_M[shape.kind]) if start is None else 0.0
-    hint = scene.place_of_image_track(one) if one and start is None and shape.kind == Kind.PERSON else None
+    down = one is not None and one.posture != Posture.UPRIGHT
+    hint = scene.place_of_image_track(one) if one and start is None and shape.kind == Kind.PERSON and not down else None
     if hint is not None and (apart_m := math.dist(hint, prior.mean[:2])) < _FARTHEST_M[shape.kind]:
         reach_m = max(reach_m, apart_m)
-    local = scene.around(shape.kind, box_of(shape, prior.mean if start is None else start), reach_m + 2 * step_m, one)
+    box = box_of(shape, prior.mean if start is None else start)
+    # The cameras' boxes and classes know only people who are upright.
+    gains = scene.parameters.person.gains._replace(other_class=1.0) if down and scene.has_silhouettes else None
+    local = scene.around(shape.kind, box, reach_m + 2 * step_m, one, gains)
     if local.is_blind:
         return None
     if start is None and shape.kind != Kind.BRIDGE:
@@ -63,7 +66,7 @@ def place(
     state, score = local.climb(
         shape, prior.mean if start is None else start, loose, moves, 2 + (step_m > 0.2) + (step_m > 0.6)
     )
-    if shape.kind == Kind.PERSON:
+    if shape.kind == Kind.PERSON and not down:
         state, score = _posture(local, shape, state, score)
     placement = local.placement(shape, state, score)
     placement.unseen_moving = unseen_moving
@@ -74,6 +77,17 @@ def place(
         if placement.measured is None:
             placement.evidence = min(placement.evidence, placement.if_elsewhere)
     return placement
+
+
+def claim_boxes_of_lying(scene: SceneLikelihood, priors: dict[Bernoulli, Prior]) -> dict[Bernoulli, Prior]:
+    """Gives those who lie their boxes, so that these begin nobody else. Returns the priors of all the others.
+
+    Detectors often miss someone who lies, so neither a box nor a miss is weighed for them.
+    """
+    for one, prior in priors.items():
+        if one.shape.lies and (placement := place(scene, one.shape, prior, one, prior.mean)):
+            scene.give_boxes({one: placement.boxes})
+    return {one: prior for one, prior in priors.items() if not one.shape.lies}
 
 
 def place_all(scene: SceneLikelihood, priors: dict[Bernoulli, Prior]) -> dict[Bernoulli, Placement]:
@@ -94,7 +108,7 @@ def place_neighbours_again(
     scene: SceneLikelihood, priors: dict[Bernoulli, Prior], placements: dict[Bernoulli, Placement]
 ) -> None:
     """People who stand close share their evidence, so each is placed once more, now that the others have been."""
-    people = [one for one in placements if one.kind == Kind.PERSON]
+    people = [one for one in placements if one.kind == Kind.PERSON and not one.shape.lies]
     if not scene.has_silhouettes:
         _share_again(scene, priors, placements, people)
         return _doubt_doubles(people, placements)
@@ -186,7 +200,7 @@ def _posture(local: LocalLikelihood, shape: ShapeModel, state: Array, score: flo
     """Tries the other posture, and a step up and down. One view cannot tell height from distance."""
     states, cost = np.tile(state, (4, 1)), local.scene.parameters.crouching
     crouched = state[SCALE + 2] < 1
-    states[1, SCALE:JOINTS] = _UPRIGHT if crouched else _CROUCHED
+    states[1, SCALE:JOINTS] = _UPRIGHT_SCALES if crouched else CROUCHED_SCALES
     states[2:, JOINTS] = (state[JOINTS] + np.array([-_CLIMB_M, _CLIMB_M])).clip(*shape.limits[:, JOINTS])
     several = len(local.cameras) > 1
     scores = np.array([score, *local.scores(shape, states[1 : 4 if several else 3])])

@@ -41,6 +41,8 @@ class Population:
         self.layout, self.parameters, self.catalogue = context.layout, parameters, ShapeCatalogue(context.shapes)
         self.labels: Iterator[int] = context.ids
         self.objects: list[Bernoulli] = []
+        self.obstacles: list[Bernoulli] = []
+        """These never move and are nobody's piece, so they are kept apart from the other objects."""
         self.corrections: list[Correction] = []
         """Of the present instant."""
         self._parked: dict[Bernoulli, tuple[int, Array, float, Array]] = {}

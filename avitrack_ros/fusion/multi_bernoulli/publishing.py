@@ -2,11 +2,16 @@
 
 import math
 
+import numpy as np
+
+from avitrack_ros.arrays import Array
+from avitrack_ros.fusion.bodies.footprint import footprint
 from avitrack_ros.fusion.multi_bernoulli.bernoulli import Bernoulli
 from avitrack_ros.fusion.multi_bernoulli.motion_kernel import COVARIANCE
 from avitrack_ros.fusion.multi_bernoulli.parameters import Kind
 from avitrack_ros.fusion.multi_bernoulli.population import Population
 from avitrack_ros.fusion.multi_bernoulli.render_kernel import HEADING, JOINTS
+from avitrack_ros.fusion.multi_bernoulli.shape_models import CROUCHED_SCALES, Posture
 from avitrack_ros.geometry.polygons import rectangle
 from avitrack_ros.records.category import CATEGORIES, certainly
 from avitrack_ros.records.stamps import seconds
@@ -27,7 +32,7 @@ class Publisher:
         self._population, self._shared_error_m = population, shared_error_m
 
     def tracks(self, stamp: int) -> tuple[Track, ...]:
-        objects, tracks = self._population.objects, []
+        objects, tracks = [*self._population.objects, *self._population.obstacles], []
         for one in objects:
             chance = one.existence * one.probability_within(max(_USEFUL_M, float(one.size[0]) / 8))
             if chance > _WORTH_TELLING and self._population.is_near_area(one.centre, _AREA_MARGIN_M + one.size[0] / 2):
@@ -38,13 +43,20 @@ class Publisher:
         centre, size = one.shape.core(one.state) if one.shape.is_free else (one.centre, one.size)
         length, width, height = size.tolist()
         elevation = float(one.state[JOINTS]) if one.kind == Kind.PERSON else 0.0
-        if one.kind == Kind.PERSON:
-            height, outline = one.height_m, rectangle(centre, one.state[HEADING], length, width)
-            parts: tuple[FootprintPart, ...] = (FootprintPart(outline, elevation, elevation + height),)
+        if one.shape.lies:
+            parts: tuple[FootprintPart, ...] = (self._lying_footprint(one.state),)
+        elif one.kind == Kind.PERSON:
+            height = one.height_m if one.posture == Posture.UPRIGHT else height * CROUCHED_SCALES[2]
+            outline = rectangle(centre, one.state[HEADING], length, width)
+            parts = (FootprintPart(outline, elevation, elevation + height),)
         else:
             parts = one.footprint
         covariance = one.estimate[COVARIANCE:].reshape(4, 4).copy()
         covariance[[0, 1], [0, 1]] += self._shared_error_m**2 + ((0.01 if one.subtype else 0.04) * length) ** 2
+        if one.if_lying is not None:  # it is reported between the two places, and covers both
+            apart = (one.if_lying[:2] - centre) / 2
+            centre, parts = centre + apart, (*parts, self._lying_footprint(one.if_lying))
+            covariance[:2, :2] += np.outer(apart, apart)
         sureness = 0.8 if one.kind == Kind.VEHICLE and not one.subtype else 0.98
         return Track(
             one.label,
@@ -67,8 +79,13 @@ class Publisher:
             elevation,
         )
 
+    def _lying_footprint(self, state: Array) -> FootprintPart:
+        """With room for limbs that are spread."""
+        shape = self._population.catalogue.lying
+        return footprint(shape, shape.with_rim(state))[0]
+
 
 def _state(one: Bernoulli, stamp: int) -> TrackState:
-    if one.kind != Kind.PERSON and seconds(stamp - one.moved) >= _PARKED_AFTER_S:
+    if one.kind == Kind.OBSTACLE or (one.kind != Kind.PERSON and seconds(stamp - one.moved) >= _PARKED_AFTER_S):
         return TrackState.PARKED
     return TrackState.COASTING if one.is_hidden else TrackState.CONFIRMED

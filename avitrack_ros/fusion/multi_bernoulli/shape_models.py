@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from enum import IntEnum
 from functools import cached_property
 
 import cv2
@@ -18,17 +19,33 @@ from avitrack_ros.shapes import solids
 from avitrack_ros.shapes.model import Model, Part
 from avitrack_ros.shapes.plain_box import plain_box
 
-_RIM_M = {Kind.VEHICLE: 0.3, Kind.AIRCRAFT: 0.6, Kind.BRIDGE: 0.9}
-"""How far wheels, mirrors, hoses and misfit reach beyond a model."""
+CROUCHED_SCALES = (1.0, 1.25, 0.65)
+"""Of the upright outline."""
+_RIM_M = {Kind.PERSON: 0.3, Kind.VEHICLE: 0.3, Kind.AIRCRAFT: 0.6, Kind.BRIDGE: 0.9, Kind.OBSTACLE: 0.15}
+"""How far the limbs of someone who lies, wheels, mirrors, hoses and misfit reach beyond a model."""
 _PERSON_RIM_M = 0.08
 _PERSON_OUTLINE = ((0.33, 0.0), (0.45, 0.42), (0.45, 0.8), (0.15, 1.0))
 """Half its width and its height, as shares, from the feet up."""
 _HIGHEST_STANDING_M = 6.0
+_LYING_M = (PERSON_HEIGHT_M, PERSON_WIDTH_M, 0.28)
+"""Length, width and height. The last is the depth of an adult's chest, with clothes."""
+_LYING_SCALES = (0.75, 0.8, 1.0, 0.0), (1.15, 1.6, 1.0, 0.0)
+"""The least and the most, from curled up to sprawled; and no elevation."""
+_OBSTACLE_M = (0.25, 0.25, 0.2), (8.0, 3.0, 1.1)
+"""The least and the most length, width and height of an obstacle, which are its scales."""
 _DEFORMATION = 0.4
 """The standard deviation of a joint that deforms a type. Such a joint runs from -1 to 1."""
 _LONGEST_TRAIN = 4
 _COMMON = 0.25
 """Trains are tried whose tractor's and trailer's frequencies multiply to this much."""
+
+
+class Posture(IntEnum):
+    """How a person holds themselves."""
+
+    UPRIGHT = 0
+    CROUCHED = 1
+    LYING = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +54,8 @@ class ShapeModel(Shell):
 
     kind: Kind = Kind.VEHICLE
     deformations: int = 0
+    lies: bool = False
+    """Whether it is a person on the ground, who is a solid with a heading, and no flat outline."""
 
     @property
     def name(self) -> str:
@@ -54,7 +73,11 @@ class ShapeModel(Shell):
     @cached_property
     def limits(self) -> Array:
         limits = Shell(self.model).limits.copy()
-        if self.kind == Kind.PERSON:
+        if self.lies:
+            limits[:, SCALE:] = _LYING_SCALES
+        elif self.kind == Kind.OBSTACLE:
+            limits[:, SCALE:] = _OBSTACLE_M
+        elif self.kind == Kind.PERSON:
             limits[:, SCALE:] = (0.5, 0.5, 0.5, 0.0), (1.5, 1.5, 1.5, _HIGHEST_STANDING_M)
         elif not self.is_free:
             limits[0, self.articulations.stop :] = -1
@@ -91,7 +114,14 @@ class ShapeModel(Shell):
 
     @cached_property
     def mesh(self) -> Mesh:
-        return _person_mesh() if self.kind == Kind.PERSON else _mesh(self.model.parts, _RIM_M[self.kind])
+        flat = self.kind == Kind.PERSON and not self.lies
+        return _person_mesh() if flat else _mesh(self.model.parts, _RIM_M[self.kind])
+
+    def with_rim(self, state: Array) -> Array:
+        """The state in which a lying person or an obstacle is large enough to cover its own rim."""
+        grown = state.copy()
+        grown[SCALE:JOINTS] += _RIM_M[self.kind] * np.array([2, 2, 0.5]) / self.model.size
+        return grown
 
     def library_state(self, state: Array) -> Array:
         """A state as the library's own model takes it."""
@@ -112,7 +142,9 @@ class ShapeCatalogue:
 
     def __init__(self, models: Mapping[str, Model]) -> None:
         self.named = {name: _shape_of(model) for name, model in models.items() if model.category != "person"}
-        self.person = ShapeModel(_person_model(), kind=Kind.PERSON)
+        self.person = ShapeModel(_person_model(0.5, 0.5, PERSON_HEIGHT_M), kind=Kind.PERSON)
+        self.lying = ShapeModel(_person_model(*_LYING_M), kind=Kind.PERSON, lies=True)
+        self.obstacle = ShapeModel(plain_box("equipment", 1.0, 1.0, 1.0), kind=Kind.OBSTACLE)
         self.free = ShapeModel(free_shape().model, deformations=len(free_shape().model.joints))
         self.aircraft = [shape for shape in self.named.values() if shape.kind == Kind.AIRCRAFT]
         self.vehicles = [shape for shape in self.named.values() if shape.kind == Kind.VEHICLE]
@@ -211,8 +243,8 @@ def _bridge_deformations(model: Model) -> dict[str, list[Array]]:
     }
 
 
-def _person_model() -> Model:
-    (part,) = plain_box("person", 0.5, 0.5, PERSON_HEIGHT_M).parts
+def _person_model(length_m: float, width_m: float, height_m: float) -> Model:
+    (part,) = plain_box("person", length_m, width_m, height_m).parts
     return Model("", "person", (replace(part, moves=np.zeros((1, *part.vertices.shape))),), ("elevation",))
 
 

@@ -22,6 +22,8 @@ _ALERTS = {
     "intrusion": "In an armed zone",
     "too_fast": "{value:.1f} m/s near the aircraft",
     "conflict": "On course to collide in {value:.1f} s",
+    "person_down": "Lying on the ground",
+    "object_left": "An object left where an aircraft will pass",
     "unusual_path": "On a path that this site has not shown before",
 }
 
