@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 
 from avitrack_ros.arrays import Array, Image, Mask, Size
+from avitrack_ros.camera.static.freeze import Freeze
 from avitrack_ros.camera.static.ground_inspection import GroundInspection
 from avitrack_ros.camera.static.picture_cells import PictureCells
 from avitrack_ros.geometry.camera import Camera
@@ -63,6 +64,7 @@ class Verification:
         self._ways: dict[int, _Way] = {}
         self._model, self._shift = model, (0.0, 0.0)
         self._good_stamp: int | None = None
+        self._freeze = Freeze(_FORGOTTEN_AFTER)
         self._presumed: list[int] = []
         self._hidden = self._blind
         self._clutter: Clutter | None = None
@@ -131,10 +133,8 @@ class Verification:
         `background` and `unseen` show the calibrated view, at any size. `unseen` is where the camera cannot see well
         now, or sees something other than its background. That is left out for this frame, and gains nothing.
         """
-        if self._good_stamp is not None and stamp - self._good_stamp >= _FORGOTTEN_AFTER:
-            self._crossed[:], self._ways, self._verified = 0, {}, None
-            self._inspection.restart()
         changed = self._note_unseen(unseen)
+        changed |= self._lapse(stamp, state, background)
         if state == CameraState.OK:
             self._good_stamp = stamp
             changed |= self._follow(model)
@@ -144,6 +144,19 @@ class Verification:
         if changed:
             self._verified = self._encoded()
         return self._verified
+
+    def _lapse(self, stamp: int, state: CameraState, background: Image | None) -> bool:
+        """Drops what a long spell without a good frame has put in doubt. Whether there has been such a spell.
+
+        If the picture was only frozen, and the same background comes back, that is just what now differs from it.
+        """
+        thawed = self._freeze.follow(stamp, state, background)
+        if self._freeze.is_on or self._good_stamp is None or stamp - self._good_stamp < _FORGOTTEN_AFTER:
+            return False
+        self._crossed[self._unseen if thawed else ...] = 0
+        self._ways = {}
+        self._inspection.restart()
+        return True
 
     def _tread(self, stamp: int, tracks: Sequence[ImageTrack], background: Image | None) -> bool:
         """Verifies the plain ground that feet have crossed since the last frame. Whether they have crossed any."""

@@ -3,6 +3,7 @@ import pytest
 from scenes import SIZE, floor
 from staging import CAMERA, site_of, watch
 
+from avitrack_ros.camera.static.ground_inspection import GroundInspection
 from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.pipeline.verification import Verification
 from avitrack_ros.records.image_track import ImageTrack
@@ -25,7 +26,13 @@ def is_verified(tracks, x, y):
     return pixels(tracks.view.verified)[v - 2 : v + 3, u].any()
 
 
-def test_ground_is_verified_behind_a_walker_and_nowhere_else():
+@pytest.fixture
+def by_feet_alone(monkeypatch):
+    monkeypatch.setattr(GroundInspection, "is_due", lambda *_: False)
+
+
+@pytest.mark.usefixtures("by_feet_alone")
+def test_feet_verify_the_ground_behind_a_walker_and_nowhere_else():
     seen = watch(lambda t: {0: (-3 + 1.3 * t, 0)} if t > 0.25 else {}, 3)
     assert seen[0.2].view.verified is None
     assert all(is_verified(seen[3], x, 0) for x in np.arange(-1.5, 0.7, 0.2))
@@ -79,6 +86,36 @@ def test_a_long_spell_without_a_good_frame_is_a_fresh_start(blind_s, kept):
     assert (verified is not None) == kept
 
 
+@pytest.mark.parametrize(
+    ("spell", "kept"),
+    [("F" * 60, True), ("F" * 60 + "K", False), ("K" + "F" * 60, False), ("FF" + " " * 6, False), ("F      F", False)],
+    ids=["frozen", "then knocked", "knocked first", "then silent", "silent between"],
+)
+def test_verified_ground_outlasts_a_frozen_picture_unless_anything_else_was_wrong(spell, kept):
+    verification = Verification(ENTRY, SIZE, CAMERA, True)
+    states = {"O": CameraState.OK, "F": CameraState.FROZEN, "K": CameraState.KNOCKED}
+    for second, letter in enumerate(f"O{spell}O"):
+        if letter in states:
+            verified = verification.update(second * SECOND, [], CAMERA, states[letter], floor())
+    assert (verified is not None) == kept
+
+
+@pytest.mark.usefixtures("by_feet_alone")
+@pytest.mark.parametrize("thaw_s", [12, 300])
+@pytest.mark.parametrize("parked", [True, False])
+def test_ground_is_verified_after_a_freeze_unless_something_has_parked_on_it(parked, thaw_s):
+    def after(image, time_s):
+        if parked and time_s >= thaw_s:
+            image[136:176, 120:200] = (30, 30, 160)
+        return floor() if 2 <= time_s < thaw_s else image
+
+    times = [*np.arange(0, 4, 0.2), *range(4, thaw_s, 4), *np.arange(thaw_s, thaw_s + 2, 0.2)]
+    seen = watch(lambda t: {}, site=site_of(starts_empty=True), after=after, times=times)
+    assert seen[thaw_s - 4].view.state == CameraState.FROZEN
+    thawed = [tracks.view.verified for time_s, tracks in seen.items() if time_s >= thaw_s]
+    assert {pixels(verified)[136:176, 120:200].mean() for verified in thawed} == {0 if parked else 1}
+
+
 def test_what_a_turned_camera_newly_shows_is_not_verified():
     turned = Camera.looking_at(CAMERA.centre, (1, 0, 0.5), SIZE, 50, CAMERA.lens)
     verified = pixels(Verification(ENTRY, SIZE, CAMERA, True).update(0, [], turned, CameraState.OK))
@@ -90,7 +127,7 @@ def test_feet_that_pass_behind_a_vehicle_in_the_background_do_not_verify_it():
     background[136:190, 120:200] = (30, 30, 160)
     verification = Verification(ENTRY, SIZE, CAMERA, False)
     verified = pixels(cross(verification, background=background))
-    assert verified[:, 60:100].any() and verified[:, 220:250].any() and not verified[:, 120:200].any()
+    assert verified[:, 60:100].any() and verified[:, 220:250].any() and not verified[130:196, 120:200].any()
 
 
 def patch(shape):

@@ -9,8 +9,8 @@ import cv2
 import numpy as np
 
 from avitrack_ros.arrays import Array, Image, Mask
-from avitrack_ros.camera.static.ground_likeness import Likeness, likeness
-from avitrack_ros.camera.static.paint import Paint, rows_since
+from avitrack_ros.camera.static.ground_likeness import GRAIN_REACH, Likeness, likeness
+from avitrack_ros.camera.static.paint import TALLEST_LINE_M, Paint, rows_since
 from avitrack_ros.geometry.camera import Camera
 
 _WIDEST = 720  # pixels: a larger background is shrunk
@@ -34,6 +34,7 @@ _UNDERSIDE_M = 0.5  # the ground clearance of a vehicle or an engine
 _BULKY_M = 2.0  # what is this thick may be a fuselage or a bridge,
 _OVERHANG_M = 2.3  # and may hang this high over ground that a vehicle cannot use
 _LEAST_REGION_M2 = 25.0  # the side of a truck
+_LEAST_TOP_M2 = 1.0  # of something as long as the shortest line, seen aslant
 _AROUND = np.ones((3, 3), np.uint8)
 
 
@@ -61,19 +62,24 @@ class BareGround:
         alike = likeness(cv2.resize(background, self._size, interpolation=cv2.INTER_AREA), ground, known & ground)
         if alike.share < _LEAST_PAVING:
             return np.zeros_like(ground)
-        marks = self._marks(alike, ground)
-        obstacles = self._without_specks(marks & ~self._paint.lines(marks.view(np.uint8)))
-        obstacles = self._closed(obstacles | taken | (alike.grain < _LEAST_GRAIN), _NARROWEST_M / 2)
+        marks, smooth = self._marks(alike, ground), alike.grain < _LEAST_GRAIN
+        paint = self._paint.lines(marks.view(np.uint8)) & ~self._sides_of(smooth)
+        obstacles = self._closed(self._without_specks(marks & ~paint) | taken | smooth, _NARROWEST_M / 2)
         bulky = self._grown(~self._grown(~obstacles, _BULKY_M / 2) & self._ground, _BULKY_M / 2)
         doubtful = self._grown(obstacles, _CLEARANCE_M) | self._above(obstacles, _ROOF_M)
         doubtful |= self._below(obstacles, _UNDERSIDE_M) | self._below(bulky, _OVERHANG_M)
-        return self._large_regions(ground & ~doubtful)
+        return self._large_regions(ground & ~doubtful, _LEAST_REGION_M2)
 
     def _marks(self, alike: Likeness, ground: Array) -> Array:
         contrast = min(float(np.median(alike.grain[::4, ::4][ground[::4, ::4]])) / _USUAL_GRAIN, 1.0)
         edges = cv2.morphologyEx(cv2.medianBlur(alike.brightness, 5), cv2.MORPH_GRADIENT, _AROUND)
         unlike = (alike.brightness < -_DARKER * contrast) | (alike.brightness > _BRIGHTER * contrast)
         return np.asarray(unlike | (alike.tint > _TINT * contrast) | (edges > _EDGE * contrast))
+
+    def _sides_of(self, smooth: Array) -> Array:
+        """Where a line would have a smooth surface just beyond it, and so may be the side of something low."""
+        tops = self._large_regions(smooth & self._ground, _LEAST_TOP_M2).view(np.uint8)
+        return self._below(cv2.dilate(tops, _AROUND, iterations=GRAIN_REACH) > 0, TALLEST_LINE_M)
 
     def _without_specks(self, marks: Array) -> Array:
         _, labels, statistics, _ = cv2.connectedComponentsWithStats(marks.view(np.uint8))
@@ -93,7 +99,7 @@ class BareGround:
     def _above(self, mask: Array, height_m: float) -> Array:
         return np.asarray(rows_since(mask[::-1])[::-1] <= height_m * self._scale)
 
-    def _large_regions(self, mask: Array) -> Array:
+    def _large_regions(self, mask: Array, least_m2: float) -> Array:
         count, labels = cv2.connectedComponents(mask.view(np.uint8), connectivity=4)
         areas_m2 = np.bincount(labels[mask], self._scale[mask] ** -2, count)
-        return np.asarray((areas_m2 >= _LEAST_REGION_M2)[labels])
+        return np.asarray((areas_m2 >= least_m2)[labels])

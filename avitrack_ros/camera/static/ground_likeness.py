@@ -24,6 +24,7 @@ _NOISE_KERNEL = np.outer((1, -2, 1), (1, -2, 1)).astype(np.float32) / 6  # Immer
 _NOISE_IN_GRAIN = 0.22  # the norm of the band's filter
 _GRAIN_UNIT = 2e-4  # of the 8-bit pictures of which medians are taken
 _GRAIN_WINDOW = 7  # samples, at every second pixel
+GRAIN_REACH = _GRAIN_WINDOW  # pixels: so far an edge lends its grain to a smooth surface beside it
 
 
 @dataclass(frozen=True, eq=False)

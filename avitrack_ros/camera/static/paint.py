@@ -15,7 +15,7 @@ from avitrack_ros.geometry.camera import Camera
 _STEP_M = 0.125  # of the plan view: the width of a narrow line
 _RANGE_M = 60.0  # bounds the plan view; farther lines are blurred to more than the widest
 _WIDEST_M = 0.75  # a taxi line with its black borders, and some blur
-_TALLEST_M = 0.45  # a line is no taller in the picture than something of this height,
+TALLEST_LINE_M = 0.45  # a line is no taller in the picture than something of this height,
 _BLUR = 3  # and so many pixels
 _SHORTEST_M = 3.0  # longer than someone who lies
 _DIRECTIONS = 16  # so that the shortest line strays by at most a step from the nearest
@@ -27,7 +27,7 @@ _AROUND = np.ones((3, 3), np.uint8)
 class Paint:
     def __init__(self, model: Camera, ground: Array, scale: Array) -> None:
         """For each pixel, `ground` has the world x and y or NaN, and `scale` the pixels a metre of height there."""
-        self._tallest = _TALLEST_M * scale + _BLUR
+        self._tallest = TALLEST_LINE_M * scale + _BLUR
         offsets = ground - model.centre[:2].astype(np.float32)
         self._near = np.hypot(offsets[..., 0], offsets[..., 1]) < _RANGE_M
         steps = offsets[self._near] / _STEP_M
