@@ -21,8 +21,10 @@ from avitrack_ros.site.rules import Alerts
 
 _LYING_HEIGHT_M, _LYING_LENGTH_M = 0.5, 1.2
 """A person's track that is lower than the first and longer than the second lies. One who sits is 0.9 m high."""
-_DOWN_S, _UP_S = 2.0, 10.0
+_DOWN_S, _UP_S = 5.0, 10.0
 """How long someone must lie, and how long they must then have been up for a new fall to count."""
+_FARTHEST_FALL_M = 3.0
+"""What goes farther than this while it seems to lie is a low vehicle."""
 _LEFT_S = 1.0
 _HIGHEST_LEFT_M, _PUT_DOWN_M = 1.2, 1.0
 """A left object is no higher than the first, and has never been farther than the second from where it is."""
@@ -47,6 +49,7 @@ class HazardWatch:
         paths = [_path(mark, shapes.get(mark.model or "", aircraft[len(aircraft) // 2])) for mark in marks]
         self._path = shapely.union_all(paths)
         self._down, self._left = Latches[Thing](_DOWN_S, _UP_S), Latches[Thing](_LEFT_S, 0.0)
+        self._fell_at: dict[Thing, complex] = {}
         self._told: set[Thing] = set()
         self._stood: deque[tuple[int, complex]] = deque()
         """When and where people have lately stood still."""
@@ -54,11 +57,19 @@ class HazardWatch:
 
     def update(self, moment: Moment, rule: Alerts, on_block: bool = False) -> Iterator[Event]:
         """Cones and chocks belong around an aircraft that is parked or `on_block`, so nothing counts as left then."""
-        stamp, things = moment.stamp, moment.things.values()
-        for thing, began in self._down.fire(stamp, [t for t in things if rule.person_down and is_lying(t.track)]):
-            yield thing.event(began, "alert", "person_down")
         self._note_who_stands(moment)
-        objects = [thing for thing in things if _is_left(thing)]
+        yield from self._people_down(moment, rule)
+        yield from self._objects_left(moment, rule, on_block)
+
+    def _people_down(self, moment: Moment, rule: Alerts) -> Iterator[Event]:
+        lying = (thing for thing in moment.things.values() if rule.person_down and is_lying(thing.track))
+        self._fell_at = {thing: self._fell_at.get(thing, thing.place) for thing in lying}
+        down = [thing for thing, place in self._fell_at.items() if abs(thing.place - place) <= _FARTHEST_FALL_M]
+        for thing, began in self._down.fire(moment.stamp, down):
+            yield thing.event(began, "alert", "person_down")
+
+    def _objects_left(self, moment: Moment, rule: Alerts, on_block: bool) -> Iterator[Event]:
+        stamp, objects = moment.stamp, [thing for thing in moment.things.values() if _is_left(thing)]
         self._left_at = {t: at for t, at in self._left_at.items() if seconds(stamp - t.heard) < _REMEMBERED_S}
         self._left_at |= {thing: self._when_left(thing) for thing in objects if thing not in self._left_at}
         self._told.intersection_update(self._left_at)

@@ -13,7 +13,7 @@ import cv2
 import numpy as np
 
 from avitrack_ros.arrays import Array, Image, Mask
-from avitrack_ros.camera.static.left_objects import LeftObjects, Resting
+from avitrack_ros.camera.static.left_objects import LeftObjects, Resting, contrast, filled
 from avitrack_ros.geometry import boxes
 from avitrack_ros.geometry.scale import PERSON_HEIGHT_M, PictureScale
 from avitrack_ros.motion.layers import Layer
@@ -31,6 +31,8 @@ _OWN_WAY_M = 1.2
 _MOST_LAYERS = 32
 _MOST_LEFT = 24
 """Layers of left objects, which are counted apart so that they keep no vehicle from having one."""
+_FADED = 0.35
+"""A left object has gone when less than this share of its pixels is foreground, and of its contrast remains."""
 _EXPECTED_S = 3.0
 _SHADE_OR_EQUIPMENT = 0.6 * certainly("equipment") + 0.4 * certainly("other")
 """The classes of a left object that has the colours of a shadow."""
@@ -41,6 +43,8 @@ class _Parked:
     layer: Layer
     track: ImageTrack
     came: bool
+    contrast: float | None = None
+    """Of a left object with the ground, when it was first looked at."""
 
 
 @dataclass(eq=False)
@@ -152,16 +156,28 @@ class Parking:
             else:
                 reported.append(track)
         self._histories = {i: h for i, h in self._histories.items() if seconds(stamp - h.seen) <= _FORGET_AFTER_S}
+        parts |= {p: [filled(p.layer.silhouette)] for p in self._parked if p.track.is_left_object}
         reported += [self._report(parked, parts.get(parked, [])) for parked in self._parked]
         if self._left_objects and foreground.background is not None:
             brought = (track.silhouette for track, history in zip(tracks, histories, strict=True) if history.came)
             self._left_objects.follow(mask, [silhouette for silhouette in brought if silhouette])
             if self._left_objects.is_due(stamp):
+                self._drop_taken_objects(image, foreground.background, mask)
                 rest = self.without_parked(mask)
                 for left in self._left_objects.look(image, foreground.background, rest, moving, reported, stamp):
                     self._park_left_object(left, image, mask)
             self._held += [resting.silhouette for resting in self._left_objects.resting]
         return reported
+
+    def _drop_taken_objects(self, image: Image, background: Image, mask: Mask) -> None:
+        """A layer follows the light on it, so a small plain one can take the bare ground for itself in other light."""
+        for parked in [parked for parked in self._parked if parked.track.is_left_object]:
+            body = parked.layer.silhouette
+            if parked.contrast is None:
+                parked.contrast = contrast(body, image, background)
+            faded = body.shared_with(mask) < _FADED * body.area
+            if faded and contrast(body, image, background) < _FADED * parked.contrast:
+                self._parked.remove(parked)
 
     def _park_left_object(self, left: Resting, image: Image, mask: Mask) -> None:
         """What touches a vehicle may be a piece of it, or of someone behind it. What touches a left object joins it."""

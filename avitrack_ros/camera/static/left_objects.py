@@ -6,6 +6,7 @@ in Tian et al. 2011 (Robust detection of abandoned and removed objects), the out
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import cv2
 import numpy as np
@@ -29,8 +30,14 @@ _MOVING_SHARE, _SAME_SHARE = 0.12, 0.6
 _LOW, _WIDE, _LARGEST, _WITHIN_REACH = 0.68, 1.6, 3.0, 1.5
 """In heights of a person at that place. A case or a cone shows as 0.6 high, and someone who crouches as 0.75. Nobody
 who lies is as wide as the second. The third is an area. A carrier is within the last when a load comes clear."""
-_THINNEST = 0.11
-"""In the same unit, which makes 0.2 m. What is thinner is a painted line that something had covered."""
+_LOW_IF_WIDE = 0.85
+"""The same for what is too wide for a person. Its depth and its shade add to its height in the picture."""
+_LEAST_PERSON = 0.08
+"""An area in that unit, about 0.25 m². An adult shows more in any posture."""
+_THINNEST, _SLENDER = 0.11, 0.25
+"""In the same unit, and as a share of its own length. What is thinner than both is a line, and no solid."""
+_COMPACT = 0.8
+"""In the same unit. Light and shade that nothing has brought seldom come in a sharp patch that is narrower."""
 _SHARP_SHARE, _MAJORITY = 0.4, 2.5
 """Of its border, the share that must be an edge of the frame, and how many times that of the background's edges."""
 _DEEPEST_SHADE, _TINT, _UNLIKE_LIGHT = 0.3, 0.4, 0.2
@@ -49,7 +56,7 @@ class Resting:
     silhouette: Silhouette
     since: int
     is_no_person: bool
-    """Whether it is too wide for a person, came from nowhere, or had a possible carrier beside it."""
+    """Whether it is too wide or too small for a person, came from nowhere, or had a possible carrier beside it."""
     may_be_shade: bool
 
 
@@ -90,7 +97,8 @@ class LeftObjects:
         contrasts = outline_contrasts(regions.labels, regions.boxes, rest, image, background).tolist()
         for index, (box, (border, sharp, gone)) in enumerate(zip(regions.boxes, contrasts, strict=True)):
             stature, window = self._scale.of_box(box), boxes.window(box, rest.shape[::-1])
-            sized = _THINNEST * stature * np.hypot(*box[2:]) < regions.areas[index] < _LARGEST * stature**2
+            length = float(np.hypot(*box[2:]))
+            sized = min(_THINNEST * stature, _SLENDER * length) * length < regions.areas[index] < _LARGEST * stature**2
             if not sized or sharp <= max(_SHARP_SHARE * border, _MAJORITY * gone):
                 continue
             patch = regions.patch([index], window)
@@ -99,7 +107,8 @@ class LeftObjects:
                 continue
             brought = 2 * silhouette.shared_with(self._brought) > silhouette.area
             may_be_shade = _may_be_light(image[window][patch], background[window][patch])
-            if (may_be_shade and not brought) or _shows_the_ground(image[window], background[window], patch):
+            is_light = may_be_shade and not brought and max(box[2:]) > _COMPACT * stature
+            if is_light or _shows_the_ground(image[window], background[window], patch):
                 continue
             same = next((one for one in earlier if _is_same(one.silhouette, silhouette)), None)
             own = [track for track in tracks if track.silhouette and _shared(track.silhouette, silhouette)]
@@ -108,13 +117,30 @@ class LeftObjects:
             else:
                 carriers = [track.box for track in tracks if track.confirmed and track not in own]
                 since = stamp
-                is_no_person = not brought or box[2] > _WIDE * stature or _is_near(box, carriers, stature)
+                misfits = box[2] > _WIDE * stature or silhouette.area < _LEAST_PERSON * stature**2
+                is_no_person = misfits or not brought or _is_near(box, carriers, stature)
             self.resting.append(Resting(silhouette, since, is_no_person, may_be_shade))
             whole = Silhouette.union([silhouette, *(track.silhouette for track in own if track.silhouette)])
-            is_low = _thickness(whole) < _LOW * stature and not any(track.fit for track in own)
+            highest = (_LOW_IF_WIDE if box[2] > _WIDE * stature else _LOW) * stature
+            is_low = _thickness(whole) < highest and not any(track.fit for track in own)
             if is_no_person and is_low and seconds(stamp - since) >= _LEFT_AFTER_S:
                 left.append(self.resting[-1])
         return left
+
+
+def contrast(silhouette: Silhouette, image: Image, background: Image) -> float:
+    """How much a region differs from the background, as a share of the background's brightness."""
+    now, ground = (picture[silhouette.window][silhouette.patch() > 0] for picture in (image, background))
+    return float(cv2.absdiff(now, ground).sum() / (ground.sum() + 1.0)) if len(now) else 0.0
+
+
+@lru_cache(maxsize=256)
+def filled(silhouette: Silhouette) -> Silhouette:
+    """Its convex hull. A top that has the colour of the ground shows nothing, but lies between the sides that do."""
+    patch = silhouette.patch()
+    if (points := cv2.findNonZero(patch)) is not None:
+        cv2.fillConvexPoly(patch, cv2.convexHull(points), (255,))
+    return Silhouette.of(patch, silhouette.left, silhouette.top)
 
 
 def _shared(first: Silhouette, second: Silhouette) -> int:

@@ -68,7 +68,7 @@ class MultiBernoulliFusion:
         self._postures = Postures(population)
         self._obstacles = Obstacles(population, self._postures.is_surely_a_person)
         self._occluders = Occluders()
-        self._publisher = Publisher(population, settings.shared_error)
+        self._publisher = Publisher(population, settings.shared_error, self._sensors.known)
         self._residents = Residents(population, context, self._reviews.vouch)
         self._offsets = CameraOffsets(self._sensors.known)
         self._bridge: Bridge | None = None

@@ -90,7 +90,7 @@ class Obstacles:
         population, sensor = self._population, scene.measurements.sensors[camera]
         model = sensor.model
         people = [one for one in population.objects if one.kind == Kind.PERSON and _is_seen_in(one, model, seen)]
-        if any(self._is_surely_a_person(one) or not _is_mostly_left_objects(one) for one in people):
+        if any(one.confirmed and (self._is_surely_a_person(one) or not _is_mostly_left_objects(one)) for one in people):
             return
         if not population.is_near_area(seen.ground.position, _BEYOND_M) or self._is_known(seen, sensor.name):
             return

@@ -34,6 +34,7 @@ _LATELY_S = 3.0
 """Only someone whose upright outline fitted this lately can go down. Otherwise part of them may just not show."""
 _STEP_M, _STUMBLE_M = 0.35, 0.7
 """Deviations from where someone last stood: of where they crouch, and of their feet when they lie."""
+_FARTHEST_FALL_M = 3.0
 _REACH_M, _GRID_M = 2.2, 0.18
 _HEADINGS, _HEADINGS_FITTED = 12, 3
 _LYING_DEVIATIONS = (0.24, 0.6)
@@ -92,9 +93,10 @@ class Postures:
                 self._review(scene, one, belief, people)
 
     def is_surely_a_person(self, one: Bernoulli) -> bool:
-        """Whether it lies or came by itself, and so is not the track of something that was carried."""
-        belief = self._beliefs.get(one)
-        return one.posture == Posture.LYING or (belief is not None and _came_by_itself(one, belief))
+        """Whether it came by itself or lies, where it last stood. What is carried or rolls along does not."""
+        if (belief := self._beliefs.get(one)) is None or math.dist(one.centre, belief.stood_at) > _FARTHEST_FALL_M:
+            return False
+        return one.posture == Posture.LYING or _came_by_itself(one, belief)
 
     def _review(self, scene: SceneLikelihood, one: Bernoulli, belief: _Belief, people: Sequence[Bernoulli]) -> None:
         stamp = scene.measurements.stamp
