@@ -50,12 +50,14 @@ _APRON_AIRCRAFT = [(400, 153), (600, 187), (613, 135), (652, 135), (657, 190), (
 _APRON_AIRCRAFT += [(715, 236), (655, 215), (632, 278), (616, 278), (595, 215), (542, 236), (523, 218), (538, 187)]
 """Likewise, in frame 20."""
 _APRON_SETTLED_S = 10  # the camera shifts before this
+_APRON_STAYING = ("inner dollies", "right dollies")  # the others move after the target's time
+_TARGET_S = 20
 
 
 @dataclass(frozen=True)
 class Result:
     free: float
-    """The share of the visible, empty ground, at the end."""
+    """The share of the visible, empty ground, after 20 s or at an earlier end."""
     taken: int
     """Cells under what stands still, summed over all instants."""
     wrongly_free: int
@@ -77,17 +79,20 @@ def measure(
                 rows = truth[times_s[np.abs(times_s - time_s).argmin()]]
                 under = _under([row for row in rows if np.hypot(row.vx, row.vy) < _STILL_M_S], points)
             else:
-                model = views["gate"].model
-                under = _under_apron_obstacles(model, points) & (time_s >= _APRON_SETTLED_S)
+                model, names = views["gate"].model, _APRON_OBSTACLES if time_s <= _TARGET_S else _APRON_STAYING
+                under = _within(model, points, [_APRON_OBSTACLES[n] for n in names]) & (time_s >= _APRON_SETTLED_S)
             taken, wrong = taken + int(under.sum()), wrong + int((under & free).sum())
+            if time_s <= _TARGET_S:
+                judged = time_s, free, rows if truth else model
+    time_s, judged_free, seen = judged
     if truth:
-        empty = TrueSight(site, points).visible(round(time_s * FPS)) & ~_under(rows, points)
+        empty = TrueSight(site, points).visible(round(time_s * FPS)) & ~_under(seen, points)
     else:  # what the crew hide counts as visible
-        aircraft = shapely.contains_xy(shapely.Polygon(_APRON_AIRCRAFT), *model.project(points).T)
-        empty = model.sees(points) & ~under & ~(aircraft & (round(time_s) == 20))
+        outlines = [*_APRON_OBSTACLES.values(), *[_APRON_AIRCRAFT] * (round(time_s) == _TARGET_S)]
+        empty = seen.sees(points) & ~_within(seen, points, outlines)
     if pictures:
         _draw(site, views, points[free], pictures)
-    return Result(float(free[empty].mean()), taken, wrong)
+    return Result(float(judged_free[empty].mean()), taken, wrong)
 
 
 def _under(rows: Sequence[TrackRow], points: Array) -> Array:
@@ -104,9 +109,8 @@ def _under(rows: Sequence[TrackRow], points: Array) -> Array:
     return under
 
 
-def _under_apron_obstacles(model: Camera, points: Array) -> Array:
-    outlines = shapely.union_all([shapely.Polygon(outline) for outline in _APRON_OBSTACLES.values()])
-    return shapely.contains_xy(outlines, *model.project(points).T)
+def _within(model: Camera, points: Array, outlines: Sequence[Sequence[tuple[int, int]]]) -> Array:
+    return shapely.contains_xy(shapely.union_all([*map(shapely.Polygon, outlines)]), *model.project(points).T)
 
 
 def _draw(site: Site, views: dict[str, View], free: Array, folder: Path) -> None:

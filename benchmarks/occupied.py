@@ -44,7 +44,7 @@ class TrueSight:
     """Which points of the ground some true camera shows, by rendering the scene over a key colour."""
 
     def __init__(self, site: Site, points: Array) -> None:
-        _, name, seed = site.name.split("-")
+        _, name, seed, *_conditions = site.name.split("-")
         scenario = SCENARIOS[name]
         random, self._first = partial(scenario.random, int(seed)), scenario.frames()[0]
         self._stage = Studio(scenario.script(int(seed)).actors, random, scenario.grounds).stage

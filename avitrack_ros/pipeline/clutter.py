@@ -6,7 +6,11 @@ import numpy as np
 from avitrack_ros.arrays import Array, Image
 from avitrack_ros.geometry.camera import Camera
 
-_WIDTH = 360
+_WIDTH, _MEDIAN = 360, 5
+"""Pixels: the background is shrunk to the first, and a median of the second removes what is half as thick."""
+_THICKEST_LINE_M = 0.3
+_FAR_WIDTH, _FAR_MEDIAN = 640, 3
+"""Also used where the first two would remove more than a line, and so could remove a dolly."""
 _STEP, _LEAST_STEP = 0.22, 14
 """An edge is a step of this share of the brighter side, and of this many grey levels."""
 _CLEARANCE_M = 0.6
@@ -18,18 +22,26 @@ class Clutter:
 
     def __init__(self, model: Camera, shape: tuple[int, ...], cell: int) -> None:
         """For a grid of this `shape`, whose cells are `cell` pixels square."""
-        self._size = _WIDTH, max(1, round(_WIDTH * model.size[1] / model.size[0]))
         centres = (np.indices(shape).reshape(2, -1).T[:, ::-1] + 0.5) * cell - 0.5
         ground = np.column_stack([model.to_ground(centres), np.zeros(len(centres))])
-        shrink = _WIDTH / model.size[0]
-        self._clearance = (_CLEARANCE_M * shrink * model.pixels_per_metre(ground)).reshape(shape)
-        across, down = np.minimum((centres * shrink).astype(int), np.subtract(self._size, 1)).T
-        self._places = (down * _WIDTH + across).reshape(shape)
+        self._size, self._centres = model.size, centres.reshape(*shape, 2)
+        self._scale = model.pixels_per_metre(ground).reshape(shape)
+        self._clearance = np.maximum(_CLEARANCE_M * self._scale, cell)
+        self._far = self._scale * _THICKEST_LINE_M < _MEDIAN / 2 * model.size[0] / _WIDTH
 
     def plain(self, background: Image) -> Array:
         """The cells that have no strong edge near them."""
-        small = cv2.medianBlur(cv2.resize(background, self._size, interpolation=cv2.INTER_AREA), 5)
+        plain = self._edge_distances(background, _WIDTH, _MEDIAN) > self._clearance
+        if self._far.any():
+            plain &= ~self._far | (self._edge_distances(background, _FAR_WIDTH, _FAR_MEDIAN) > self._clearance)
+        return np.asarray(plain)
+
+    def _edge_distances(self, background: Image, width: int, median: int) -> Array:
+        """From each cell's centre, in pixels of the picture."""
+        size, shrink = (width, max(1, round(width * self._size[1] / self._size[0]))), width / self._size[0]
+        small = cv2.medianBlur(cv2.resize(background, size, interpolation=cv2.INTER_AREA), median)
         high, low = cv2.dilate(small, _AROUND), cv2.erode(small, _AROUND)
         excess = cv2.subtract(cv2.subtract(high, low), np.maximum(cv2.convertScaleAbs(high, alpha=_STEP), _LEAST_STEP))
         distances = cv2.distanceTransform(cv2.inRange(excess, (0, 0, 0), (0, 0, 0)), cv2.DIST_L2, 3)
-        return np.asarray(distances.take(self._places) > self._clearance)
+        places = np.minimum((self._centres * shrink).astype(int), np.subtract(size, 1))
+        return np.asarray(distances[places[..., 1], places[..., 0]].astype(float) / shrink)

@@ -6,7 +6,6 @@ from pathlib import Path
 import cv2
 import numpy as np
 import pytest
-from scenes import floor
 
 from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.geometry.polygons import rectangle
@@ -21,7 +20,10 @@ from avitrack_ros.site.schema import CameraEntry
 
 SIZE = (384, 288)
 CAMERA = Camera.looking_at((0, -20, 12), (0, 0, 0), SIZE, 55)
-CONCRETE = floor(SIZE) // 3 + 90
+GRAIN = cv2.GaussianBlur(
+    np.random.default_rng(0).normal(0, 17, SIZE[::-1]), (0, 0), 1.5
+)  # as strong as real concrete's
+CONCRETE = cv2.cvtColor((135 + GRAIN).round().astype(np.uint8), cv2.COLOR_GRAY2BGR)
 MIDDLE, ASIDE = (0, 0), (-7, -3)
 BOX = np.array([170.0, 120, 44, 44])  # around the middle
 
@@ -86,6 +88,16 @@ def test_an_obstacle_that_fog_or_darkness_has_made_faint_is_not_verified(contras
     assert Watch().verified(faint.round().astype(np.uint8), [MIDDLE]) == [False]
 
 
+def test_a_grey_truck_that_glare_has_veiled_is_not_verified_though_its_own_panels_have_grain():
+    truck = block(8, 2.5, 3, 100, 110)
+    veiled = CONCRETE + np.where(truck == CONCRETE, 0, 0.5 * (truck - 135.0))
+    assert Watch().verified(veiled.round().astype(np.uint8), [MIDDLE, (-6, -6)]) == [False, True]
+
+
+def test_nothing_is_verified_by_its_looks_once_fog_has_taken_the_pavings_grain():
+    assert Watch().verified((180 + (CONCRETE - 135.0) * 0.4).round().astype(np.uint8)) == [False, False]
+
+
 def test_ground_is_verified_again_after_an_outage_but_not_what_came_meanwhile():
     watch, van = Watch(), block(*OBSTACLES["white van"])
     assert watch.verified(CONCRETE) == [True, True]
@@ -117,10 +129,35 @@ def test_ground_under_a_detectors_box_is_not_verified_until_two_looks_find_nothi
     assert seen == [[False, True], [False, True], [True, True]]
 
 
-def test_a_box_on_something_that_moves_leaves_no_trail():
+def moving(*boxes):
+    outlines = [Silhouette.of(np.ones((height, width)), left, top) for left, top, width, height in boxes]
+    return [
+        ImageTrack(1, np.array(b, float), None, 1, True, silhouette=s) for b, s in zip(boxes, outlines, strict=True)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("tracks", "verified"),
+    [
+        (moving((170, 120, 44, 44)), True),
+        (moving((170, 130, 16, 30), (196, 130, 16, 30)), True),
+        (moving((180, 130, 10, 30)), False),
+        (moving((100, 100, 200, 100)), False),
+    ],
+    ids=["whole", "in pieces", "a passer-by", "something far larger"],
+)
+def test_a_box_leaves_no_trail_if_it_is_on_something_that_moves(tracks, verified):
     watch = Watch()
-    watch.look(BOX, tracks=[ImageTrack(1, BOX, None, 1, True, silhouette=Silhouette.of(np.ones((44, 44)), 170, 120))])
-    assert watch.verified(CONCRETE) == [True, True]
+    watch.look(BOX, tracks=tracks)
+    assert watch.verified(CONCRETE) == [verified, True]
+
+
+def test_a_box_is_not_dropped_while_something_else_hides_its_place():
+    watch = Watch()
+    watch.look(BOX)
+    for _ in range(5):
+        watch.look(tracks=moving((170, 120, 44, 44)))
+    assert watch.verified(CONCRETE) == [False, True]
 
 
 @pytest.mark.accuracy

@@ -130,6 +130,18 @@ def test_feet_that_pass_behind_a_vehicle_in_the_background_do_not_verify_it():
     assert verified[:, 60:100].any() and verified[:, 220:250].any() and not verified[130:196, 120:200].any()
 
 
+def test_feet_that_pass_behind_a_distant_dolly_do_not_verify_it():
+    size = (1280, 720)
+    camera, background = Camera.looking_at((0, -80, 10), (0, 0, 0), size, 60), np.full((720, 1280, 3), 150, np.uint8)
+    background[358:364, 600:640] = 50  # 3 m long, and 0.45 m high
+    verification = Verification(ENTRY, size, camera, False)
+    for index in range(18):
+        walker = ImageTrack(1, np.array([520.0 + 10 * index, 336, 10, 24]), None, 1, True)
+        verification.update(index * SECOND // 10, [walker], camera, CameraState.OK, background)
+    way = verification.cells()[360 // 7]
+    assert way[570 // 7] and way[670 // 7] and not way[600 // 7 : 640 // 7 + 1].any()
+
+
 def patch(shape):
     """Over pixels 120 to 200 across and 120 to 160 down, which `cross` walks through."""
     mask = np.zeros(shape, np.uint8)

@@ -2,7 +2,7 @@
 
 Whatever is unlike the paving, has an edge or lacks grain is taken for an obstacle, unless it is a line on the ground.
 The rest is bare where it is wide and forms a region larger than any vehicle's side. Lengths are those of something
-upright that stands at the pixel. The thresholds were chosen on one real apron and four simulated stands.
+upright that stands at the pixel. The thresholds were chosen on one real apron and on simulated stands.
 """
 
 import cv2
@@ -18,13 +18,16 @@ _LEAST_SCALE = 5.0  # pixels a metre: a cone is then two or three pixels tall
 _LEAST_GROUND = 0.05  # of the picture; less is too little to learn the paving from
 _LEAST_PAVING = 0.35  # of that ground; with less, what has been fitted may be something else
 
-# Differences of logarithms, for paving with the usual grain. They shrink with the grain, as all contrast does in haze.
+# Differences of logarithms, in clear air.
 _DARKER = 0.25  # slabs and faint stains differ by less
 _BRIGHTER = 0.18  # white paint is little brighter than pale concrete
 _TINT = 0.06  # about four standard deviations of the paving's
 _EDGE = 0.15  # within three pixels; that between two slabs is weaker
 _USUAL_GRAIN = 0.006  # the median over a view of concrete is 0.007 to 0.011
+_FAINTEST_GRAIN = 0.0035  # with less, as in fog, compression leaves paving no rougher than metal
 _LEAST_GRAIN = 0.0012  # concrete has 0.002 at its smoothest
+_BLACK_SHARE, _USUAL_BLACK = 0.001, 1.2  # the darkest pixels, such as tyres, are 1.6 to 2.1 under paving in clear air
+_LEAST_CONTRAST = 0.35  # that is assumed for want of blacks, since an empty stand may have none
 
 _SMALLEST_M = 0.15  # the side of a square: a smaller mark is a speck
 _CLEARANCE_M = 0.3  # around a mark
@@ -60,9 +63,10 @@ class BareGround:
         if ground.mean() < _LEAST_GROUND:
             return np.zeros_like(ground)
         alike = likeness(cv2.resize(background, self._size, interpolation=cv2.INTER_AREA), ground, known & ground)
-        if alike.share < _LEAST_PAVING:
+        grain = float(np.median(alike.grain[::4, ::4][ground[::4, ::4]]))
+        if alike.share < _LEAST_PAVING or grain < _FAINTEST_GRAIN:
             return np.zeros_like(ground)
-        marks, smooth = self._marks(alike, ground), alike.grain < _LEAST_GRAIN
+        marks, smooth = self._marks(alike, grain), alike.grain < _LEAST_GRAIN
         paint = self._paint.lines(marks.view(np.uint8)) & ~self._sides_of(smooth)
         obstacles = self._closed(self._without_specks(marks & ~paint) | taken | smooth, _NARROWEST_M / 2)
         bulky = self._grown(~self._grown(~obstacles, _BULKY_M / 2) & self._ground, _BULKY_M / 2)
@@ -70,8 +74,10 @@ class BareGround:
         doubtful |= self._below(obstacles, _UNDERSIDE_M) | self._below(bulky, _OVERHANG_M)
         return self._large_regions(ground & ~doubtful, _LEAST_REGION_M2)
 
-    def _marks(self, alike: Likeness, ground: Array) -> Array:
-        contrast = min(float(np.median(alike.grain[::4, ::4][ground[::4, ::4]])) / _USUAL_GRAIN, 1.0)
+    def _marks(self, alike: Likeness, grain: float) -> Array:
+        """Haze and glare shrink all contrast, which shows in the paving's `grain` and in the picture's blacks."""
+        black = -float(np.quantile(alike.brightness[::2, ::2], _BLACK_SHARE))
+        contrast = min(grain / _USUAL_GRAIN, max(black / _USUAL_BLACK, _LEAST_CONTRAST), 1.0)
         edges = cv2.morphologyEx(cv2.medianBlur(alike.brightness, 5), cv2.MORPH_GRADIENT, _AROUND)
         unlike = (alike.brightness < -_DARKER * contrast) | (alike.brightness > _BRIGHTER * contrast)
         return np.asarray(unlike | (alike.tint > _TINT * contrast) | (edges > _EDGE * contrast))

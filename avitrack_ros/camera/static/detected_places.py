@@ -14,7 +14,9 @@ from avitrack_ros.records.image_track import ImageTrack
 
 _LEAST_SCORE = 0.5  # low, since a doubtful box is reason enough not to call ground bare
 _LEAST_AIRCRAFT_SCORE = 0.9  # a doubtful aircraft's box often joins two, with all the ground between them
-_FOREGROUND_OVERLAP = 0.4  # intersection over union with a silhouette that has moved on since the look
+_FOREGROUND_SHARE = 0.4  # of a box, that silhouettes which have moved on since the look still fill with theirs
+_PIECE_SHARE = 0.4  # of a silhouette's box, that lies within the box of the thing of which it is a piece
+_SAMPLES = (np.indices((16, 16)).reshape(2, -1).T + 0.5) / 16  # points in a box, as shares of its sides
 _MISS_WEIGHT = 0.5  # of a look that finds nothing: the detector's misses of one thing are not independent
 _FORGOTTEN = 0.3  # belief below which a box is dropped: after two good looks in vain, or more poor ones
 _SAME_OVERLAP = 0.7  # intersection over union
@@ -34,22 +36,24 @@ class DetectedPlaces:
         self._places: list[_Place] = []
 
     def note(self, result: DetectorResult, tracks: Sequence[ImageTrack], shift: tuple[float, float]) -> None:
-        """A box on a moving silhouette is passed over, since that thing is no part of the background.
+        """A box on moving silhouettes is passed over, since that thing is no part of the background.
 
         `shift` is how far the picture lies from the calibrated view, in pixels.
         """
-        moving = [track.box for track in tracks if track.silhouette and not (track.stationary or track.presumed)]
+        moving = np.reshape([t.box for t in tracks if t.silhouette and not (t.stationary or t.presumed)], (-1, 4))
         offset = np.array([*shift, 0, 0])
         found = [
             one.box - offset
             for one in result.detections
             if one.score >= (_LEAST_AIRCRAFT_SCORE if one.category == "aircraft" else _LEAST_SCORE)
-            and boxes.overlaps(one.box, np.array(moving)).max(initial=0) < _FOREGROUND_OVERLAP
+            and not _is_filled(one.box, moving)
         ]
         region = boxes.grown(result.region - offset, np.abs(shift) + 1)
         for place in self._places:
             if found and boxes.overlaps(place.box, np.array(found)).max() > _SAME_OVERLAP:
                 place.belief = 0.0
+            elif _is_filled(place.box + offset, moving):  # what stands there may be hidden
+                continue
             elif boxes.intersections(region, place.box[None])[0, 0] >= 0.99 * place.box[2:].prod():
                 height = math.sqrt(place.box[2:].prod()) if place.box[2] > place.box[3] else place.box[3]
                 place.belief *= 1 - _MISS_WEIGHT * float(chance_of_finding(np.array(height * result.scale)))
@@ -65,3 +69,10 @@ class DetectedPlaces:
             right, bottom = np.ceil((place.box[:2] + place.box[2:]) * scale).clip(0).astype(int).tolist()
             mask[top:bottom, left:right] = 255
         return mask
+
+
+def _is_filled(box: Array, others: Array) -> bool:
+    """Whether the boxes that are pieces of this one fill much of it. An aircraft's silhouette is seldom whole."""
+    pieces = others[boxes.intersections(box, others)[0] >= _PIECE_SHARE * boxes.areas(others)]
+    offsets = (box[:2] + _SAMPLES * box[2:])[:, None] - pieces[:, :2]
+    return bool(((offsets >= 0) & (offsets <= pieces[:, 2:])).all(axis=2).any(axis=1).mean() >= _FOREGROUND_SHARE)
