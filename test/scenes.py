@@ -60,8 +60,14 @@ def two_walkers(time_s):
     return {0: (-3 + 1.3 * time_s, -1.5), 1: (3 - 1.1 * time_s, 1.5)} if time_s > 0.25 else {}
 
 
-def write_site(folder, cameras=2, duration_s=4.0, script=two_walkers):
-    """Writes videos, calibrations, truth.csv and site.yaml, and returns the last."""
+def dirty(image, time_s):
+    """The left half of the glass is opaque from the start, as if with dried spray."""
+    image[:, : SIZE[0] // 2] = 135
+    return image
+
+
+def write_site(folder, cameras=2, duration_s=4.0, script=two_walkers, after=lambda image, time_s: image):
+    """Writes videos, calibrations, truth.csv and site.yaml, and returns the last. `after` may change each picture."""
     folder.mkdir(parents=True, exist_ok=True)
     times, entries = np.arange(round(duration_s * FPS)) / FPS, {}
     for index in range(cameras):
@@ -69,7 +75,7 @@ def write_site(folder, cameras=2, duration_s=4.0, script=two_walkers):
         write_calibration(folder / f"{name}.yaml", camera)
         with VideoWriter(folder / f"{name}.mp4", SIZE, FPS, crf=16, preset="ultrafast") as video:
             for number, time_s in enumerate(times):
-                video.write(picture(camera, script(time_s), floor(seed=index), number))
+                video.write(after(picture(camera, script(time_s), floor(seed=index), number), time_s))
         entries[name] = {"source": f"{name}.mp4", "calibration": f"{name}.yaml"}
     rows = [f"{t:.3f},{n + 1},{p[0]:.3f},{p[1]:.3f}\n" for t in times for n, p in script(t).items()]
     (folder / "truth.csv").write_text("time,id,x,y\n" + "".join(rows))

@@ -54,6 +54,8 @@ class CameraRow(BaseModel):
     time: float
     camera: str
     state: str
+    blind_cause: str = ""
+    blind_share: float = Field(0.0, ge=0, le=1)
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,7 @@ class FinishedRun:
         for row in (row for rows in read_tracks(folder / TRACKS).values() for row in rows):
             paths[row.id].append(row)
         states = [
-            (n, dict(zip(CameraRow.model_fields, text.split(","), strict=False)))
+            (n, {key: cell for key, cell in zip(CameraRow.model_fields, text.split(","), strict=False) if cell})
             for n, text in _lines(folder / CAMERAS)
         ]
         return cls(

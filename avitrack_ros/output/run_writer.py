@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TextIO
 
+from avitrack_ros.output import camera_table
 from avitrack_ros.output.events import event_keys
 from avitrack_ros.output.evidence import picture_name, ringed, wants_picture
 from avitrack_ros.output.folder import add_to_folder, check_folder, claim_folder, write_whole
@@ -59,14 +60,14 @@ class RunWriter:
         write_whole(folder / STAND, Stand.of(site).model_dump_json(indent=1))
         self.picture_of: Callable[[Event], bytes | None] = lambda _: None
         """Gives the JPEG of an event's camera at its stamp."""
-        self._cameras, self._states = self._open(CAMERAS), dict[str, CameraState]()
+        self._cameras, self.camera_table = self._open(CAMERAS), camera_table.CameraTable()
         self._end_s = 0.0
         self._last: Scene | None = None
         self._events = self._open(EVENTS)
         self._tracks = self._open(TRACKS)
         self._rows = csv.writer(self._tracks, lineterminator="\n")
         if not self._restarts:
-            for file, header in ((self._cameras, "time,camera,state"), (self._tracks, HEADER)):
+            for file, header in ((self._cameras, camera_table.HEADER), (self._tracks, HEADER)):
                 print(header, file=file, flush=True)
         self._boxes = {name: self._open(boxes_file(name)) for name in site.cameras}
         self._write_summary(Summary())
@@ -78,6 +79,7 @@ class RunWriter:
             self.write_tracks(result.tracks)
             self._write_states(result)
         else:
+            self.camera_table.note_view(result.view)
             self.write_image_tracks(result)
 
     def write_image_tracks(self, tracks: ImageTracks) -> None:
@@ -128,10 +130,8 @@ class RunWriter:
         self._last = scene
 
     def _note_states(self, stamp: int, states: Mapping[str, CameraState]) -> None:
-        for name, state in states.items():
-            if self._states.get(name) != state:
-                self._states[name] = state
-                self._cameras.write(f"{seconds(stamp - self.start):.3f},{name},{state.name.lower()}\n")
+        for row in self.camera_table.changes(stamp, states):
+            self._cameras.write(f"{seconds(stamp - self.start):.3f},{row}\n")
 
     def _open(self, name: str) -> TextIO:
         return (self._folder / name).open("a", encoding="utf-8", newline="")

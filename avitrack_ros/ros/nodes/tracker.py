@@ -6,15 +6,18 @@ import time
 from functools import partial
 from typing import Any
 
+from diagnostic_msgs.msg import DiagnosticStatus
 from sensor_msgs.msg import CameraInfo, Image
 
 from avitrack_ros import msg, srv
 from avitrack_ros.pipeline.camera import CameraPipeline
 from avitrack_ros.pipeline.memory_file import MemoryFile
 from avitrack_ros.pipeline.snapshots import Snapshots
+from avitrack_ros.records.blindness import Blindness
 from avitrack_ros.records.frame import Detections, Frame
 from avitrack_ros.records.image_track import ImageTracks
 from avitrack_ros.ros import qos
+from avitrack_ros.ros.blindness import add_blindness
 from avitrack_ros.ros.camera_orders import CameraOrders
 from avitrack_ros.ros.conversion.cameras import camera_info
 from avitrack_ros.ros.conversion.fields import header, stamp_of
@@ -30,6 +33,8 @@ from avitrack_ros.ros.skips import share_skips
 
 _DEPTH = 4
 _SAVE_PERIOD_S, _LAST_FRAME_S = 10.0, 0.1
+_BLINDNESS_HOLDS_S = 3.0
+"""After the frame that showed it."""
 
 
 class TrackerNode(StageNode):
@@ -37,6 +42,8 @@ class TrackerNode(StageNode):
 
     def __init__(self, planned: PlannedNode, host: Host) -> None:
         super().__init__(planned, host)
+        self._blindness: Blindness | None = None
+        self._tracked_at = -math.inf
         name, capture = planned.camera, f"{planned.camera}_capture"
         boxes_only = bool(self.site.cameras[name].entry.detections)
         camera = self.own_camera("box_tracker") if boxes_only else self.own_camera("motion", "tracker", "detector")
@@ -75,6 +82,12 @@ class TrackerNode(StageNode):
             self._detector.tell_status()
         super().tick()
 
+    def diagnose(self) -> list[DiagnosticStatus]:
+        statuses, blindness = super().diagnose(), self._blindness
+        if blindness and time.monotonic() - self._tracked_at < _BLINDNESS_HOLDS_S:
+            add_blindness(statuses[0], blindness)
+        return statuses
+
     def close(self) -> None:
         if self._file:
             idle = self.lock.acquire(timeout=_LAST_FRAME_S)
@@ -95,6 +108,7 @@ class TrackerNode(StageNode):
             self._detector.send(tracks)
         self._send(frame.stamp, tracks)
         self.handled, self.newest = self.handled + 1, frame.stamp
+        self._blindness, self._tracked_at = Blindness.of(tracks.view.impairments, self._blindness), time.monotonic()
         self._orders.after_frame(tracks.view.state)
         if self._file:
             self._save(self._file)

@@ -11,6 +11,7 @@ from avitrack_ros.errors import InputError
 from avitrack_ros.picture_files import decode_picture
 from avitrack_ros.records.view import CameraState
 from avitrack_ros.ros import qos
+from avitrack_ros.ros.blindness import subscribe_to_blindness
 from avitrack_ros.ros.conversion.coverage import coverage_from
 from avitrack_ros.ros.conversion.events import event_from
 from avitrack_ros.ros.conversion.fields import stamp_of
@@ -53,6 +54,7 @@ class WebNode(GraphNode):
                 ),
                 self.create_subscription(msg.ZoneStateArray, "zones", self._on_zones, qos.VIEWS),
                 self.create_subscription(msg.Status, "status", self._on_status, qos.VIEWS),
+                subscribe_to_blindness(self, self.site.cameras, latest.note_blindness),
             ]
         elif not latest.is_watched:
             while self._watching:

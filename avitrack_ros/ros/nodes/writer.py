@@ -8,12 +8,14 @@ from avitrack_ros import msg
 from avitrack_ros.errors import InputError
 from avitrack_ros.output.run_writer import RunWriter
 from avitrack_ros.output.summary import Summary
+from avitrack_ros.records.blindness import Blindness
 from avitrack_ros.records.detector_status import DetectorStatus
 from avitrack_ros.records.event import Event
 from avitrack_ros.records.image_track import ImageTracks
 from avitrack_ros.records.observation import Observations
 from avitrack_ros.records.scene import Scene
 from avitrack_ros.ros import qos
+from avitrack_ros.ros.blindness import subscribe_to_blindness
 from avitrack_ros.ros.conversion.detector import detector_status_from
 from avitrack_ros.ros.conversion.events import event_from
 from avitrack_ros.ros.conversion.fields import stamp_of
@@ -53,6 +55,11 @@ class WriterNode(StageNode):
         self._inputs.append(
             self.create_subscription(msg.Event, "events", lambda m: events.put((stamp_of(m.known_at), m)), qos.EVENTS)
         )
+        self._elsewhere = {name for name in self.site.cameras if f"{name}_tracker" not in host.node_names}
+        """The cameras whose views come as messages, which leave their blindness out."""
+        self._blindness: dict[str, Blindness | None] = {}
+        if self._elsewhere:
+            subscribe_to_blindness(self, self._elsewhere, self._hear_of_blindness)
         for name, camera in self.site.cameras.items():
             # Observations come here anyway, while image tracks would cost a second message, with crops.
             apart = f"{name}_tracker" not in host.node_names and "fusion" in host.node_names
@@ -81,6 +88,8 @@ class WriterNode(StageNode):
         if self.start is None or self._closed or not self._early:
             return
         self._writer.start = self.start
+        for camera, blindness in self._blindness.items():
+            self._writer.camera_table.note(camera, blindness)
         for result in self._early:
             self._writer.write(result)
             self.newest = result.tracks.stamp if isinstance(result, Scene) else self.newest
@@ -101,6 +110,9 @@ class WriterNode(StageNode):
     def _hear_of_detector(self, message: msg.DetectorStatus) -> None:
         self._detectors = self._detectors | {message.camera: detector_status_from(message)}
 
+    def _hear_of_blindness(self, camera: str, blindness: Blindness | None) -> None:
+        self._blindness = self._blindness | {camera: blindness}
+
     def _picture_of(self, event: Event) -> bytes | None:
         snapshot = self._snapshots.ask(event.camera, event.stamp)
         return snapshot.jpeg if snapshot else None
@@ -118,6 +130,8 @@ class WriterNode(StageNode):
 
     def _write_boxes(self, tracks: ImageTracks) -> None:
         if not self._closed:
+            if tracks.view.camera not in self._elsewhere:
+                self._writer.camera_table.note_view(tracks.view)
             self._writer.write_image_tracks(tracks)
             self.handled += 1
 

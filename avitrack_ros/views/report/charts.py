@@ -3,15 +3,16 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
 from avitrack_ros.geometry.polygons import rectangle
-from avitrack_ros.output.finished_run import EventRow, FinishedRun
+from avitrack_ros.output.finished_run import CameraRow, EventRow, FinishedRun
 from avitrack_ros.output.reading import TrackRow
+from avitrack_ros.records.blindness import Blindness
 
 _SIMPLER_M, _MOST_PATHS = 0.15, 2000
 _PORT = (
@@ -26,7 +27,8 @@ class Bar:
     start_s: float
     end_s: float
     kind: str
-    """`whole`, `open` where an end was not observed, or a camera's state."""
+    """`whole`, `open` where an end was not observed, a camera's state, or `partly_blind`."""
+    note: str = ""
 
 
 @dataclass(frozen=True)
@@ -77,9 +79,21 @@ def stays(run: FinishedRun) -> dict[str, list[Bar]]:
 def health(run: FinishedRun) -> dict[str, list[Bar]]:
     rows, last_s = {}, run.span_s[1]
     for name in run.stand.cameras:
-        changes = [(row.time, row.state) for row in run.cameras if row.camera == name] or [(run.span_s[0], "dead")]
-        rows[name] = [Bar(a, b, state) for (a, state), (b, _) in pairwise([*changes, (last_s, "")])]
+        changes = [row for row in run.cameras if row.camera == name]
+        spells = [list(spell) for _, spell in groupby(changes, lambda row: (row.state, row.blind_cause))]
+        times = pairwise([*(spell[0].time for spell in spells), last_s])
+        bars = [_health_bar(spell, *span) for spell, span in zip(spells, times, strict=True)]
+        rows[name] = bars or [Bar(run.span_s[0], last_s, "dead")]
     return rows
+
+
+def _health_bar(spell: list[CameraRow], start_s: float, end_s: float) -> Bar:
+    """For rows with the same state and the same cause of blindness."""
+    state, cause = spell[0].state, spell[0].blind_cause
+    if not cause:
+        return Bar(start_s, end_s, state)
+    worst = Blindness(cause, max(row.blind_share for row in spell))
+    return Bar(start_s, end_s, "partly_blind" if state == "ok" else state, f"up to {worst}")
 
 
 def view_box(run: FinishedRun) -> tuple[float, ...]:

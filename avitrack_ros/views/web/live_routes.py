@@ -15,6 +15,7 @@ from avitrack_ros.errors import InputError
 from avitrack_ros.output.events import event_keys
 from avitrack_ros.picture_files import decode_picture
 from avitrack_ros.pipeline.snapshots import Snapshot
+from avitrack_ros.records.blindness import Blindness
 from avitrack_ros.records.coverage import Cover, Coverage
 from avitrack_ros.records.event import Event
 from avitrack_ros.records.outlook import ZoneState
@@ -26,6 +27,8 @@ from avitrack_ros.views.drawing import short_id
 from avitrack_ros.views.web import Route, drawn
 
 _WATCHED_S, _SILENT_S = 5.0, 1.0
+_BLINDNESS_HOLDS_S = 3.0
+"""After the tracker last said so, which it does twice a second."""
 _EVENTS, _MILESTONES, _INSTANTS = 40, 100, 40
 _UNSEEN, _UNVERIFIED = (0, 0, 0, 150), (0, 150, 220, 60)
 
@@ -48,6 +51,8 @@ class Latest:
         self.zones_heard_s = self.asked_s = -math.inf
         self.coverage: Coverage | None = None
         self.health: Health | None = None
+        self.blindness: Mapping[str, tuple[Blindness | None, float]] = {}
+        """By camera, with the time at which it was heard."""
         self.events: deque[Event] = deque(maxlen=_EVENTS)
         self.notable: deque[Event] = deque(maxlen=_MILESTONES)
         self.start = 0
@@ -55,6 +60,9 @@ class Latest:
     @property
     def is_watched(self) -> bool:
         return time.monotonic() - self.asked_s < _WATCHED_S
+
+    def note_blindness(self, camera: str, blindness: Blindness | None) -> None:
+        self.blindness = {**self.blindness, camera: (blindness, time.monotonic())}
 
     def add(self, event: Event) -> None:
         if event.kind in ("milestone", "alert"):
@@ -83,6 +91,11 @@ class LiveRoutes:
             "age_s": round(seconds(now - tracks[-1].stamp), 1) if tracks and health else None,
             "mode": health.mode if health else "",
             "cameras": dict(health.cameras) if health and heard else {},
+            "blind": {
+                name: str(blindness)
+                for name, (blindness, heard_s) in latest.blindness.items()
+                if blindness and now_s - heard_s < _BLINDNESS_HOLDS_S
+            },
             "tracks": [drawn.on_the_plan(track) for track in tracks[-1].tracks] if tracks else [],
             "zones": [_zone(zone if zones_known else zone.lapsed(now)) for zone in latest.zones],
             "coverage": latest.coverage and _shade(latest.coverage),

@@ -47,17 +47,18 @@ function list(events) {
 
 function showHealth() {
   const silentS = (performance.now() - answeredAt) / 1000, connected = silentS < STALE_S;
-  const fresh = connected && latest.fresh, cameras = connected ? latest.cameras : {};
+  const fresh = connected && latest.fresh, { cameras = {}, blind = {} } = connected ? latest : {};
   const age = latest?.age_s == null ? "no data yet" : `data is ${Math.round(latest.age_s + silentS)} s old`;
   const text = fresh ? latest.mode : `${connected ? "Stale" : "No connection"}: ${age}`;
   document.body.classList.toggle("stale", !fresh);
   if (byId("state").textContent !== text) Object.assign(byId("state"), { textContent: text, className: `pill ${fresh ? "good" : "bad"}` });
-  const names = Object.keys(figures), well = names.filter((name) => cameras[name] === "ok").length;
+  const names = Object.keys(figures), well = names.filter((name) => cameras[name] === "ok" && !blind[name]).length;
   Object.assign(byId("health"), { textContent: `${well} of ${names.length} cameras healthy`, className: well < names.length ? "warn" : "faint" });
   for (const [name, figure] of Object.entries(figures)) {
     const state = cameras[name] ?? "unknown", trouble = state !== "ok" ? words(state) : figure.dataset.trouble;
     figure.classList.toggle("ill", Boolean(trouble));
-    Object.assign(figure.lastChild, { textContent: trouble ? `${name}: ${trouble}` : name, className: trouble ? "warn" : "" });
+    const said = [trouble, blind[name]].filter(Boolean).join(", ");
+    Object.assign(figure.lastChild, { textContent: said ? `${name}: ${said}` : name, className: said ? "warn" : "" });
   }
 }
 
