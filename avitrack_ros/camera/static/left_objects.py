@@ -4,8 +4,8 @@ It works on regions and not on tracks, since a tracker cuts such a thing into se
 in Tian et al. 2011 (Robust detection of abandoned and removed objects), the outline tells a thing from a ghost.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import cv2
@@ -18,11 +18,11 @@ from avitrack_ros.motion.ghosts_kernel import outline_contrasts
 from avitrack_ros.records.image_track import ImageTrack
 from avitrack_ros.records.silhouette import Silhouette
 from avitrack_ros.records.stamps import seconds
-from avitrack_ros.tracking.regions import RegionFinder
+from avitrack_ros.tracking.regions import RegionFinder, Regions
 
 _PERIOD_S = 0.39
-_LEFT_AFTER_S = 1.1
-"""For this long a region must keep its outline."""
+_LEFT_AFTER_S, _LEAST_LOOKS, _PATIENCE_S = 1.1, 3, 2.0
+"""A region must keep its outline for this long and in this many looks, with no longer gap between them."""
 _GAP_M, _LEAST_AREA_M2 = 0.1, 0.06
 """Those of the default tracker's regions, with a little to spare."""
 _MOVING_SHARE, _SAME_SHARE = 0.12, 0.6
@@ -34,12 +34,13 @@ _LOW_IF_WIDE = 0.85
 """The same for what is too wide for a person. Its depth and its shade add to its height in the picture."""
 _LEAST_PERSON = 0.08
 """An area in that unit, about 0.25 m². An adult shows more in any posture."""
-_THINNEST, _SLENDER = 0.11, 0.25
+_THINNEST, _SLENDER = 0.11, 0.15
 """In the same unit, and as a share of its own length. What is thinner than both is a line, and no solid."""
 _COMPACT = 0.8
 """In the same unit. Light and shade that nothing has brought seldom come in a sharp patch that is narrower."""
-_SHARP_SHARE, _MAJORITY = 0.4, 2.5
-"""Of its border, the share that must be an edge of the frame, and how many times that of the background's edges."""
+_SHARP, _SHARP_IF_COMPACT = (0.4, 2.5), (0.25, 1.1)
+"""Of its border, the share that must be an edge of the frame, and how many times that of the background's edges.
+Something small may stand on a painted line, whose edges then make up half of its border."""
 _DEEPEST_SHADE, _TINT, _UNLIKE_LIGHT = 0.3, 0.4, 0.2
 """Shade leaves at least the first share of a grey level. Light changes the logs of the channels alike, to within the
 second. A region is more than light if this share of its pixels does otherwise."""
@@ -58,6 +59,9 @@ class Resting:
     is_no_person: bool
     """Whether it is too wide or too small for a person, came from nowhere, or had a possible carrier beside it."""
     may_be_shade: bool
+    seen: int
+    looks: int = 1
+    """When it last passed a look, and how many it has passed."""
 
 
 class LeftObjects:
@@ -92,40 +96,61 @@ class LeftObjects:
         regions, earlier = self._finder.find(rest), self.resting
         self._looked, self.resting = stamp, []
         left: list[Resting] = []
-        if not len(regions):
-            return left
-        contrasts = outline_contrasts(regions.labels, regions.boxes, rest, image, background).tolist()
-        for index, (box, (border, sharp, gone)) in enumerate(zip(regions.boxes, contrasts, strict=True)):
-            stature, window = self._scale.of_box(box), boxes.window(box, rest.shape[::-1])
-            length = float(np.hypot(*box[2:]))
-            sized = min(_THINNEST * stature, _SLENDER * length) * length < regions.areas[index] < _LARGEST * stature**2
-            if not sized or sharp <= max(_SHARP_SHARE * border, _MAJORITY * gone):
-                continue
-            patch = regions.patch([index], window)
-            silhouette = Silhouette.of(patch, window[1].start, window[0].start)
-            if silhouette.shared_with(moving) > _MOVING_SHARE * silhouette.area:
-                continue
+        for silhouette in self._still_solids(regions, image, background, rest, moving) if len(regions) else ():
+            box = np.array([silhouette.left, silhouette.top, silhouette.width, silhouette.height], float)
+            stature, window, patch = self._scale.of_box(box), silhouette.window, silhouette.patch() > 0
             brought = 2 * silhouette.shared_with(self._brought) > silhouette.area
             may_be_shade = _may_be_light(image[window][patch], background[window][patch])
             is_light = may_be_shade and not brought and max(box[2:]) > _COMPACT * stature
             if is_light or _shows_the_ground(image[window], background[window], patch):
                 continue
-            same = next((one for one in earlier if _is_same(one.silhouette, silhouette)), None)
             own = [track for track in tracks if track.silhouette and _shared(track.silhouette, silhouette)]
-            if same:
-                since, is_no_person = same.since, same.is_no_person
+            wide = box[2] > _WIDE * stature
+            if same := next((one for one in earlier if _is_same(one.silhouette, silhouette)), None):
+                earlier.remove(same)
+                one = replace(same, silhouette=silhouette, may_be_shade=may_be_shade, seen=stamp, looks=same.looks + 1)
             else:
                 carriers = [track.box for track in tracks if track.confirmed and track not in own]
-                since = stamp
-                misfits = box[2] > _WIDE * stature or silhouette.area < _LEAST_PERSON * stature**2
-                is_no_person = misfits or not brought or _is_near(box, carriers, stature)
-            self.resting.append(Resting(silhouette, since, is_no_person, may_be_shade))
+                misfits = wide or silhouette.area < _LEAST_PERSON * stature**2
+                one = Resting(
+                    silhouette, stamp, misfits or not brought or _is_near(box, carriers, stature), may_be_shade, stamp
+                )
+            self.resting.append(one)
             whole = Silhouette.union([silhouette, *(track.silhouette for track in own if track.silhouette)])
-            highest = (_LOW_IF_WIDE if box[2] > _WIDE * stature else _LOW) * stature
-            is_low = _thickness(whole) < highest and not any(track.fit for track in own)
-            if is_no_person and is_low and seconds(stamp - since) >= _LEFT_AFTER_S:
-                left.append(self.resting[-1])
+            is_low = _thickness(whole) < (_LOW_IF_WIDE if wide else _LOW) * stature and not any(t.fit for t in own)
+            if (
+                one.is_no_person
+                and is_low
+                and one.looks >= _LEAST_LOOKS
+                and seconds(stamp - one.since) >= _LEFT_AFTER_S
+            ):
+                left.append(one)
+        self.resting += [one for one in earlier if _may_go_on(one, rest, stamp)]
         return left
+
+    def _still_solids(
+        self, regions: Regions, image: Image, background: Image, rest: Mask, moving: Mask
+    ) -> Iterator[Silhouette]:
+        """The regions of a fitting size whose outline is the frame's own, and that change no more than noise does."""
+        contrasts = outline_contrasts(regions.labels, regions.boxes, rest, image, background).tolist()
+        for index, (box, (border, sharp, gone)) in enumerate(zip(regions.boxes, contrasts, strict=True)):
+            stature, window = self._scale.of_box(box), boxes.window(box, rest.shape[::-1])
+            length = float(np.hypot(*box[2:]))
+            sized = min(_THINNEST * stature, _SLENDER * length) * length < regions.areas[index] < _LARGEST * stature**2
+            share, majority = _SHARP_IF_COMPACT if max(box[2:]) <= _COMPACT * stature else _SHARP
+            if not sized or sharp <= max(share * border, majority * gone):
+                continue
+            silhouette = Silhouette.of(regions.patch([index], window), window[1].start, window[0].start)
+            around = boxes.window(boxes.grown(box, stature / 2), rest.shape[::-1])
+            noisy = cv2.mean(moving[around], cv2.bitwise_not(rest[around]))[0] / 255
+            if silhouette.shared_with(moving) <= min(_MOVING_SHARE + 2 * noisy, _SAME_SHARE) * silhouette.area:
+                yield silhouette
+
+
+def _may_go_on(one: Resting, rest: Mask, stamp: int) -> bool:
+    """Whether a region that has failed a look is still there. Noise and passers-by spoil single looks."""
+    there = one.silhouette.shared_with(rest) > _SAME_SHARE * one.silhouette.area
+    return there and seconds(stamp - one.seen) <= _PATIENCE_S
 
 
 def contrast(silhouette: Silhouette, image: Image, background: Image) -> float:

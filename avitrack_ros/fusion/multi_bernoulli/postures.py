@@ -30,6 +30,8 @@ _EMPTY = 0.9
 """The cost of background in an outline, as a share of the gain. At the usual cost the largest outline would win."""
 _FILLED, _SHOWN = 0.25, 0.4
 """An outline fits if less than the first share of it is background, and a view has the second as its own."""
+_WORSE, _EMPTIEST, _WALKING_M_S = 0.1, 0.5, 0.6
+"""Where a walker's silhouettes are always thin, their outline may be this much emptier than usual, up to the second."""
 _LATELY_S = 3.0
 """Only someone whose upright outline fitted this lately can go down. Otherwise part of them may just not show."""
 _STEP_M, _STUMBLE_M = 0.35, 0.7
@@ -60,10 +62,16 @@ class _Belief:
     reviewed: int
     fitted_upright: int | None = None
     """When the upright outline last fitted well."""
+    usual_empty: float = _FILLED - _WORSE
+    """The share of the upright outline that has been background while they walked."""
     regrets: Array = field(default_factory=lambda: np.array([0.0, 0.5, 0.5]))
     """For each posture, the nats by which it has lately fitted worse than the best."""
     companions: set[Bernoulli] = field(default_factory=set)
     """Those who were beside it as it went down, or have since begun there."""
+
+    @property
+    def most_empty(self) -> float:
+        return min(max(self.usual_empty + _WORSE, _FILLED), _EMPTIEST)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,17 +88,20 @@ class Postures:
     def __init__(self, population: Population) -> None:
         self._population = population
         self._beliefs: dict[Bernoulli, _Belief] = {}
+        self._stamp = -(2**62)
 
     def review(self, scene: SceneLikelihood) -> None:
         stamp = scene.measurements.stamp
         people = [one for one in self._population.objects if one.kind == Kind.PERSON]
         self._beliefs = {one: self._beliefs.get(one) or _Belief(one.state[:2].copy(), stamp, stamp) for one in people}
         for one, belief in self._beliefs.items():
+            _learn_usual_fit(one, belief, stamp - self._stamp)
             period_s = _LYING_PERIOD_S if one.posture == Posture.LYING else _PERIOD_S
             if one.posture == Posture.UPRIGHT and not _may_be_down(one, belief, stamp):
                 _note_upright(one, belief, stamp)
             elif seconds(stamp - belief.reviewed) >= period_s and one in self._population.objects:
                 self._review(scene, one, belief, people)
+        self._stamp = stamp
 
     def is_surely_a_person(self, one: Bernoulli) -> bool:
         """Whether it came by itself or lies, where it last stood. What is carried or rolls along does not."""
@@ -206,23 +217,32 @@ def _came_by_itself(one: Bernoulli, belief: _Belief) -> bool:
     return belief.fitted_upright is not None and one.has_travelled and not left
 
 
-def _fits(one: Bernoulli) -> bool:
+def _fits(one: Bernoulli, most_empty: float = _FILLED) -> bool:
     """Whether the upright outline has just been borne out."""
     seen, upright = one.latest, one.posture == Posture.UPRIGHT and one.state[SCALE + 2] >= 1
-    return seen is not None and upright and seen.empty_share < _FILLED and seen.own_share > _SHOWN
+    return seen is not None and upright and seen.empty_share < most_empty and seen.own_share > _SHOWN
 
 
 def _may_be_down(one: Bernoulli, belief: _Belief, stamp: int) -> bool:
     if not one.confirmed or one.state[JOINTS] > 2 * _STEP_M or belief.fitted_upright is None or one.latest is None:
         return False
-    poor = one.latest.empty_share >= _FILLED or one.state[SCALE + 2] < 1 or belief.regrets.argmin() != Posture.UPRIGHT
-    return bool(poor) and seconds(belief.stood - belief.fitted_upright) < _LATELY_S
+    poor = one.latest.empty_share >= belief.most_empty or one.state[SCALE + 2] < 1
+    return (
+        bool(poor or belief.regrets.argmin() != Posture.UPRIGHT)
+        and seconds(belief.stood - belief.fitted_upright) < _LATELY_S
+    )
+
+
+def _learn_usual_fit(one: Bernoulli, belief: _Belief, elapsed: int) -> None:
+    if one.latest and one.speed > _WALKING_M_S and _fits(one, _EMPTIEST):
+        rate = -math.expm1(-min(seconds(elapsed), _MEMORY_S) / (2 * _MEMORY_S))
+        belief.usual_empty += rate * (one.latest.empty_share - belief.usual_empty)
 
 
 def _note_upright(one: Bernoulli, belief: _Belief, stamp: int) -> None:
     belief.stood_at, belief.stood, belief.reviewed = one.state[:2].copy(), stamp, stamp
     belief.regrets[:], belief.companions = (0.0, 0.5, 0.5), set()
-    if _fits(one):
+    if _fits(one, belief.most_empty):
         belief.fitted_upright = stamp
 
 
