@@ -29,6 +29,8 @@ _BESIDE_M = 0.5
 """Plain ground this near to feet is the surface that they are on: `Clutter` finds no edge so close."""
 _BESIDE, _UNDERFOOT = 1, 2
 _CLUTTER_PERIOD = nanoseconds(2)
+_CLUTTER_LASTS = nanoseconds(10)
+"""What passes in front of a parked thing can wipe it from the background for a while."""
 _FORGOTTEN_AFTER = nanoseconds(5)
 """Without a good frame. By then the background may have been learned again, with whatever has arrived."""
 
@@ -68,6 +70,8 @@ class Verification:
         self._presumed: list[int] = []
         self._hidden = self._blind
         self._clutter: Clutter | None = None
+        self._plain_from = np.full(self._cells.shape, np.iinfo(np.int64).min)
+        """The stamp from which each cell may count as plain."""
         self._plain_cells: tuple[int, Array] | None = None
         self._verified = self._encoded()
 
@@ -216,7 +220,8 @@ class Verification:
     def _plain(self, background: Image, stamp: int) -> Array:
         self._clutter = self._clutter or Clutter(self._calibrated, self._crossed.shape, self._cell)
         if self._plain_cells is None or stamp - self._plain_cells[0] >= _CLUTTER_PERIOD:
-            self._plain_cells = stamp, self._clutter.plain(background)
+            self._plain_from[~self._clutter.plain(background)] = stamp + _CLUTTER_LASTS
+            self._plain_cells = stamp, self._plain_from <= stamp
         return self._plain_cells[1]
 
     def _follow(self, model: Camera | None) -> bool:

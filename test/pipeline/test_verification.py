@@ -102,11 +102,11 @@ def test_verified_ground_outlasts_a_frozen_picture_unless_anything_else_was_wron
 
 @pytest.mark.usefixtures("by_feet_alone")
 @pytest.mark.parametrize("thaw_s", [12, 300])
-@pytest.mark.parametrize("parked", [True, False])
+@pytest.mark.parametrize("parked", [(30, 30, 160), (40, 40, 40), None], ids=["red", "dark grey", "nothing"])
 def test_ground_is_verified_after_a_freeze_unless_something_has_parked_on_it(parked, thaw_s):
     def after(image, time_s):
         if parked and time_s >= thaw_s:
-            image[136:176, 120:200] = (30, 30, 160)
+            image[136:176, 120:200] = parked
         return floor() if 2 <= time_s < thaw_s else image
 
     times = [*np.arange(0, 4, 0.2), *range(4, thaw_s, 4), *np.arange(thaw_s, thaw_s + 2, 0.2)]
@@ -128,6 +128,16 @@ def test_feet_that_pass_behind_a_vehicle_in_the_background_do_not_verify_it():
     verification = Verification(ENTRY, SIZE, CAMERA, False)
     verified = pixels(cross(verification, background=background))
     assert verified[:, 60:100].any() and verified[:, 220:250].any() and not verified[130:196, 120:200].any()
+
+
+def test_feet_do_not_verify_where_the_background_showed_a_vehicle_a_moment_ago():
+    background, verification = floor(), Verification(ENTRY, SIZE, CAMERA, False)
+    background[136:190, 220:260] = (30, 30, 160)
+    for index in range(25):
+        walker = ImageTrack(1, np.array([20.0 + 10 * index, 100, 16, 40]), None, 1, True)
+        verification.update(index * SECOND // 4, [walker], CAMERA, CameraState.OK, floor() if index > 8 else background)
+    way = verification.cells()[140 // 2]
+    assert way[150 // 2] and not way[220 // 2]
 
 
 def test_feet_that_pass_behind_a_distant_dolly_do_not_verify_it():
