@@ -63,6 +63,8 @@ benchmark: setup .venv-peer/.built
 	$(BIN)/python benchmarks/occupied.py
 	$(BIN)/python benchmarks/papers.py
 	$(BIN)/python benchmarks/activity.py
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/hazards.py
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/obstacles.py
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/milestones.py
 	$(BIN)/python benchmarks/calibration.py
 

@@ -41,7 +41,7 @@ from avitrack_ros.site.loading import load_site
 from avitrack_ros.site.site import Site
 
 CLEARANCE_M = 2.3
-_CASES = [f"hazards,seed={seed},cameras=3,fps=5" for seed in (1, 2, 3)]
+_CASES = [f"hazards,seed={seed},cameras=3,fps=5,duration=70" for seed in (1, 2, 3)]
 _LEAST_REST_S, _NEAR_M = 10.0, 4.0
 _POSE = ("x", "y", "heading", "length", "width", "height")
 _INNER = np.array([complex(x, y) for x in np.linspace(-0.4, 0.4, 5) for y in np.linspace(-0.4, 0.4, 3)])

@@ -46,6 +46,8 @@ _DEEPEST_SHADE, _TINT, _UNLIKE_LIGHT = 0.3, 0.4, 0.2
 second. A region is more than light if this share of its pixels does otherwise."""
 _SAME_TEXTURE = 0.75
 """The correlation with the background at which the ground still shows."""
+_FOREIGN, _MOST_SAMPLES = 0.2, 200
+"""How far a solid's colours are from the nearest around it, as a share of how far they are from the background's."""
 _FEWEST_INNER_PIXELS = 30
 _AROUND = np.ones((3, 3), np.uint8)
 
@@ -151,6 +153,21 @@ def _may_go_on(one: Resting, rest: Mask, stamp: int) -> bool:
     """Whether a region that has failed a look is still there. Noise and passers-by spoil single looks."""
     there = one.silhouette.shared_with(rest) > _SAME_SHARE * one.silhouette.area
     return there and seconds(stamp - one.seen) <= _PATIENCE_S
+
+
+def is_like_its_surroundings(silhouette: Silhouette, image: Image, background: Image) -> bool:
+    """Whether its colours go on around it, as do those of paint that the background has lost, or of a shadow's tip."""
+    body = silhouette.mask(image.shape[:2])
+    window = boxes.window(boxes.grown(np.array(cv2.boundingRect(body), float), 4), body.shape[::-1])
+    body, image, background = body[window], image[window], background[window]
+    ring = (cv2.dilate(body, _AROUND, iterations=4) > 0) & (cv2.dilate(body, _AROUND, iterations=1) == 0)
+    own, under, around = (_sampled(colours) for colours in (image[body > 0], background[body > 0], image[ring]))
+    nearest = np.abs(own[:, None] - around).sum(axis=2).min(axis=1, initial=3 * 255)
+    return bool(nearest.sum() < _FOREIGN * np.abs(own - under).sum())
+
+
+def _sampled(colours: Array) -> Array:
+    return colours[:: 1 + len(colours) // _MOST_SAMPLES].astype(int)
 
 
 def contrast(silhouette: Silhouette, image: Image, background: Image) -> float:

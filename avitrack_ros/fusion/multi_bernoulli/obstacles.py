@@ -17,6 +17,7 @@ from avitrack_ros.fusion.multi_bernoulli.placement import Placement
 from avitrack_ros.fusion.multi_bernoulli.population import Population
 from avitrack_ros.fusion.multi_bernoulli.render_kernel import JOINTS, SCALE
 from avitrack_ros.fusion.multi_bernoulli.search_kernel import Prior
+from avitrack_ros.fusion.multi_bernoulli.shape_models import Posture
 from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.geometry.polygons import distance_inside
 from avitrack_ros.records.category import EQUIPMENT
@@ -35,6 +36,8 @@ _STILL_SHOWN, _LINGERING = 0.2, 0.05
 """While any view has this share of its outline, this is the least evidence for it. Other views may have absorbed it."""
 _SHADE_REACH = 1.5
 """How far a shadow is taken to fall, in heights of what casts it."""
+_KNEES = 0.3
+"""Of a person's height."""
 _STANDING = (1e-3, 0.999, 0.0)
 _BEYOND_M = 3.0
 """How far outside the area an obstacle may begin."""
@@ -89,6 +92,8 @@ class Obstacles:
         """People who are only this left object give way to it. Someone who has gone down there does not."""
         population, sensor = self._population, scene.measurements.sensors[camera]
         model = sensor.model
+        if any(_shows_upper_body(one, model, seen) for one in population.objects):
+            return
         people = [one for one in population.objects if one.kind == Kind.PERSON and _is_seen_in(one, model, seen)]
         if any(one.confirmed and (self._is_surely_a_person(one) or not _is_mostly_left_objects(one)) for one in people):
             return
@@ -140,10 +145,10 @@ class Obstacles:
         return local.climb(shape, start, prior, shape.moves(start, 0.15 + length_m / 8, reshape=True), 3)
 
     def _is_suspect(self, placement: Placement, replaced: list[Bernoulli] | None = None) -> bool:
-        """Whether it may be a piece of a vehicle or an aircraft, or the shadow of anything nearby."""
-        if self._population.collision(placement, None) > 0:
-            return True
+        """Whether it may be paint, a piece of a vehicle or an aircraft, or the shadow of anything nearby."""
         tracks = [one.observation.track for one in placement.sightings if one.observation]
+        if self._population.collision(placement, None) > 0 or (len(tracks) == 1 and tracks[0].confidence < 0.5):
+            return True
         if any(t.is_left_object and t.categories is not None and t.categories[EQUIPMENT] == 1 for t in tracks):
             return False
         casters = (one for one in self._population.objects if one.log_odds > 0 and one not in (replaced or ()))
@@ -154,6 +159,16 @@ def _may_shade(one: Bernoulli, place: Array) -> bool:
     if one.kind == Kind.PERSON:
         return math.dist(one.centre, place) < _SHADE_REACH * float(one.size[2])
     return any(distance_inside(part.outline, place[None])[0] > -_SHADE_REACH * part.highest for part in one.footprint)
+
+
+def _shows_upper_body(one: Bernoulli, model: Camera, seen: Observation) -> bool:
+    """Whether a silhouette is within someone who has walked there, clear of their feet. Their legs may not show."""
+    if one.kind != Kind.PERSON or one.posture != Posture.UPRIGHT or not one.has_travelled:
+        return False
+    heights = one.state[JOINTS] + one.size[2] * np.array([_KNEES, 1.0])
+    (u, knees), (_, head) = model.project(np.array([(*one.state[:2], z) for z in heights])).tolist()
+    left, top, width, height = seen.track.box.tolist()
+    return bool(head < top + height < knees and abs(left + width / 2 - u) < (knees - head) / 3)
 
 
 def _is_seen_in(one: Bernoulli, model: Camera, seen: Observation) -> bool:
