@@ -53,9 +53,14 @@ class Sight:
                 unseen |= _resized(mask, self._size)
         return unseen
 
+    def note_ghosts(self, ghosts: Mask) -> None:
+        """These parts of the background have been seen to leave."""
+        self._visibility.note_ghosts(ghosts)
+
     def _judge(self, causes: Mask) -> None:
+        blind = cv2.threshold(causes, 0, 255, cv2.THRESH_BINARY)[1]
         # Interpolation spreads a blind tile over half of each neighbour, where the dirt's rim lies.
-        self._judged, self._blind = causes, _resized(cv2.threshold(causes, 0, 255, cv2.THRESH_BINARY)[1], self._size)
+        self._judged, self._blind = causes, _resized(blind, self._size)
         shares = np.bincount(causes[self._watched], minlength=len(Impairment)) / max(int(self._watched.sum()), 1)
         found = [(cause, float(shares[cause])) for cause in Impairment if cause and shares[cause]]
         self.impairments = tuple(sorted(found, key=lambda one: -one[1]))

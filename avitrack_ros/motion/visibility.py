@@ -12,6 +12,7 @@ import numpy as np
 
 from avitrack_ros.arrays import Array, Image, Mask, Size
 from avitrack_ros.motion.restoration import Restoration
+from avitrack_ros.motion.veil import clarities, usual_clarity
 from avitrack_ros.records.stamps import nanoseconds, seconds
 from avitrack_ros.records.view import Impairment
 
@@ -24,8 +25,8 @@ _PERSON_CONTRAST = 0.4
 """As a share of the ground's level. On PETS 2009, nine in ten people have more."""
 _PLAINEST, _ROUGHEST = 0.005, 0.03
 """The range of textures, as shares of the level, that clear ground is taken to have."""
-_DEVIATIONS, _LEAST_NOISE, _STEADY_LIGHT = 3.5, 2.5, 0.03
-"""What the default subtractor needs: deviations, each of at least these grey levels and this share of the level."""
+_DEVIATIONS, _LEAST_NOISE, _STEADY_LIGHT = 2.8, 2.5, 0.03
+"""What the default subtractor suspects: deviations, each of at least these grey levels and this share of the level."""
 _SURE = 1.0
 """Deviations of one tile's measurement that are taken off its texture; the neighbours' median is far steadier."""
 _SATURATED, _DIM = 248, 60
@@ -54,7 +55,8 @@ class Visibility:
             return
         bins = cv2.resize(cv2.boxFilter(grey, cv2.CV_32F, (_BIN, _BIN)), self._bins, interpolation=cv2.INTER_NEAREST)
         level = cv2.blur(bins, (3, 3))
-        detail = (bins - level) / (level + np.float32(8))
+        curve = bins - level  # a smear is curved too, but evenly
+        detail = (curve - cv2.blur(curve, (3, 3))) / (level + np.float32(8))
         grain = cv2.resize(grey, self._bins, interpolation=cv2.INTER_NEAREST) - bins
         bare = self._tile_means(cv2.resize(covered, self._bins, interpolation=cv2.INTER_NEAREST)) < 255 * _COVERED_SHARE
         levels = self._tile_means(bins)
@@ -63,7 +65,13 @@ class Visibility:
             elapsed_s = seconds(stamp - before[0])
             steady = (np.abs(levels - before[4]) < _STEADY_SHARE * levels + 1) & (levels <= _SATURATED)
             self._average(elapsed_s, bare & before[3] & steady, (detail, before[1]), grain - before[2])
-            self.causes, self._is_measured = self._judge(levels, restoration, elapsed_s), True
+            clarity = clarities(bins.reshape(len(levels), -1)[:, ::3])
+            self.causes, self._is_measured = self._judge(levels, clarity, restoration, elapsed_s), True
+
+    def note_ghosts(self, ghosts: Mask) -> None:
+        """What has left the background takes its texture with it. A smear looks the same, so ordinary ground is due."""
+        left = self._tile_means(ghosts) > 255 * _COVERED_SHARE
+        self._clearest[left] = np.minimum(self._clearest[left], min(np.median(self._clearest), _ROUGHEST))
 
     def _average(self, elapsed_s: float, bare: Array, details: tuple[Array, Array], grain_change: Array) -> None:
         step = np.float32(-math.expm1(-elapsed_s / _AVERAGING_S)) * bare
@@ -74,14 +82,16 @@ class Visibility:
         self._restless += share * (self._tile_means((details[0] - details[1]) ** 2) / 2 - self._restless)
         self._noise += share * (self._tile_means(grain_change**2) / 2 - self._noise)
 
-    def _judge(self, level: Array, restoration: Restoration, elapsed_s: float) -> Mask:
+    def _judge(self, level: Array, clarity: Array, restoration: Restoration, elapsed_s: float) -> Mask:
         doubt = _SURE * self._restless * np.sqrt(self._inverse_looks) * (_BIN / TILE)
         texture = np.sqrt(np.maximum(cv2.medianBlur(self._shared - doubt, 3), 0))
         faded = np.maximum(self._clearest * math.exp(-elapsed_s / _REMEMBERING_S), _PLAINEST)
-        self._clearest = np.maximum(faded, np.minimum(texture, _ROUGHEST))
+        self._clearest = np.maximum(faded, texture)
+        # Strong texture may be a shadow's edge that moves on, so its loss counts only if the neighbours share it.
+        kept = np.minimum(texture / np.minimum(self._clearest, _ROUGHEST), cv2.medianBlur(texture / self._clearest, 5))
         noise = cv2.medianBlur(self._noise, 3)
-        needed = _DEVIATIONS * np.sqrt(_LEAST_NOISE**2 + noise + (_STEADY_LIGHT * level) ** 2)
-        blind = _PERSON_CONTRAST * level * np.minimum(texture / self._clearest, 1) < needed
+        needed = _DEVIATIONS * np.sqrt(_LEAST_NOISE**2 + noise + (_STEADY_LIGHT * usual_clarity(clarity) * level) ** 2)
+        blind = _PERSON_CONTRAST * level * np.minimum(kept, clarity[:, None]) < needed
         raw = (level - restoration.offset) / restoration.gain
         noisy = _PERSON_CONTRAST * level < needed
         causes = np.where(raw < _DIM, Impairment.DARK, np.where(noisy, Impairment.NOISE, Impairment.VEILED)) * blind

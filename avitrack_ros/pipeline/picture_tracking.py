@@ -172,6 +172,8 @@ class PictureTracking:
     def _take_as_ground(self, frame: Frame, ground: Mask, rest: Mask) -> None:
         self._segmentation.absorb(frame, ground)
         self._absorption.note_ghosts(ground)
+        if self._sight:
+            self._sight.note_ghosts(ground)
         for mask in (rest, self._mask):
             cv2.subtract(mask, ground, mask)
 

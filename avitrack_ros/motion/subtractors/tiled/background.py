@@ -96,6 +96,7 @@ class Background:
             levels = (np.vstack([frame.colour[ys, xs].T, frame.grey[ys, xs]]) + BLACK) / gains - BLACK
             self._mean[:, ys, xs] = np.clip(levels * kernel.MEAN_UNIT, 0, 65535)
             self._support[ys, xs] = self._first_support
+            self.variance[:, ys, xs] = np.minimum(self.variance[:, ys, xs], _FIRST_VARIANCE * kernel.VARIANCE_UNIT)
             touched[ys // TILE, xs // BLOCK] = 1
             self._stale |= touched
         return touched

@@ -8,9 +8,10 @@ import cv2
 import numpy as np
 
 from avitrack_ros.arrays import Array, Mask
-from avitrack_ros.motion.subtractors.tiled.grid import BLACK, BLOCK_TILES, TILE, Grid
+from avitrack_ros.motion.subtractors.tiled.grid import BLACK, BLOCK_TILES, SAMPLES, TILE, Grid
 from avitrack_ros.motion.subtractors.tiled.lighting_kernel import OBJECT, fill_gaps, label_tiles
 from avitrack_ros.motion.subtractors.tiled.tiles_kernel import GROUND, LEVEL, compare_tiles
+from avitrack_ros.motion.veil import clarities, usual_clarity
 
 _SPARSE = np.s_[1::3, 1::3]
 """The tiles from which medians are taken."""
@@ -39,14 +40,17 @@ class Lighting:
         """How far each block's gain may be wrong, as a share of the level."""
         self.change = 0.0
         """How far most of the picture's light is from the background's, as a logarithm."""
+        self.clarity = 1.0
+        """The share of the level that comes from the ground, and not from fog."""
 
     def measure(self, half: Mask, ground: Array, noise: float, blocks: Mask, covered: Mask, held: Mask) -> None:
         """Compares the set `blocks` anew. `covered` and `held` say which tiles showed objects in the frame before."""
-        compare_tiles(half, ground, noise, np.exp(self._usual), blocks, self._sums)
+        self.clarity = usual_clarity(clarities(ground[1 :: 2 * SAMPLES, ::3]))
+        compare_tiles(half, ground, noise, np.exp(self._usual), self.clarity, blocks, self._sums)
         measured = cv2.log(self._sums[LEVEL] / self._sums[GROUND])
         bare = measured[_SPARSE][(covered[_SPARSE] | held[_SPARSE]) == 0]
         self._usual = _median(bare) if bare.size else self._usual
-        self.labels = label_tiles(self._sums, measured, self._usual, held)
+        self.labels = label_tiles(self._sums, measured, self._usual, self.clarity, held)
         known = (self.labels != OBJECT).view(np.uint8)
         self.log_gains = fill_gaps(measured, known, _smoothed(measured - self._usual, known) + np.float32(self._usual))
         self.change = _median(np.abs(self.log_gains[_SPARSE]).ravel())

@@ -21,13 +21,13 @@ _FAR_TILES = 8.0
 
 
 @kernel
-def label_tiles(sums: Array, log_gains: Array, usual: float, held: Mask) -> Mask:
+def label_tiles(sums: Array, log_gains: Array, usual: float, clarity: float, held: Mask) -> Mask:
     """A patch of smooth tiles is relit if it fades into the usual light, and the ground's texture is not lost in it."""
     rows, columns = log_gains.shape
     labels = np.empty((rows, columns), np.uint8)
     for y in range(rows):
         for x in range(columns):
-            smooth = USUAL if abs(log_gains[y, x] - usual) < _USUAL_GAIN else _UNDECIDED
+            smooth = USUAL if abs(log_gains[y, x] - usual) < _USUAL_GAIN * clarity else _UNDECIDED
             labels[y, x] = smooth if sums[ROUGH, y, x] < _ROUGHEST else OBJECT
     patch = np.empty((rows * columns, 2), np.int64)
     for first_y in range(rows):

@@ -14,11 +14,11 @@ from avitrack_ros.arrays import Array, Mask
 from avitrack_ros.motion.adaptive_kernel import edge_misfit
 from avitrack_ros.motion.masks_kernel import MOST, grown, smoothed_above, where_set
 from avitrack_ros.motion.scene import SceneSettings
-from avitrack_ros.motion.shadows import Shadows
 from avitrack_ros.motion.silhouettes import solidify
 from avitrack_ros.motion.subtractors.tiled.background import Background
 from avitrack_ros.motion.subtractors.tiled.grid import BLOCK, Grid
 from avitrack_ros.motion.subtractors.tiled.pixels_kernel import LEVEL, VARIANCE_UNIT, Limits, spans_of, weigh
+from avitrack_ros.motion.subtractors.tiled.shadows import CastShadows
 from avitrack_ros.motion.subtractors.tiled.tiles_kernel import mark_changed, note_worked
 from avitrack_ros.motion.texture import hidden_texture
 from avitrack_ros.plugins.context import CameraContext
@@ -64,7 +64,7 @@ class Tiled:
 
     def __init__(self, settings: TiledSettings, context: CameraContext) -> None:
         shape = context.size[::-1]
-        self._settings, self._grid, self._shadows = settings, Grid(context.size), Shadows()
+        self._settings, self._grid, self._shadows = settings, Grid(context.size), CastShadows()
         self._background: Background | None = None
         self._evidence, self._shade, self._covered, self._flagged = np.zeros((4, *shape), np.uint8)
         self._worked = self._grid.halved(self._covered)
@@ -112,11 +112,11 @@ class Tiled:
         return blocks
 
     def _limits(self, frame: Frame, background: Background) -> Limits:
-        s, change = self._settings, background.lighting.change
+        s, change, clarity = self._settings, background.lighting.change, background.lighting.clarity
         step = max(1, round((frame.grey.size / 3000) ** 0.5))
         edge = max(_EDGE, _MISFIT * edge_misfit(frame.grey, background.grey, self._covered, step))
-        darker, brighter = math.hypot(_DARKER, _RELIT * change), math.hypot(_BRIGHTER, _RELIT * change)
-        tinted = math.hypot(_TINTED, _RELIT_TINT * change)
+        darker, brighter = (math.hypot(steady * clarity, _RELIT * change) for steady in (_DARKER, _BRIGHTER))
+        tinted = math.hypot(_TINTED * clarity, _RELIT_TINT * change)
         return Limits(s.threshold, s.noise, darker, brighter, tinted, s.darkest_shadow, edge)
 
     def _weigh(self, frame: Frame, background: Background, limits: Limits, blocks: Mask) -> None:

@@ -47,14 +47,16 @@ def note_worked(half: Mask, blocks: Mask, worked: Mask) -> None:
 
 
 @pixel_kernel
-def compare_tiles(half: Mask, ground: Array, noise: float, usual_gain: float, blocks: Mask, sums: Array) -> None:
+def compare_tiles(
+    half: Mask, ground: Array, noise: float, usual_gain: float, clarity: float, blocks: Mask, sums: Array
+) -> None:
     """Fills the means of six planes of `sums`, in each run of set blocks. `noise` is a sample's variance.
 
     They are the frame's level and the background's; the squared Laplacian that is new, over what noise and a change of
     light allow; and, of the Laplacians under one weight, their product, the background's square, and the product's
     square. Light is smooth, so it adds nothing to the third, and leaves the fourth as large as the fifth.
     """
-    span, usual, black = SAMPLES * BLOCK_TILES, F(usual_gain), F(BLACK)
+    span, usual, black, steady = SAMPLES * BLOCK_TILES, F(usual_gain), F(BLACK), F(_LEVEL_SHARE * clarity)
     rows, columns = blocks.shape
     lines, floor = np.empty((6, span * columns), np.float32), F(_LAPLACIAN_GAIN * noise)
     level, old_level, rough, shared, own, spread = lines[0], lines[1], lines[2], lines[3], lines[4], lines[5]
@@ -74,7 +76,7 @@ def compare_tiles(half: Mask, ground: Array, noise: float, usual_gain: float, bl
                         now, before = F(line[x + 1]) + black, old[x + 1] + black
                         curve = F(4) * F(line[x + 1]) - F(line[x]) - F(line[x + 2]) - F(up[x]) - F(down[x])
                         kept = (F(4) * old[x + 1] - old[x] - old[x + 2] - old_up[x] - old_down[x]) * now / before
-                        lit = F(_LEVEL_SHARE) * now + F(_CHANGE_SHARE) * max(now - usual * before, F(0))
+                        lit = steady * now + F(_CHANGE_SHARE) * max(now - usual * before, F(0))
                         weight = F(1) / (floor + lit * lit + F(_EDGE_SHARE**2) * kept * kept)
                         level[x] += now
                         old_level[x] += before

@@ -1,0 +1,32 @@
+"""How much of the ground's light gets through a fog, judged from one picture.
+
+It is the dark channel prior (He et al. 2009) along rows: fog leaves nothing dark. A lower row is nearer, so it is no
+less clear than any above it.
+"""
+
+import numpy as np
+
+from avitrack_ros.arrays import Array
+
+_OUTLYING = 0.02
+"""The share of a band that may be darker than its dark level, or brighter than its bright one."""
+_CLEAR_DARKNESS = 0.7
+"""In clear air, a band's dark level lies at least this share under the picture's bright level."""
+_CAPTION_SHARE = 0.125
+"""Of the picture's height. A caption that is burnt in at the top says nothing about the bands below."""
+_LEAST_USUAL = 0.25
+
+
+def clarities(bands: Array) -> Array:
+    """From 0 to 1 for each band of a picture. A row of `bands` holds one's grey levels, with the noise averaged out."""
+    outlying = int(_OUTLYING * bands.shape[1])
+    dark, bright = np.sort(bands, axis=1)[:, (outlying, -1 - outlying)].T
+    caption = int(_CAPTION_SHARE * len(bands))
+    clarity = (1 - dark / max(bright[caption:].max(), 1)) / _CLEAR_DARKNESS
+    clarity[caption:] = np.maximum.accumulate(clarity[caption:])
+    return np.asarray(np.clip(clarity, 0, 1))
+
+
+def usual_clarity(of_bands: Array) -> float:
+    """That of the picture's middle, which a sky above it leaves alone. Shadows and lamps change only this share."""
+    return max(float(of_bands[len(of_bands) // 2]), _LEAST_USUAL)
