@@ -6,8 +6,9 @@ import numpy as np
 from avitrack_ros.arrays import Image, Mask, Size
 from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.geometry.polygons import distance_inside, picture_mask
+from avitrack_ros.geometry.scale import PictureScale
 from avitrack_ros.motion.restoration import Restoration
-from avitrack_ros.motion.visibility import Visibility
+from avitrack_ros.motion.visibility import Visibility, tiles_of
 from avitrack_ros.records.foreground import Foreground
 from avitrack_ros.records.view import CameraState, Impairment
 from avitrack_ros.site.layout import Layout
@@ -29,10 +30,11 @@ class Sight:
     """The visibility of a calibrated camera's tiles, summed up over those that show the site's area."""
 
     def __init__(self, entry: CameraEntry, size: Size, model: Camera, layout: Layout) -> None:
-        self._size, self._visibility = (max(1, size[0] // _CELL), max(1, size[1] // _CELL)), Visibility(size)
-        rows, columns = self._visibility.causes.shape
+        self._size, (columns, rows) = (max(1, size[0] // _CELL), max(1, size[1] // _CELL)), tiles_of(size)
         centres = (np.indices((rows, columns)).reshape(2, -1).T[:, ::-1] + 0.5) * size / (columns, rows)
-        ground = model.to_ground(centres)
+        scale = PictureScale(size, model)
+        statures = np.array([scale.of_box(np.array([*centre, 0, 0])) for centre in centres]).reshape(rows, columns)
+        self._visibility, ground = Visibility(size, statures), model.to_ground(centres)
         watched = np.isfinite(ground).all(axis=1)
         if layout.area is not None:
             watched[watched] = distance_inside(layout.area, ground[watched]) >= 0

@@ -27,6 +27,8 @@ class Absorbed:
     """Foreground that has just become background, though the picture stayed the same."""
     vacated: Mask
     """What was buried, and now shows its former background again."""
+    ghosts: Mask | None = None
+    """What was learned since it looked like a place that something had left. Where nothing stood, it is something new."""
 
 
 class Absorption:
@@ -40,9 +42,15 @@ class Absorption:
         self._ghosts: Mask | None = None
 
     def note_ghosts(self, ghosts: Mask) -> None:
-        """These have been seen to leave."""
+        """These seem to have been left by something."""
         sampled = _sampled(ghosts)
         self._ghosts = sampled if self._ghosts is None else cv2.bitwise_or(self._ghosts, sampled)
+
+    def note_correction(self, corrected: Mask) -> None:
+        """The background here was only a guess, so nothing is buried by replacing it."""
+        if self._before:
+            stamp, picture, ground, mask = self._before
+            self._before = stamp, picture, ground, cv2.subtract(mask, _sampled(corrected))
 
     def restart(self) -> None:
         """The subtractor has started again, so its backgrounds cannot be compared."""
@@ -67,6 +75,8 @@ class Absorption:
             buried[at] = 255 * (jump > np.maximum(2 * moved, _JUMP))
             buried[cv2.boxFilter(buried // 255, -1, _NINE, normalize=False) < _LEAST_SAMPLES] = 0
         vacated = self._follow(buried > 0, ground, old_ground)
+        if ghosts is not None:
+            return Absorbed(buried, vacated, cv2.bitwise_and(ghosts, old_mask))
         return Absorbed(buried, vacated) if cv2.countNonZero(buried) or cv2.countNonZero(vacated) else None
 
     def _follow(self, buried: Array, ground: Image | None, old_ground: Image | None) -> Mask:

@@ -13,18 +13,21 @@ _SMALL_EVIDENCE, _LARGE_EVIDENCE, _HOLE_EVIDENCE = 150, 80, 25
 _SMALL_HOLE, _LARGEST_HOLE_SHARE = 60, 0.005
 
 
-def solidify(changed: Mask, evidence: Mask, variance: Array) -> Mask:
-    """Closes cracks, drops specks and faint regions, and fills each hole that is small or differs a little itself."""
+def solidify(changed: Mask, evidence: Mask, variance: Array, steps: float = 1.0, pixels: int = 0) -> Mask:
+    """Closes cracks, drops specks and faint regions, and fills each hole that is small or differs a little itself.
+
+    `variance` has so many `steps` to a squared grey level. If these are some rows of a picture, it has so many `pixels`.
+    """
     mask = where_set(where_set(changed, ANY), ALL)
     runs, regions = find_runs(mask, 255)
     if not regions:
         return mask
     areas, _ = measure_runs(runs, regions, mask.shape)
-    specks = areas < np.minimum(_SPECK + mean_runs(variance, runs, areas) / 2, _RESTLESS_SPECK)
+    specks = areas < np.minimum(_SPECK + mean_runs(variance, runs, areas) / (2 * steps), _RESTLESS_SPECK)
     faint = mean_runs(evidence, runs, areas) < np.where(areas < _LARGE, _SMALL_EVIDENCE, _LARGE_EVIDENCE)
     paint_runs(mask, runs, specks | faint, 0)
     runs, regions = find_runs(mask, 0)
     areas, outer = measure_runs(runs, regions, mask.shape)
-    differs = (areas < _LARGEST_HOLE_SHARE * mask.size) & (mean_runs(evidence, runs, areas) > _HOLE_EVIDENCE)
+    differs = (areas < _LARGEST_HOLE_SHARE * (pixels or mask.size)) & (mean_runs(evidence, runs, areas) > _HOLE_EVIDENCE)
     paint_runs(mask, runs, ~outer & ((areas < _SMALL_HOLE) | differs), 255)
     return mask

@@ -10,8 +10,8 @@ from avitrack_ros.arrays import Array
 
 _OUTLYING = 0.02
 """The share of a band that may be darker than its dark level, or brighter than its bright one."""
-_CLEAR_DARKNESS = 0.7
-"""In clear air, a band's dark level lies at least this share under the picture's bright level."""
+_CLEAR_DARKNESS = 0.75
+"""In clear air, a band's dark level lies at least this share under its bright one."""
 _CAPTION_SHARE = 0.125
 """Of the picture's height. A caption that is burnt in at the top says nothing about the bands below."""
 _LEAST_USUAL = 0.25
@@ -22,7 +22,7 @@ def clarities(bands: Array) -> Array:
     outlying = int(_OUTLYING * bands.shape[1])
     dark, bright = np.sort(bands, axis=1)[:, (outlying, -1 - outlying)].T
     caption = int(_CAPTION_SHARE * len(bands))
-    clarity = (1 - dark / max(bright[caption:].max(), 1)) / _CLEAR_DARKNESS
+    clarity = (1 - dark / np.maximum(bright, 1)) / _CLEAR_DARKNESS
     clarity[caption:] = np.maximum.accumulate(clarity[caption:])
     return np.asarray(np.clip(clarity, 0, 1))
 

@@ -19,14 +19,16 @@ from avitrack_ros.records.view import Impairment
 TILE, _BIN = 16, 4
 """Pixels along a tile's side, and along a square that is averaged before texture is measured."""
 _PERIOD = nanoseconds(0.2)
-_AVERAGING_S, _REMEMBERING_S = 2.0, 6 * 3600.0
-"""Time constants: of the measured texture and noise, and of a tile's clearest texture."""
+_AVERAGING_S, _PROVING_S, _REMEMBERING_S = 2.0, 10.0, 6 * 3600.0
+"""Time constants: of the measured texture and noise, and of the rise and the fall of a tile's clearest texture."""
 _PERSON_CONTRAST = 0.4
 """As a share of the ground's level. On PETS 2009, nine in ten people have more."""
 _PLAINEST, _ROUGHEST = 0.005, 0.03
 """The range of textures, as shares of the level, that clear ground is taken to have."""
-_DEVIATIONS, _LEAST_NOISE, _STEADY_LIGHT = 2.8, 2.5, 0.03
+_DEVIATIONS, _LEAST_NOISE, _STEADY_LIGHT = 2.5, 2.5, 0.03
 """What the default subtractor suspects: deviations, each of at least these grey levels and this share of the level."""
+_SMALL_PERSON = 30.0
+"""A height in pixels. The evidence of someone so small adds up to half that of someone large."""
 _SURE = 1.0
 """Deviations of one tile's measurement that are taken off its texture; the neighbours' median is far steadier."""
 _SATURATED, _DIM = 248, 60
@@ -35,11 +37,18 @@ _COVERED_SHARE, _STEADY_SHARE = 0.1, 0.15
 """A tile is measured only while less of it is foreground, and its level changes by less, than these shares."""
 
 
+def tiles_of(size: Size) -> Size:
+    """How many tiles lie across a picture, and how many down."""
+    return max(1, round(size[0] / TILE)), max(1, round(size[1] / TILE))
+
+
 class Visibility:
     """Follows one camera's restored pictures."""
 
-    def __init__(self, size: Size) -> None:
-        self._tiles = tuple(max(1, round(side / TILE)) for side in size)
+    def __init__(self, size: Size, statures: Array | float = math.inf) -> None:
+        """`statures` are the heights in pixels of people who stand in each of the picture's tiles."""
+        self._tiles = tiles_of(size)
+        self._deviations = np.float32(_DEVIATIONS) * np.hypot(1, _SMALL_PERSON / statures, dtype=np.float32)
         self._bins = tuple(side * TILE // _BIN for side in self._tiles)
         shape = self._tiles[::-1]
         self._before: tuple[int, Array, Array, Array, Array] | None = None
@@ -47,11 +56,11 @@ class Visibility:
         self._clearest = np.full(shape, _PLAINEST, np.float32)
         self.causes: Mask = np.zeros(shape, np.uint8)
         """Each tile's `Impairment`; none before the second picture. A new array after each measurement."""
-        self._is_measured = False
+        self._judgements = 0
 
     def update(self, grey: Image, covered: Mask, restoration: Restoration, stamp: int) -> None:
         """A tile that is `covered` by foreground keeps the texture that it last showed."""
-        if self._before and self._is_measured and stamp - self._before[0] < _PERIOD:
+        if self._before and self._judgements and stamp - self._before[0] < _PERIOD:
             return
         bins = cv2.resize(cv2.boxFilter(grey, cv2.CV_32F, (_BIN, _BIN)), self._bins, interpolation=cv2.INTER_NEAREST)
         level = cv2.blur(bins, (3, 3))
@@ -63,10 +72,11 @@ class Visibility:
         before, self._before = self._before, (stamp, detail, grain, bare, levels)
         if before:
             elapsed_s = seconds(stamp - before[0])
-            steady = (np.abs(levels - before[4]) < _STEADY_SHARE * levels + 1) & (levels <= _SATURATED)
+            steady = (np.abs(levels - before[4]) < _STEADY_SHARE * levels + 1)
+            steady &= self._tile_means((bins > _SATURATED).astype(np.float32)) < _COVERED_SHARE
             self._average(elapsed_s, bare & before[3] & steady, (detail, before[1]), grain - before[2])
             clarity = clarities(bins.reshape(len(levels), -1)[:, ::3])
-            self.causes, self._is_measured = self._judge(levels, clarity, restoration, elapsed_s), True
+            self.causes = self._judge(levels, clarity, restoration, elapsed_s)
 
     def note_ghosts(self, ghosts: Mask) -> None:
         """What has left the background takes its texture with it. A smear looks the same, so ordinary ground is due."""
@@ -86,11 +96,13 @@ class Visibility:
         doubt = _SURE * self._restless * np.sqrt(self._inverse_looks) * (_BIN / TILE)
         texture = np.sqrt(np.maximum(cv2.medianBlur(self._shared - doubt, 3), 0))
         faded = np.maximum(self._clearest * math.exp(-elapsed_s / _REMEMBERING_S), _PLAINEST)
-        self._clearest = np.maximum(faded, texture)
+        self._judgements += 1
+        rise = max(-math.expm1(-elapsed_s / _PROVING_S), 1 / self._judgements)
+        self._clearest = faded + np.float32(rise) * np.maximum(texture - faded, 0)
         # Strong texture may be a shadow's edge that moves on, so its loss counts only if the neighbours share it.
         kept = np.minimum(texture / np.minimum(self._clearest, _ROUGHEST), cv2.medianBlur(texture / self._clearest, 5))
         noise = cv2.medianBlur(self._noise, 3)
-        needed = _DEVIATIONS * np.sqrt(_LEAST_NOISE**2 + noise + (_STEADY_LIGHT * usual_clarity(clarity) * level) ** 2)
+        needed = self._deviations * np.sqrt(_LEAST_NOISE**2 + noise + (_STEADY_LIGHT * usual_clarity(clarity) * level) ** 2)
         blind = _PERSON_CONTRAST * level * np.minimum(kept, clarity[:, None]) < needed
         raw = (level - restoration.offset) / restoration.gain
         noisy = _PERSON_CONTRAST * level < needed

@@ -117,6 +117,8 @@ class CameraPipeline:
             self._verification.note(tracked.detector_results, tracked.tracks)
             background = self._pictures.background if self._pictures else None
             if tracked.absorbed:
+                if tracked.absorbed.ghosts is not None:
+                    self._verification.doubt(tracked.absorbed.ghosts)
                 self._verification.forget(tracked.absorbed.buried)
                 self._verification.vacate(tracked.absorbed.vacated)
             verified = self._verification.update(frame.stamp, tracked.tracks, model, state, background, tracked.unseen)

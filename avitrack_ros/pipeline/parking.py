@@ -66,6 +66,11 @@ class _History:
     confirmed: bool = False
 
 
+def _is_clear_of(box: Array, origin: Array) -> bool:
+    """Whether a box is so far from where its track began that it holds no ghost of the object."""
+    return bool((np.abs(box[:2] + box[2:] / 2 - origin) > box[2:]).any())
+
+
 class Parking:
     def __init__(self, scale: PictureScale, ids: Iterator[int], finds_left_objects: bool = False) -> None:
         """Left objects are known by their height, so finding them needs a calibrated, upright camera."""
@@ -146,7 +151,7 @@ class Parking:
                 self._held.append(silhouette)
             if (history.public_id, confirmed, still_s > 0) != (track.id, track.confirmed, False):
                 track = replace(track, id=history.public_id, confirmed=confirmed, stationary=still_s >= _SETTLE_AFTER_S)
-            if silhouette and history.travelled and still_s > 0:
+            if silhouette and history.travelled and (still_s > 0 or _is_clear_of(track.box, history.origin)):
                 self.arrived.append(silhouette)
             if silhouette and still_s >= _PARK_AFTER_S and confirmed and self._needs_layer(track):
                 body = cv2.subtract(silhouette.mask(mask.shape), moving)

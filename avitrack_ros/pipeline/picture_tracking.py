@@ -161,6 +161,9 @@ class PictureTracking:
             silhouette.draw(exempt)
         if (ghosts := find_ghosts(np.ascontiguousarray(image), background, self._mask, exempt)) is not None:
             self._take_as_ground(seen.frame, ghosts, rest)
+            if self._sight:
+                self._absorption.note_ghosts(ghosts)
+                self._sight.note_ghosts(ghosts)
 
     def _correct_guess(self, seen: Segmented, rest: Mask, moving: Mask) -> None:
         """After a switch to or from infrared, learns the ground that moving objects hid. What stood still is kept."""
@@ -172,13 +175,11 @@ class PictureTracking:
             self._guess = Guess(guessed, stamp)
         if self._guess and (revealed := self._guess.revealed(moving, stamp)) is not None:
             self._take_as_ground(seen.frame, revealed, rest)
+            self._absorption.note_correction(revealed)
             self._guess = None if self._guess.is_over(stamp) else self._guess
 
     def _take_as_ground(self, frame: Frame, ground: Mask, rest: Mask) -> None:
         self._segmentation.absorb(frame, ground)
-        self._absorption.note_ghosts(ground)
-        if self._sight:
-            self._sight.note_ghosts(ground)
         for mask in (rest, self._mask):
             cv2.subtract(mask, ground, mask)
 

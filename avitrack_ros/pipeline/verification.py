@@ -89,6 +89,10 @@ class Verification:
             self._barred = self._cells.touched(self._forgotten)
             self._verified = self._encoded()
 
+    def doubt(self, ghosts: Mask) -> None:
+        """Nothing can leave ground that was verified, so a ghost there is dirt or an object, and is forgotten."""
+        self.forget((self._as_pixels(ghosts) & self._cells.pixels(self.cells() > 0)).view(np.uint8))
+
     def vacate(self, mask: Mask) -> None:
         """The old background shows again within the mask. A cell with no forgotten pixel left is as it was before."""
         if self._barred.any() and mask.any():

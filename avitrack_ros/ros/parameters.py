@@ -13,7 +13,7 @@ from avitrack_ros.errors import InputError
 from avitrack_ros.plugins.registry import Choice, load
 from avitrack_ros.plugins.roles import Role
 from avitrack_ros.plugins.settings import Declaration, Settings, declarations
-from avitrack_ros.site.site import Site
+from avitrack_ros.site.site import Site, SiteCamera
 
 Model = TypeVar("Model", bound=Settings)
 
@@ -49,7 +49,7 @@ def declare_plugin(node: Node, choice: Choice) -> Choice:
     return replace(choice, settings=declare_settings(node, choice.settings, f"{choice.role}."))
 
 
-def is_kept_by_parameters(node: Node, role: Role, site: Site) -> bool:
+def is_kept_by_parameters(node: Node, role: Role, site: Site | SiteCamera) -> bool:
     """Whether the node was given parameters that were written for the role's released default, which the site lacks."""
     if role.released_default in ("", site.plugins[role.name].name):
         return False

@@ -15,6 +15,18 @@ from avitrack_ros.site.site import Site, SiteCamera
 _STRETCH = 0.03
 
 
+def _subtractor_doubts(site: Site) -> Iterator[str]:
+    role = ROLES["motion"]
+    keys = [
+        ("cameras", name, "pipeline", role.name) if own else ("pipeline", role.name)
+        for name, camera in site.cameras.items()
+        if "plugin" not in (own := camera.entry.pipeline.get(role.name, {})) | site.file.pipeline.get(role.name, {})
+        and camera.plugins[role.name].name != role.default
+    ]
+    cause = f"chooses the subtractor '{role.released_default}' and not '{role.default}'; name the one that is meant"
+    yield from (str(site.document.error(key, f"{cause} with 'plugin'")) for key in dict.fromkeys(keys))
+
+
 def plugin_doubts(site: Site) -> Iterator[str]:
     """Warnings where a setting, and not a plugin's name, has put a default plugin out of use."""
     pipeline, fusion, default = site.file.pipeline, site.plugins["fusion"].name, ROLES["fusion"].default
@@ -22,6 +34,7 @@ def plugin_doubts(site: Site) -> Iterator[str]:
         role = "fusion" if pipeline.get("fusion") else "association"
         cause = f"chooses the fusion '{fusion}' and not '{default}'; if that is meant, give fusion 'plugin: {fusion}'"
         yield str(site.document.error(("pipeline", role), cause))
+    yield from _subtractor_doubts(site)
     if os.environ.get(DETECTOR_VARIABLE) == NO_DETECTOR or "plugin" in pipeline.get("detector", {}):
         return
     keys = [

@@ -16,11 +16,12 @@ from rclpy.timer import Timer
 from avitrack_ros import msg
 from avitrack_ros.errors import InputError, suggestion
 from avitrack_ros.pipeline.meter import Meter
+from avitrack_ros.plugins.roles import ROLES
 from avitrack_ros.plugins.settings import Settings, setting
 from avitrack_ros.ros import qos
 from avitrack_ros.ros.conversion.fields import header, optional_time, stamp_of
 from avitrack_ros.ros.host import Host
-from avitrack_ros.ros.parameters import declare_plugin, declare_settings
+from avitrack_ros.ros.parameters import declare_plugin, declare_settings, is_kept_by_parameters
 from avitrack_ros.ros.plan import Options, PlannedNode
 from avitrack_ros.site.site import SiteCamera
 
@@ -87,6 +88,11 @@ class GraphNode(Node):
     def own_camera(self, *roles: str) -> SiteCamera:
         """This node's camera, with the settings of these roles declared as parameters and taken from them."""
         camera = self.site.cameras[self.planned.camera]
+        for role in (ROLES[name] for name in roles if name in camera.plugins):
+            sections = (pipeline.get(role.name, {}) for pipeline in (self.site.file.pipeline, camera.entry.pipeline))
+            if not any("plugin" in section for section in sections) and is_kept_by_parameters(self, role, camera):
+                kept = f"cameras.{camera.name}.pipeline.{role.name}.plugin={role.released_default}"
+                camera = self.host.site(self.settings.site, (*self.settings.overrides, kept)).cameras[camera.name]
         declared = {role: declare_plugin(self, camera.plugins[role]) for role in roles if role in camera.plugins}
         return replace(camera, plugins={**camera.plugins, **declared})
 

@@ -11,6 +11,8 @@ from avitrack_ros.motion.scene import SceneSettings
 from avitrack_ros.motion.subtractors.tiled import pixels_kernel as kernel
 from avitrack_ros.motion.subtractors.tiled.grid import BLACK, BLOCK, BLOCK_TILES, TILE, Grid
 from avitrack_ros.motion.subtractors.tiled.lighting import Lighting, of_blocks
+from avitrack_ros.motion.subtractors.tiled.tiles_kernel import halve_rows
+from avitrack_ros.motion.veil import clarities, usual_clarity
 from avitrack_ros.records.frame import Frame
 
 _FIRST_VARIANCE = 25.0
@@ -41,29 +43,33 @@ class Background:
         self._stale = np.ones(grid.blocks, np.uint8)
         """The blocks whose mean has changed since the light on them was measured."""
         self._outvoted = np.zeros(shape, np.uint8)
-        self.noise = self._block_noise()
+        self._undrawn = self._stale.copy()
+        """Those whose mean has changed since their picture was made."""
+        self._ground = grid.halved(frame.grey).astype(np.float32)
+        self._probes = grid.probes[..., None] + np.arange(3) * frame.grey.size
+        self.noise: Array
         """Each block's variance of brightness."""
+        self._review()
 
     def relight(self, frame: Frame, half: Mask, blocks: Mask, covered: Mask, hold: Mask) -> None:
         """Measures the light in the set `blocks`, and adds to them those whose picture has to be made anew."""
-        grid, lighting = self._grid, self.lighting
-        ground = grid.halved(self._mean[3]) * np.float32(1 / kernel.MEAN_UNIT)
-        covered_tiles = grid.at_tiles(covered)
-        # Two by two pixels average a sensor's noise, though less than by four since neighbours share some of it.
-        sensor_noise = float(np.partition(self.noise.ravel(), self.noise.size // 4)[self.noise.size // 4]) / 3 + 0.5
-        lighting.measure(half, ground, sensor_noise, blocks | self._stale, covered_tiles, grid.at_tiles(hold))
-        rows = np.minimum(np.arange(grid.blocks[0]) * TILE + TILE // 2, grid.size[1] - 1)[:, None]
-        columns = np.minimum(np.arange(grid.blocks[1]) * BLOCK + BLOCK // 2, grid.size[0] - 1)
-        expected = self._mean[:3, rows, columns].transpose(1, 2, 0) * np.float32(1 / kernel.MEAN_UNIT)
-        lighting.measure_colour(frame.colour[rows, columns], expected, covered[rows, columns])
-        self._gains, self._tints = lighting.stretched(), self._stretched_tints()
+        grid, lighting, stale = self._grid, self.lighting, self._stale
+        halve_rows(self._mean[3], 1 / kernel.MEAN_UNIT, np.flatnonzero(stale.any(axis=1)), self._ground)
+        masks = grid.at_tiles(covered), grid.at_tiles(hold)
+        lighting.measure(half, self._ground, self._sample_noise, blocks | stale, *masks)
+        seen, expected = frame.colour.reshape(-1, 3).take(grid.probes, axis=0), self._mean.take(self._probes)
+        lighting.measure_colour(seen, expected * np.float32(1 / kernel.MEAN_UNIT), covered.take(grid.probes))
         relit = of_blocks(cv2.absdiff(lighting.log_gains, self._shown_gains)) > _NOTICEABLE
         relit |= cv2.inRange(cv2.absdiff(lighting.tints, self._shown_tints), (0,) * 3, (_NOTICEABLE,) * 3) == 0
         blocks |= relit
-        np.copyto(self._shown_gains, lighting.log_gains, where=blocks.repeat(BLOCK_TILES, axis=1) > 0)
-        cv2.copyTo(lighting.tints, blocks, self._shown_tints)
-        kernel.relight(self._mean, self._gains, self._tints, kernel.spans_of(blocks, grid.size[0]), self.colour, self.grey)
-        self._stale[:] = 0
+        redrawn = relit.view(np.uint8) | ((stale | self._undrawn) & blocks)
+        self._undrawn = (self._undrawn | stale) & ~redrawn
+        cv2.copyTo(lighting.log_gains, redrawn.repeat(BLOCK_TILES, axis=1), self._shown_gains)
+        cv2.copyTo(lighting.tints, redrawn, self._shown_tints)
+        self._gains, self._tints = lighting.stretched(), self._stretched_tints()
+        spans = kernel.spans_of(redrawn, grid.size[0])
+        kernel.relight(self._mean, self._gains, self._tints, spans, self.colour, self.grey)
+        stale[:] = 0
 
     def learn(self, frame: Frame, masks: tuple[Mask, Mask, Mask], rows: Array, rates: Array, hurried: Array) -> None:
         """Learns these rows of tiles: the noise at `rates`, and the mean at `hurried` ones.
@@ -73,9 +79,10 @@ class Background:
         seen = frame.colour, frame.grey
         kernel.learn_variance(self.variance, seen, (self.colour, self.grey), masks, rows, rates, _BLINK)
         gains = self._gains, self.lighting.learned_shares()
-        kernel.learn_mean(self._mean, seen, gains, self._tints, cv2.bitwise_or(masks[0], masks[2]), rows, hurried)
+        kernel.learn_mean(self._mean, seen, gains, self._tints, (masks[0], masks[2]), rows, hurried)
         self._stale[rows] = 1
-        self.noise = self._block_noise()
+        if rows[0] == 0:
+            self._review()
 
     def outvoted(self, covered: Mask, hold: Mask, rows: Array, elapsed_s: Array) -> Mask | None:
         """The pixels of these rows of tiles whose background has now been covered for too long, if any."""
@@ -88,8 +95,9 @@ class Background:
     def absorb(self, frame: Frame, mask: Mask) -> Mask:
         """Takes these pixels of the frame as background, and returns the blocks that they lie in."""
         touched = np.zeros(self._grid.blocks, np.uint8)
-        if (points := cv2.findNonZero(mask)) is not None:
-            xs, ys = points.reshape(-1, 2).T
+        _, top, _, height = cv2.boundingRect(mask)
+        if height:
+            xs, ys = (cv2.findNonZero(mask[top : top + height]).reshape(-1, 2) + np.array([0, top])).T
             place = np.clip((ys + 0.5) / TILE - 0.5, 0, len(self._gains) - 1)
             upper, lower = self._gains[place.astype(int), xs], self._gains[np.ceil(place).astype(int), xs]
             gains = (upper + place % 1 * (lower - upper)) * np.vstack([self._tints[:, ys // TILE, xs], np.ones(len(xs))])
@@ -102,12 +110,16 @@ class Background:
         return touched
 
     def _stretched_tints(self) -> Array:
-        return np.asarray(self.lighting.tints.transpose(2, 0, 1).repeat(BLOCK, axis=2))
+        planes = np.ascontiguousarray(self.lighting.tints.transpose(2, 0, 1))
+        return np.asarray(np.broadcast_to(planes[..., None], (*planes.shape, BLOCK)).reshape(3, planes.shape[1], -1))
 
-    def _block_noise(self) -> Array:
+    def _review(self) -> None:
+        """Sums up what changes slowly: the noise and the fog."""
         samples = self.variance[0, min(1, len(self.grey) - 1) :: TILE // 2, :: TILE // 2].astype(np.float32)
-        blocks = cv2.resize(samples, self._grid.blocks[::-1], interpolation=cv2.INTER_AREA)
-        return np.asarray(blocks / np.float32(kernel.VARIANCE_UNIT))
+        self.noise = cv2.resize(samples, self._grid.blocks[::-1], interpolation=cv2.INTER_AREA) / kernel.VARIANCE_UNIT
+        # Two by two pixels average a sensor's noise, though by less than four since neighbours share some of it.
+        self._sample_noise = float(np.partition(self.noise.ravel(), self.noise.size // 4)[self.noise.size // 4]) / 3 + 0.5
+        self.lighting.clarity = usual_clarity(clarities(self._ground[1::TILE, ::3]))
 
 
 def _planes(colour: Image, grey: Image) -> Array:

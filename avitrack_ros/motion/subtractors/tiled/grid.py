@@ -10,6 +10,8 @@ TILE = 8
 BLOCK_TILES = 4
 """Tiles across a block: enough pixels to fill the processor's vectors."""
 BLOCK = TILE * BLOCK_TILES
+PROBED_ROWS = 2
+"""The light's colour is measured at the middle of the blocks in one of so many rows."""
 SAMPLES = TILE // 2
 """Along a tile's side, in a picture of half the size."""
 BLACK = 8.0
@@ -26,6 +28,9 @@ class Grid:
         self.blocks = -(-size[1] // TILE), -(-size[0] // BLOCK)
         self.tiles = self.blocks[0], self.blocks[1] * BLOCK_TILES
         """Both are rows and columns."""
+        rows = np.minimum(np.arange(self.blocks[0])[::PROBED_ROWS] * TILE + TILE // 2, size[1] - 1)
+        self.probes: Array = rows[:, None] * size[0] + np.minimum(np.arange(0, size[0], BLOCK) + BLOCK // 2, size[0] - 1)
+        """Flat indices of the pixels at which the light's colour is measured."""
 
     def halved(self, plane: Array) -> Array:
         """The means of two by two pixels, continued over all tiles and a border of one sample."""

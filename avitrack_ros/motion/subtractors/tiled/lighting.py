@@ -8,10 +8,9 @@ import cv2
 import numpy as np
 
 from avitrack_ros.arrays import Array, Mask
-from avitrack_ros.motion.subtractors.tiled.grid import BLACK, BLOCK_TILES, SAMPLES, TILE, Grid
+from avitrack_ros.motion.subtractors.tiled.grid import BLACK, BLOCK_TILES, PROBED_ROWS, TILE, Grid
 from avitrack_ros.motion.subtractors.tiled.lighting_kernel import OBJECT, fill_gaps, label_tiles
 from avitrack_ros.motion.subtractors.tiled.tiles_kernel import GROUND, LEVEL, compare_tiles
-from avitrack_ros.motion.veil import clarities, usual_clarity
 
 _SPARSE = np.s_[1::3, 1::3]
 """The tiles from which medians are taken."""
@@ -45,7 +44,6 @@ class Lighting:
 
     def measure(self, half: Mask, ground: Array, noise: float, blocks: Mask, covered: Mask, held: Mask) -> None:
         """Compares the set `blocks` anew. `covered` and `held` say which tiles showed objects in the frame before."""
-        self.clarity = usual_clarity(clarities(ground[1 :: 2 * SAMPLES, ::3]))
         compare_tiles(half, ground, noise, np.exp(self._usual), self.clarity, blocks, self._sums)
         measured = cv2.log(self._sums[LEVEL] / self._sums[GROUND])
         bare = measured[_SPARSE][(covered[_SPARSE] | held[_SPARSE]) == 0]
@@ -58,15 +56,16 @@ class Lighting:
         self.deviations = of_blocks(_STEEP * steepness + _UNEVEN * np.abs(self.log_gains - np.float32(self._usual)))
 
     def measure_colour(self, seen: Array, expected: Array, covered: Mask) -> None:
-        """From one pixel of each block: its colour in the frame and in the background, and whether it is covered."""
+        """From each of the grid's probes: its colour in the frame and in the background, and whether it is covered."""
         ratios = cv2.log((seen + np.float32(BLACK)) / (expected + np.float32(BLACK)))
         ratios -= cv2.cvtColor(ratios, cv2.COLOR_BGR2GRAY)[..., None]
-        bare = (covered == 0) & (self.labels[:, BLOCK_TILES // 2 :: BLOCK_TILES] != OBJECT)
+        bare = (covered == 0) & (self.labels[::PROBED_ROWS, BLOCK_TILES // 2 :: BLOCK_TILES] != OBJECT)
         if bare.any():
-            usual = np.median(ratios[bare][::3], axis=0)
+            usual = np.sort(picked := ratios[bare][::3], axis=0)[len(picked) // 2]
             ratios -= usual
             bare &= cv2.inRange(ratios, (-_TINT_REACH,) * 3, (_TINT_REACH,) * 3) > 0
-            self.tints = cv2.exp(_smoothed(ratios, bare.view(np.uint8), (3, 11)) + usual)
+            tints = cv2.exp(_smoothed(ratios, bare.view(np.uint8), (3, 7)) + usual)
+            self.tints = tints.repeat(PROBED_ROWS, axis=0)[: len(self.labels)]
 
     def stretched(self) -> Array:
         """The gain at each column of pixels, for each row of tiles."""

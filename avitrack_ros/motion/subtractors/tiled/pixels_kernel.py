@@ -138,14 +138,21 @@ def weigh(
 
 @pixel_kernel
 def learn_mean(
-    mean: Array, seen: tuple[Image, Image], gains: tuple[Array, Array], tints: Array, blocked: Mask, rows: Array, rates: Array
+    mean: Array,
+    seen: tuple[Image, Image],
+    gains: tuple[Array, Array],
+    tints: Array,
+    blocked: tuple[Mask, Mask],
+    rows: Array,
+    rates: Array,
 ) -> None:
-    """In these rows of tiles, moves the mean towards the frame, or where it is `blocked`, towards itself relit.
+    """In these rows of tiles, moves the mean towards the frame, or in either `blocked` mask, towards itself relit.
 
     `gains` are those of the present light, and the share of each that is to be learned.
     A pixel that the present light has clipped says nothing of the ground, and is left alone.
     """
-    height, width = blocked.shape
+    height, width = seen[1].shape
+    closed = np.empty(width, np.uint8)
     black, unit = F(BLACK * MEAN_UNIT), F(MEAN_UNIT)
     steps, lit, kept = np.empty(width, np.float32), np.empty(width, np.float32), np.empty(width, np.float32)
     for n, row in enumerate(rows):
@@ -156,7 +163,9 @@ def learn_mean(
                 upper, lower, share = field[above], field[below], F(place - above)
                 for x in range(width):
                     out[x] = upper[x] + share * (lower[x] - upper[x])
-            rate, closed, grey, level = F(rates[n]), blocked[y], seen[1][y], mean[3, y]
+            rate, grey, level, covered, held = F(rates[n]), seen[1][y], mean[3, y], blocked[0][y], blocked[1][y]
+            for x in range(width):
+                closed[x] = covered[x] | held[x]
             for x in range(width):
                 gain, old, now = lit[x], F(level[x]), F(grey[x]) * unit
                 clipped = (grey[x] > SATURATED) & (gain > F(1.1)) & (old * gain > F(0.9 * SATURATED) * unit)
@@ -208,19 +217,22 @@ def learn_variance(
 
 
 @pixel_kernel
-def vote(support: Array, covered: Mask, hold: Mask, rows: Array, steps: Array, outvoted: Mask) -> int:
+def vote(support: Array, covered: Mask, hold: Mask, rows: Array, steps: Array, outvoted: Mask) -> bool:
     """A pixel's `support` gains twice its row's step while its background is seen, and loses one while it is not.
 
-    Sets `outvoted` where none is left, and returns how many such pixels there are.
+    Sets `outvoted` where none is left, and returns whether there is such a pixel.
     """
-    count = 0
+    left, lowest = np.empty(hold.shape[1], np.int32), np.int32(0)
     for n, row in enumerate(rows):
-        step = np.int32(steps[n])
+        step, loss = np.int32(2 * steps[n]), np.int32(3 * steps[n])
         for y in range(TILE * row, min(TILE * row + TILE, len(hold))):
             balance, found, held, lost = support[y], covered[y], hold[y], outvoted[y]
             for x in range(len(held)):
-                change = -step if found[x] else np.int32(2) * step
-                left = min(np.int32(balance[x]) + (np.int32(0) if held[x] else change), np.int32(FULL_SUPPORT))
-                balance[x], lost[x] = max(left, np.int32(0)), 255 if left < 0 else 0
-                count += left < 0
-    return count
+                change = np.int32(np.int32(held[x] == 0) * (step - np.int32(found[x] != 0) * loss))
+                left[x] = min(np.int32(balance[x] + change), np.int32(FULL_SUPPORT))
+            for x in range(len(held)):
+                balance[x] = max(left[x], np.int32(0))
+            for x in range(len(held)):
+                lost[x] = left[x] >> 31
+                lowest = min(lowest, left[x])
+    return bool(lowest < 0)

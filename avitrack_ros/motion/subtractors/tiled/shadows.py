@@ -13,7 +13,7 @@ import numpy as np
 from avitrack_ros.arrays import Image, Mask
 from avitrack_ros.motion.masks_kernel import ALL, ANY, MOST, grown, where_set
 from avitrack_ros.motion.runs_kernel import find_runs, paint_runs
-from avitrack_ros.motion.subtractors.tiled.shadows_kernel import BESIDE, IN_LINE, sort_shade
+from avitrack_ros.motion.subtractors.tiled.shadows_kernel import sort_shade
 from avitrack_ros.motion.texture import likeness
 
 _AGREEMENT, _CERTAINTY = 0.3, 5.0
@@ -29,7 +29,9 @@ _USUAL = 0.002
 class CastShadows:
     """Remembers the tones of one camera's recent shadows."""
 
-    def __init__(self) -> None:
+    def __init__(self, pixels: int) -> None:
+        """The whole picture has so many `pixels`, though `find` may be given only some of its rows."""
+        self._pixels = pixels
         self._tones = np.zeros(_TONES)
         """The share of the picture that has lately been proven shadow, by its ratio of brightness."""
 
@@ -38,7 +40,7 @@ class CastShadows:
         dim = cv2.threshold(shade, 0, 255, cv2.THRESH_BINARY)[1]
         objects, closed = where_set(cv2.subtract(changed, dim), MOST), where_set(where_set(changed, ANY), ALL)
         sorts = sort_shade(changed, closed, objects, shade)
-        (beside, first), (in_line, others) = (find_runs(cv2.compare(sorts, s, cv2.CMP_EQ), 255) for s in (BESIDE, IN_LINE))
+        (beside, first), (in_line, others) = (find_runs(sort, 255) for sort in sorts)
         in_line[:, 3] += first
         runs = np.concatenate([beside, in_line])
         alike = likeness(grey, background, runs, first + others, _LEAST_AREA)
@@ -47,7 +49,7 @@ class CastShadows:
         possible = is_beside | (alike.agreement > _AGREEMENT_IN_LINE)
         proven &= possible
         tones = np.minimum(alike.ratio * _TONES, _TONES - 1).astype(int)
-        seen = np.convolve(np.bincount(tones, proven * alike.area / grey.size, _TONES), np.ones(3), "same")
+        seen = np.convolve(np.bincount(tones, proven * alike.area / self._pixels, _TONES), np.ones(3), "same")
         self._tones = np.maximum(seen, self._tones * math.exp(-elapsed_s / _MEMORY_S))
         chosen = proven | (possible & (self._tones[tones] > _USUAL) & (alike.area >= _LEAST_AREA))
         if not chosen.any():

@@ -12,11 +12,11 @@ import numpy as np
 
 from avitrack_ros.arrays import Array, Mask
 from avitrack_ros.motion.adaptive_kernel import edge_misfit
-from avitrack_ros.motion.masks_kernel import MOST, grown, smoothed_above, where_set
+from avitrack_ros.motion.masks_kernel import ANY, MOST, smoothed_above, where_set
 from avitrack_ros.motion.scene import SceneSettings
 from avitrack_ros.motion.silhouettes import solidify
 from avitrack_ros.motion.subtractors.tiled.background import Background
-from avitrack_ros.motion.subtractors.tiled.grid import BLOCK, Grid
+from avitrack_ros.motion.subtractors.tiled.grid import BLOCK, TILE, Grid
 from avitrack_ros.motion.subtractors.tiled.pixels_kernel import LEVEL, VARIANCE_UNIT, Limits, spans_of, weigh
 from avitrack_ros.motion.subtractors.tiled.shadows import CastShadows
 from avitrack_ros.motion.subtractors.tiled.tiles_kernel import mark_changed, note_worked
@@ -37,9 +37,11 @@ _CUT = 110
 """Of smoothed evidence; a little over a single pixel's threshold."""
 _SUSPECT = 50
 """Of evidence averaged over some six pixels each way, which noise alone leaves under 20."""
-_REFRESH_S = 0.5
+_MARGIN = 4
+"""Rows of pixels by which a silhouette may outgrow its evidence."""
+_REFRESH_S = 1.0
 """Every row of tiles is worked on, and learned, this often."""
-_YOUNG_LESSONS = 12
+_YOUNG_LESSONS = 24
 """Until it has been learned this many times, more often."""
 _FAST, _RELIT_RATE = 0.03, 2.0
 """While the light is further than the first from the background's, all is learned, by the second times as much."""
@@ -64,9 +66,9 @@ class Tiled:
 
     def __init__(self, settings: TiledSettings, context: CameraContext) -> None:
         shape = context.size[::-1]
-        self._settings, self._grid, self._shadows = settings, Grid(context.size), CastShadows()
+        self._settings, self._grid, self._shadows = settings, Grid(context.size), CastShadows(math.prod(shape))
         self._background: Background | None = None
-        self._evidence, self._shade, self._covered, self._flagged = np.zeros((4, *shape), np.uint8)
+        self._evidence, self._shade, self._covered, self._blinked, self._spared = np.zeros((5, *shape), np.uint8)
         self._worked = self._grid.halved(self._covered)
         """Each block's samples when it was last worked on."""
         self._pending = np.zeros(self._grid.blocks, np.uint8)
@@ -80,33 +82,37 @@ class Tiled:
         background, elapsed_s = self._background, seconds(frame.stamp - self._stamp)
         self._stamp, half = frame.stamp, self._grid.halved(frame.grey)
         rows = self._rows_due(elapsed_s)
+        lines = np.s_[TILE * rows.start : TILE * rows.stop]
+        flagged = self._evidence[lines] > LEVEL
         blocks = self._changed_blocks(half, background.noise, rows)
         background.relight(frame, half, blocks, self._covered, hold_mask)
         limits = self._limits(frame, background)
         self._weigh(frame, background, limits, blocks)
         note_worked(half, blocks, self._worked)
         mask = self._segment(frame, background, limits, elapsed_s)
-        self._learn(frame, background, hold_mask, rows)
-        coarse = cv2.pyrDown(cv2.pyrDown(self._evidence))
-        return Foreground(mask, background.colour, cv2.threshold(coarse, _SUSPECT, 255, cv2.THRESH_BINARY)[1])
+        if rows:
+            self._blinked[lines] = flagged != (self._evidence[lines] > LEVEL)
+            self._learn(frame, background, hold_mask, rows)
+        return Foreground(mask, background.colour, self._suspect())
 
     def absorb(self, frame: Frame, mask: Mask) -> None:
         if self._background:
             self._pending |= self._background.absorb(frame, mask)
 
-    def _rows_due(self, elapsed_s: float) -> Array:
+    def _rows_due(self, elapsed_s: float) -> range:
         """The rows of tiles whose turn it is: all of them while the light changes."""
         count, first = len(self._lessons), self._turn
         self._untaught_s += elapsed_s
         period_s = _REFRESH_S * min((self._lessons.min() + 2) / _YOUNG_LESSONS, 1)
         if elapsed_s >= period_s or (self._background and self._background.lighting.change >= _FAST):
-            return np.arange(count)
-        self._turn += count * elapsed_s / period_s
-        return np.arange(int(first), int(self._turn)) % count
+            return range(count)
+        last = min(first + count * elapsed_s / period_s, count)
+        self._turn = last % count
+        return range(int(first), int(last))
 
-    def _changed_blocks(self, half: Mask, noise: Array, rows: Array) -> Mask:
+    def _changed_blocks(self, half: Mask, noise: Array, rows: range) -> Mask:
         blocks, self._pending = self._pending, np.zeros_like(self._pending)
-        blocks[rows] = 1
+        blocks[rows.start : rows.stop] = 1
         limits = np.clip(_CHANGE_DEVIATIONS * np.sqrt(noise), _LEAST_CHANGE, _MOST_CHANGE).astype(np.uint8)
         mark_changed(half, self._worked, limits, blocks)
         return blocks
@@ -125,27 +131,40 @@ class Tiled:
         weigh(seen, expected, background.variance, deviations, limits, spans, self._evidence, self._shade)
 
     def _segment(self, frame: Frame, background: Background, limits: Limits, elapsed_s: float) -> Mask:
-        """From each pixel's evidence to silhouettes without their shadows."""
-        changed = smoothed_above(self._evidence, _CUT)
-        shadows = self._shadows.find(changed, self._shade, frame.grey, background.grey, elapsed_s)
+        """From each pixel's evidence to silhouettes without their shadows, in the rows that hold any."""
+        everywhere, mask = smoothed_above(self._evidence, _CUT), np.zeros_like(self._evidence)
+        _, top, _, height = cv2.boundingRect(everywhere)
+        lines = np.s_[max(top - _MARGIN, 0) : top + height + _MARGIN]
+        changed = everywhere[lines]
+        shadows = self._shadows.find(changed, self._shade[lines], frame.grey[lines], background.grey[lines], elapsed_s)
         objects = changed if shadows is None else where_set(cv2.subtract(changed, shadows), MOST)
-        variance = background.variance[0] * np.float32(1 / VARIANCE_UNIT)
-        if limits.edge < 2 * _EDGE and cv2.countNonZero(objects) > _LARGE_SHARE * objects.size:
-            if self._hidden is None or frame.stamp - self._hidden[0] >= _CAMOUFLAGE_PERIOD:
-                self._hidden = frame.stamp, hidden_texture(frame.grey, background.grey, changed, variance)
-            objects = cv2.bitwise_or(objects, self._hidden[1])
-        mask = solidify(objects, self._evidence, variance)
-        self._covered = mask.copy() if shadows is None else cv2.bitwise_or(mask, shadows)
+        if limits.edge < 2 * _EDGE and cv2.countNonZero(objects) > _LARGE_SHARE * mask.size:
+            objects = cv2.bitwise_or(objects, self._camouflaged(frame, background, everywhere)[lines])
+        mask[lines] = solidify(objects, self._evidence[lines], background.variance[0, lines], VARIANCE_UNIT, mask.size)
+        self._covered = mask.copy()
+        if shadows is not None:
+            self._covered[lines] |= shadows
         return mask
 
-    def _learn(self, frame: Frame, background: Background, hold: Mask, rows: Array) -> None:
+    def _camouflaged(self, frame: Frame, background: Background, changed: Mask) -> Mask:
+        if self._hidden is None or frame.stamp - self._hidden[0] >= _CAMOUFLAGE_PERIOD:
+            variance = background.variance[0] * np.float32(1 / VARIANCE_UNIT)
+            self._hidden = frame.stamp, hidden_texture(frame.grey, background.grey, changed, variance)
+        return self._hidden[1]
+
+    def _suspect(self) -> Mask:
+        """At a quarter of the size: where faint evidence adds up, whether or not it makes a silhouette."""
+        coarse = cv2.pyrDown(cv2.resize(self._evidence, [max(side // 2, 1) for side in self._grid.size]))
+        return cv2.threshold(coarse, _SUSPECT, 255, cv2.THRESH_BINARY)[1]
+
+    def _learn(self, frame: Frame, background: Background, hold: Mask, due: range) -> None:
+        rows, lines = np.array(due), np.s_[max(TILE * due.start - 1, 0) : TILE * due.stop + 1]
         elapsed_s = self._untaught_s[rows]
         self._untaught_s[rows] = 0
         self._lessons[rows] += 1
         rates = np.maximum(-np.expm1(-elapsed_s / self._settings.learning_time), 1 / (self._lessons[rows] + 1))
-        hurried = np.clip(rates, min(_RELIT_RATE * background.lighting.change, 1), 1)
-        flagged = cv2.threshold(self._evidence, LEVEL, 255, cv2.THRESH_BINARY)[1]
-        blinked, self._flagged = cv2.bitwise_xor(flagged, self._flagged), flagged
-        background.learn(frame, (grown(self._covered, 1), blinked, hold), rows, rates, hurried)
+        hurried = np.maximum(rates, min(_RELIT_RATE * background.lighting.change, 1))
+        self._spared[lines] = where_set(self._covered[lines], ANY)
+        background.learn(frame, (self._spared, self._blinked, hold), rows, rates, hurried)
         if (outvoted := background.outvoted(self._covered, hold, rows, elapsed_s)) is not None:
             self.absorb(frame, outvoted)

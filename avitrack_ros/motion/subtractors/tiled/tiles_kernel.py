@@ -47,6 +47,22 @@ def note_worked(half: Mask, blocks: Mask, worked: Mask) -> None:
 
 
 @pixel_kernel
+def halve_rows(plane: Array, unit: float, rows: Array, half: Array) -> None:
+    """Does what `Grid.halved` does, times `unit`, in these rows of tiles and the border beside them."""
+    height, width = plane.shape
+    last, count, scale = max(height // 2 - 1, 0), max(width // 2, 1), F(unit / 4)
+    for row in rows:
+        for y in range(SAMPLES * row + (row > 0), SAMPLES * row + SAMPLES + 1 + (SAMPLES * row + SAMPLES + 2 == len(half))):
+            source = 2 * min(max(y - 1, 0), last)
+            upper, lower, out = plane[source], plane[min(source + 1, height - 1)], half[y, 1:]
+            for x in range(width // 2):
+                out[x] = (F(upper[2 * x]) + F(upper[2 * x + 1]) + F(lower[2 * x]) + F(lower[2 * x + 1])) * scale
+            half[y, 0] = out[0]
+            for x in range(count, len(out)):
+                out[x] = out[count - 1]
+
+
+@pixel_kernel
 def compare_tiles(
     half: Mask, ground: Array, noise: float, usual_gain: float, clarity: float, blocks: Mask, sums: Array
 ) -> None:
