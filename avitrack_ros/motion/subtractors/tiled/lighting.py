@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from avitrack_ros.arrays import Array, Mask
-from avitrack_ros.motion.subtractors.tiled.grid import BLACK, BLOCK_TILES, TILE, Grid
+from avitrack_ros.motion.subtractors.tiled.grid import BLACK, BLOCK_TILES, PROBED_ROWS, TILE, Grid
 from avitrack_ros.motion.subtractors.tiled.lighting_kernel import OBJECT, fill_gaps, label_tiles
 from avitrack_ros.motion.subtractors.tiled.tiles_kernel import GROUND, LEVEL, compare_tiles
 
@@ -39,14 +39,16 @@ class Lighting:
         """How far each block's gain may be wrong, as a share of the level."""
         self.change = 0.0
         """How far most of the picture's light is from the background's, as a logarithm."""
+        self.clarity = 1.0
+        """The share of the level that comes from the ground, and not from fog."""
 
     def measure(self, half: Mask, ground: Array, noise: float, blocks: Mask, covered: Mask, held: Mask) -> None:
         """Compares the set `blocks` anew. `covered` and `held` say which tiles showed objects in the frame before."""
-        compare_tiles(half, ground, noise, np.exp(self._usual), blocks, self._sums)
+        compare_tiles(half, ground, noise, np.exp(self._usual), self.clarity, blocks, self._sums)
         measured = cv2.log(self._sums[LEVEL] / self._sums[GROUND])
         bare = measured[_SPARSE][(covered[_SPARSE] | held[_SPARSE]) == 0]
         self._usual = _median(bare) if bare.size else self._usual
-        self.labels = label_tiles(self._sums, measured, self._usual, held)
+        self.labels = label_tiles(self._sums, measured, self._usual, self.clarity, held)
         known = (self.labels != OBJECT).view(np.uint8)
         self.log_gains = fill_gaps(measured, known, _smoothed(measured - self._usual, known) + np.float32(self._usual))
         self.change = _median(np.abs(self.log_gains[_SPARSE]).ravel())
@@ -54,15 +56,16 @@ class Lighting:
         self.deviations = of_blocks(_STEEP * steepness + _UNEVEN * np.abs(self.log_gains - np.float32(self._usual)))
 
     def measure_colour(self, seen: Array, expected: Array, covered: Mask) -> None:
-        """From one pixel of each block: its colour in the frame and in the background, and whether it is covered."""
+        """From each of the grid's probes: its colour in the frame and in the background, and whether it is covered."""
         ratios = cv2.log((seen + np.float32(BLACK)) / (expected + np.float32(BLACK)))
         ratios -= cv2.cvtColor(ratios, cv2.COLOR_BGR2GRAY)[..., None]
-        bare = (covered == 0) & (self.labels[:, BLOCK_TILES // 2 :: BLOCK_TILES] != OBJECT)
+        bare = (covered == 0) & (self.labels[::PROBED_ROWS, BLOCK_TILES // 2 :: BLOCK_TILES] != OBJECT)
         if bare.any():
-            usual = np.median(ratios[bare][::3], axis=0)
+            usual = np.sort(picked := ratios[bare][::3], axis=0)[len(picked) // 2]
             ratios -= usual
             bare &= cv2.inRange(ratios, (-_TINT_REACH,) * 3, (_TINT_REACH,) * 3) > 0
-            self.tints = cv2.exp(_smoothed(ratios, bare.view(np.uint8), (3, 11)) + usual)
+            tints = cv2.exp(_smoothed(ratios, bare.view(np.uint8), (3, 7)) + usual)
+            self.tints = tints.repeat(PROBED_ROWS, axis=0)[: len(self.labels)]
 
     def stretched(self) -> Array:
         """The gain at each column of pixels, for each row of tiles."""
