@@ -11,6 +11,10 @@ pytestmark = [pytest.mark.accuracy, pytest.mark.timeout(1200)]
 @pytest.mark.parametrize(
     ("plugin", "name", "floor"),
     [
+        ("tiled", "highway", 0.95),
+        ("tiled", "office", 0.92),
+        ("tiled", "sun-and-cloud", 0.72),
+        ("tiled", "hard-shadows", 0.82),
         ("adaptive", "highway", 0.95),
         ("adaptive", "office", 0.89),
         ("adaptive", "sun-and-cloud", 0.7),

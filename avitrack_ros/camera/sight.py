@@ -35,10 +35,12 @@ class Sight:
         scale = PictureScale(size, model)
         statures = np.array([scale.of_box(np.array([*centre, 0, 0])) for centre in centres]).reshape(rows, columns)
         self._visibility, ground = Visibility(size, statures), model.to_ground(centres)
-        watched = np.isfinite(ground).all(axis=1)
+        watched = np.isfinite(ground[:, 0])
         if layout.area is not None:
             watched[watched] = distance_inside(layout.area, ground[watched]) >= 0
-        self._watched = watched.reshape(rows, columns) & (picture_mask((*entry.ignore, *entry.privacy), (columns, rows)) == 0)
+        self._watched = watched.reshape(rows, columns) & (
+            picture_mask((*entry.ignore, *entry.privacy), (columns, rows)) == 0
+        )
         self._judged, self._blind = self._visibility.causes, np.full(self._size[::-1], 255, np.uint8)
         self.impairments: tuple[tuple[Impairment, float], ...] = ()
         """Each cause of blindness with its share of the watched tiles, the largest first."""

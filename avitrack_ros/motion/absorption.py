@@ -28,7 +28,7 @@ class Absorbed:
     vacated: Mask
     """What was buried, and now shows its former background again."""
     ghosts: Mask | None = None
-    """What was learned since it looked like a place that something had left. Where nothing stood, it is something new."""
+    """What was learned because something seemed to have left it. Where nothing stood, it is something new."""
 
 
 class Absorption:

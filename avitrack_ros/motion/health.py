@@ -23,9 +23,9 @@ class Health:
         samples, before = cv2.resize(grey, _SAMPLES, interpolation=cv2.INTER_NEAREST), self._samples
         self._samples = samples
         changed = 1.0 if before is None else np.count_nonzero(samples != before) / samples.size
+        dark = np.count_nonzero(samples < _DARK_LEVEL) > _DARK_SHARE * samples.size
+        if dark or np.count_nonzero(samples > _DAZZLED_LEVEL) > _DAZZLED_SHARE * samples.size:
+            self._silence, self._repetition = Silence(), Repetition()  # a clipped picture repeats by itself
+            return CameraState.DARK if dark else CameraState.DAZZLED
         frozen = self._silence.holds(changed, stamp) | self._repetition.holds(grey, changed, stamp)
-        if np.count_nonzero(samples < _DARK_LEVEL) > _DARK_SHARE * samples.size:
-            return CameraState.DARK
-        if np.count_nonzero(samples > _DAZZLED_LEVEL) > _DAZZLED_SHARE * samples.size:
-            return CameraState.DAZZLED
         return CameraState.FROZEN if frozen else CameraState.OK

@@ -44,7 +44,7 @@ class Restoration:
     offset: float = 0.0
 
     def apply(self, frame: Frame, factor: int = 1) -> Frame:
-        """The frame restored, once its pixels are asked for. It is `factor` times as large as those that were measured."""
+        """The frame restored, once its pixels are asked for. It is `factor` times as large as the measured ones."""
         return frame if self == NONE else replace(frame, pixels=_Restored(frame, self, factor, frame.size))
 
 
@@ -63,7 +63,9 @@ class _Restored:
         if blur := how.blur * self.factor * size[0] / self.size[0]:
             # In 16 bits, since the gain would show the steps of 8.
             picture = cv2.GaussianBlur(cv2.multiply(picture, (16,) * 4, dtype=cv2.CV_16S), (0, 0), blur)
-        return np.asarray(cv2.addWeighted(picture, how.gain / (16 if blur else 1), picture, 0, how.offset, dtype=cv2.CV_8U))
+        return np.asarray(
+            cv2.addWeighted(picture, how.gain / (16 if blur else 1), picture, 0, how.offset, dtype=cv2.CV_8U)
+        )
 
 
 class Restorer:
@@ -93,9 +95,12 @@ class Restorer:
         low, high = float(levels[outlying]), float(levels[-1 - outlying])
         self.low, self.high = self.low + share * (low - self.low), self.high + share * (high - self.high)
         self.noise += share * (noise - self.noise)
-        self._own_range -= math.expm1(-elapsed_s / _WIDENING_S) * max(min(high - low, _ENOUGH_RANGE) - self._own_range, 0)
+        self._own_range -= math.expm1(-elapsed_s / _WIDENING_S) * max(
+            min(high - low, _ENOUGH_RANGE) - self._own_range, 0
+        )
         restoration = self._restoration()
-        if high * restoration.gain + restoration.offset > 255 or low * restoration.gain + restoration.offset < -10:
+        darker, brighter = levels[[len(levels) // 4, -1 - len(levels) // 4]] * restoration.gain + restoration.offset
+        if darker < 0 or brighter > 255:  # the light has changed, and not just one object
             self.low, self.high = min(self.low, low), max(self.high, high)
             restoration = self._restoration()
         return restoration

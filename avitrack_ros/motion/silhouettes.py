@@ -16,7 +16,7 @@ _SMALL_HOLE, _LARGEST_HOLE_SHARE = 60, 0.005
 def solidify(changed: Mask, evidence: Mask, variance: Array, steps: float = 1.0, pixels: int = 0) -> Mask:
     """Closes cracks, drops specks and faint regions, and fills each hole that is small or differs a little itself.
 
-    `variance` has so many `steps` to a squared grey level. If these are some rows of a picture, it has so many `pixels`.
+    `variance` has so many `steps` to a squared grey level. If these are some of a picture's rows, it has `pixels`.
     """
     mask = where_set(where_set(changed, ANY), ALL)
     runs, regions = find_runs(mask, 255)
@@ -28,6 +28,8 @@ def solidify(changed: Mask, evidence: Mask, variance: Array, steps: float = 1.0,
     paint_runs(mask, runs, specks | faint, 0)
     runs, regions = find_runs(mask, 0)
     areas, outer = measure_runs(runs, regions, mask.shape)
-    differs = (areas < _LARGEST_HOLE_SHARE * (pixels or mask.size)) & (mean_runs(evidence, runs, areas) > _HOLE_EVIDENCE)
+    differs = (areas < _LARGEST_HOLE_SHARE * (pixels or mask.size)) & (
+        mean_runs(evidence, runs, areas) > _HOLE_EVIDENCE
+    )
     paint_runs(mask, runs, ~outer & ((areas < _SMALL_HOLE) | differs), 255)
     return mask

@@ -9,7 +9,9 @@ from avitrack_ros.records.stamps import nanoseconds
 
 _SAMPLES = np.s_[5::17, 5::17]
 _COLOURFUL, _SUDDEN = 0.006, 4.0
-"""The least spread of tints in a colour picture, as a share of the level, and the factor by which a switch changes it."""
+"""The least spread of a colour picture's tints, as a share of the level, and the factor of a switch's change."""
+_WIDELY = 0.7
+"""The spread is this quantile of the tints' deviations, so that one coloured vehicle does not move it."""
 _NEAR, _FAR, _FAR_WEIGHT = 0.07, 0.4, 0.01
 """Windows, as shares of the picture's height. The far one counts only where the near one is all covered."""
 _FLAT = 25.0
@@ -27,7 +29,11 @@ class ColourSwitch:
         """Since the picture before."""
         blue, green, red = colour[_SAMPLES].reshape(-1, 3).T.astype(np.float32) + 16
         tints = np.array([blue, red]) / green
-        spread = float(np.abs(tints - tints.mean(axis=1, keepdims=True)).mean()) if tints.size else 0.0
+        if not tints.size:
+            return False
+        middle = np.partition(tints, len(green) // 2)[:, len(green) // 2, None]
+        rank = int(_WIDELY * len(green))
+        spread = float(np.partition(np.abs(tints - middle).max(axis=0), rank)[rank])
         low, high = sorted((spread, spread if self._spread is None else self._spread))
         self._spread = spread
         return high > _COLOURFUL and high > _SUDDEN * low

@@ -52,8 +52,9 @@ class Visibility:
         self._bins = tuple(side * TILE // _BIN for side in self._tiles)
         shape = self._tiles[::-1]
         self._before: tuple[int, Array, Array, Array, Array] | None = None
-        self._shared, self._restless, self._noise, self._weight, self._inverse_looks = np.zeros((5, *shape), np.float32)
-        self._clearest = np.full(shape, _PLAINEST, np.float32)
+        self._shared, self._restless, self._noise, self._weight = np.zeros((4, *shape), np.float32)
+        self._inverse_looks: Array = np.zeros(shape, np.float32)
+        self._clearest: Array = np.full(shape, _PLAINEST, np.float32)
         self.causes: Mask = np.zeros(shape, np.uint8)
         """Each tile's `Impairment`; none before the second picture. A new array after each measurement."""
         self._judgements = 0
@@ -72,7 +73,7 @@ class Visibility:
         before, self._before = self._before, (stamp, detail, grain, bare, levels)
         if before:
             elapsed_s = seconds(stamp - before[0])
-            steady = (np.abs(levels - before[4]) < _STEADY_SHARE * levels + 1)
+            steady = np.abs(levels - before[4]) < _STEADY_SHARE * levels + 1
             steady &= self._tile_means((bins > _SATURATED).astype(np.float32)) < _COVERED_SHARE
             self._average(elapsed_s, bare & before[3] & steady, (detail, before[1]), grain - before[2])
             clarity = clarities(bins.reshape(len(levels), -1)[:, ::3])
@@ -102,7 +103,9 @@ class Visibility:
         # Strong texture may be a shadow's edge that moves on, so its loss counts only if the neighbours share it.
         kept = np.minimum(texture / np.minimum(self._clearest, _ROUGHEST), cv2.medianBlur(texture / self._clearest, 5))
         noise = cv2.medianBlur(self._noise, 3)
-        needed = self._deviations * np.sqrt(_LEAST_NOISE**2 + noise + (_STEADY_LIGHT * usual_clarity(clarity) * level) ** 2)
+        needed = self._deviations * np.sqrt(
+            _LEAST_NOISE**2 + noise + (_STEADY_LIGHT * usual_clarity(clarity) * level) ** 2
+        )
         blind = _PERSON_CONTRAST * level * np.minimum(kept, clarity[:, None]) < needed
         raw = (level - restoration.offset) / restoration.gain
         noisy = _PERSON_CONTRAST * level < needed

@@ -98,7 +98,7 @@ def _relit(background: Image, picture: Image, held: Mask) -> Image:
 
 
 def _differences(background: Image, frame: Frame, held: Mask, context: CameraContext) -> Mask:
-    """By the default subtractor, whichever the site chose. In a changed light it misses much: relight first."""
+    """By `adaptive`, whichever subtractor the site chose. In a changed light it misses much: relight first."""
     subtractor = Adaptive(AdaptiveSettings(), context)
     subtractor.apply(replace(frame, pixels=background), held)
     return subtractor.apply(frame, held).mask

@@ -62,7 +62,7 @@ def test_a_still_camera_keeps_its_very_model():
     assert only_the_object(seen)
 
 
-@pytest.mark.parametrize("name", ["adaptive", "mean_variance", "mixture", "colour_edge"])
+@pytest.mark.parametrize("name", ["tiled", "adaptive", "mean_variance", "mixture", "colour_edge"])
 def test_a_shaking_camera_is_registered(name):
     watch = Watch(f"pipeline.motion.plugin={name}")
     for dx, dy, roll_deg in [(3, -2, 0), (-6, 5, 0), (0.6, 1.3, 0), (4, 4, 0.8), (-21, 12, 0), (0, 0, 0)]:
@@ -126,15 +126,29 @@ def test_a_lasting_new_view_becomes_the_reference_but_does_not_fit_the_calibrati
     assert watch.see(VIEW, 1 if model else 7).state == CameraState.OK
 
 
-def test_a_repeated_picture_is_frozen_even_under_a_clock_but_a_noiseless_scene_is_not():
+def test_a_repeated_picture_is_frozen_even_under_a_clock():
     watch = Watch()
     watch.noisy = False
     for second in range(7):
         seen = watch.see(cv2.putText(VIEW.copy(), f"12:00:0{second}", (5, 15), 0, 0.4, (255, 255, 255)))
     assert seen.state == CameraState.FROZEN
     watch.noisy = True
-    assert watch.see(VIEW).state == CameraState.OK
-    assert Watch(noisy=False).see(VIEW, 5).state == CameraState.OK
+    assert watch.see(VIEW, 1).state == CameraState.OK
+
+
+def test_a_picture_that_never_had_noise_is_frozen_while_it_repeats_and_not_while_something_moves():
+    watch = Watch(noisy=False)
+    assert watch.see(VIEW).state == CameraState.FROZEN
+    states = [watch.see(np.where(np.roll(WITH_OBJECT != VIEW, step, 1), 20, VIEW)).state for step in range(8)]
+    assert set(states[1:]) == {CameraState.OK}
+
+
+def test_an_encoders_key_frames_do_not_thaw_a_frozen_picture():
+    watch, states = Watch(), []
+    watch.noisy = False
+    for step in range(24):
+        states.append(watch.see(VIEW + NOISE[step // 4 % len(NOISE)]).state)
+    assert set(states[6:]) == {CameraState.FROZEN}
 
 
 def test_an_ignored_polygon_has_no_foreground():

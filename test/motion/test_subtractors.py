@@ -1,4 +1,4 @@
-"""What every built-in subtractor promises, and what only the default does."""
+"""What every built-in subtractor promises, and what only `tiled` and `adaptive` do."""
 
 import cv2
 import numpy as np
@@ -20,6 +20,7 @@ NOISE = np.random.default_rng(0).normal(0, 1.5, (97, *SIZE[::-1], 3)).astype(np.
 GROUND = np.dstack([cv2.resize(np.random.default_rng(1).normal(125, 14, (30, 40)), SIZE).astype(np.float32)] * 3)
 RED = (30, 30, 170)
 every = pytest.mark.parametrize("name", registry.names("motion"))
+own = pytest.mark.parametrize("name", ["tiled", "adaptive"])
 
 
 class Watch:
@@ -95,8 +96,9 @@ def test_a_step_of_exposure_is_not_foreground_and_hides_nothing(name, gain):
     assert only_the_patch(Watch(name).see(covered(RED) * gain))
 
 
-def test_passing_shade_does_not_make_the_held_background_drift():
-    watch = Watch("adaptive", fps=1)
+@own
+def test_passing_shade_does_not_make_the_held_background_drift(name):
+    watch = Watch(name, fps=1)
     for step in range(1500):
         scene = covered(RED)
         scene[60:75, step * 7 % 400 :][:, :25] *= 0.9
@@ -104,38 +106,43 @@ def test_passing_shade_does_not_make_the_held_background_drift():
     assert watch.found.background[PATCH].mean() == pytest.approx(GROUND[PATCH].mean(), rel=0.015)
 
 
-def test_an_object_as_bright_as_the_ground_does_not_tint_the_light():
-    watch = Watch("adaptive")
+@own
+def test_an_object_as_bright_as_the_ground_does_not_tint_the_light(name):
+    watch = Watch(name)
     assert only_the_patch(watch.see(covered((15, 170, 190))))
     assert np.abs(watch.found.background - GROUND)[PATCH].mean() < 2
 
 
-def test_a_floodlight_is_not_foreground_and_hides_nothing():
+@own
+def test_a_floodlight_is_not_foreground_and_hides_nothing(name):
     y, x = np.mgrid[: SIZE[1], : SIZE[0]]
     pool = 1 + 1.5 * np.exp(-((x - 50) ** 2 + (y - 80) ** 2) / 7000)[..., None] * (0.7, 1, 1.2)
-    watch = Watch("adaptive", first=GROUND * 0.4)
+    watch = Watch(name, first=GROUND * 0.4)
     assert not watch.see(GROUND * 0.4 * pool).any()
     for _ in range(3):
         mask = watch.see(covered(RED) * 0.4 * pool)
     assert only_the_patch(mask)
 
 
-def test_a_hard_shadow_is_told_from_an_object_of_the_same_grey():
-    assert Watch("adaptive").see(covered(GROUND[PATCH] * 0.5)).sum() < 20
-    assert only_the_patch(Watch("adaptive").see(covered(125 * 0.5)))
+@own
+def test_a_hard_shadow_is_told_from_an_object_of_the_same_grey(name):
+    assert Watch(name).see(covered(GROUND[PATCH] * 0.5)).sum() < 20
+    assert only_the_patch(Watch(name).see(covered(125 * 0.5)))
 
 
-def test_a_part_of_the_grounds_own_grey_is_found_by_the_texture_that_it_hides():
+@own
+def test_a_part_of_the_grounds_own_grey_is_found_by_the_texture_that_it_hides(name):
     joints = np.full_like(GROUND, 125)
     joints[::6], joints[:, ::6] = 108, 108
     scene = joints.copy()
     scene[30:60, 40:120], scene[60:80, 40:120] = 240, 121
-    assert Watch("adaptive", first=joints).see(scene)[60:78, 44:116].mean() > 0.8
+    assert Watch(name, first=joints).see(scene)[60:78, 44:116].mean() > 0.8
 
 
-def test_moving_water_is_learned_and_a_boat_on_it_is_found():
+@own
+def test_moving_water_is_learned_and_a_boat_on_it_is_found(name):
     y, x = np.mgrid[: SIZE[1], : SIZE[0]]
-    watch, shares = Watch("adaptive"), []
+    watch, shares = Watch(name), []
     for step in range(80):
         waves = np.sin(0.5 * y + 0.1 * x + 1.1 * step) + np.sin(0.3 * y - 0.17 * x - 0.7 * step)
         water = GROUND + 28 * waves[..., None]
@@ -146,9 +153,10 @@ def test_moving_water_is_learned_and_a_boat_on_it_is_found():
     assert watch.see(water)[INSIDE].all()
 
 
-def test_slight_loss_of_focus_is_not_foreground():
+@own
+def test_slight_loss_of_focus_is_not_foreground(name):
     checks = np.dstack([cv2.resize(np.random.default_rng(2).uniform(40, 220, (15, 20)), SIZE, interpolation=0)] * 3)
-    assert Watch("adaptive", first=checks).see(cv2.GaussianBlur(checks, (0, 0), 0.9)).mean() < 0.01
+    assert Watch(name, first=checks).see(cv2.GaussianBlur(checks, (0, 0), 0.9)).mean() < 0.01
 
 
 @pytest.mark.parametrize("name", ["mean_variance", "mixture"])

@@ -89,7 +89,10 @@ class BareGround:
 
     def _without_specks(self, marks: Array) -> Array:
         _, labels, statistics, _ = cv2.connectedComponentsWithStats(marks.view(np.uint8))
-        marks[marks] = statistics[labels[marks], cv2.CC_STAT_AREA] >= (_SMALLEST_M * self._scale[marks]) ** 2
+        marks[marks] = (
+            statistics[:, cv2.CC_STAT_AREA].take(labels[marks].astype(np.intp))
+            >= (_SMALLEST_M * self._scale[marks]) ** 2
+        )
         return marks
 
     def _grown(self, mask: Array, by_m: float) -> Array:
@@ -108,4 +111,4 @@ class BareGround:
     def _large_regions(self, mask: Array, least_m2: float) -> Array:
         count, labels = cv2.connectedComponents(mask.view(np.uint8), connectivity=4)
         areas_m2 = np.bincount(labels[mask], self._scale[mask] ** -2, count)
-        return np.asarray((areas_m2 >= least_m2)[labels])
+        return np.asarray((areas_m2 >= least_m2).take(labels.astype(np.intp)))

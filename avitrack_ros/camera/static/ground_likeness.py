@@ -83,7 +83,7 @@ def _grain(brightness: Array) -> Array:
         _local_median(fine - coarse),
         _local_median(_NOISE_IN_GRAIN * cv2.filter2D(brightness, -1, _NOISE_KERNEL)),
     )
-    return cv2.resize(np.sqrt(np.maximum(band**2 - noise**2, 0)), brightness.shape[::-1])
+    return np.asarray(cv2.resize(np.sqrt(np.maximum(band**2 - noise**2, 0)), brightness.shape[::-1]))
 
 
 def _local_median(values: Array) -> Array:

@@ -34,7 +34,7 @@ class Paint:
         low = steps.min(axis=0, initial=0)
         across, down = (steps - low).astype(np.int32).T
         sparse = np.indices((down.max(initial=0) // _SPARSE + 1, across.max(initial=0) // _SPARSE + 1))
-        places = (low + (np.dstack(sparse[::-1]) + 0.5) * _SPARSE) * _STEP_M
+        places = (low + (np.moveaxis(sparse[::-1], 0, -1) + 0.5) * _SPARSE) * _STEP_M
         points = np.column_stack([places.reshape(-1, 2) + model.centre[:2], np.zeros(sparse[0].size)])
         self._pixels = np.nan_to_num(model.project(points), nan=-1e4).reshape(places.shape).astype(np.float32)
         self._bearings = np.arctan2(places[..., 1], places[..., 0])
@@ -45,7 +45,7 @@ class Paint:
         """The pixels among the marks that belong to a line on the ground."""
         pixels = cv2.resize(self._pixels, self._size).astype(np.float32, copy=False)
         unblurred = cv2.erode(marks, _AROUND)
-        plan, cores = (cv2.remap(one, *cv2.split(pixels), cv2.INTER_NEAREST) for one in (marks, unblurred))
+        plan, cores = (cv2.remap(one, pixels, None, cv2.INTER_NEAREST) for one in (marks, unblurred))
         side = round(_WIDEST_M / _STEP_M) + 2
         broad = cv2.morphologyEx(cores, cv2.MORPH_OPEN, cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (side, side)))
         thin = cv2.dilate(cv2.subtract(plan, cv2.dilate(broad, _AROUND, iterations=2)), _AROUND)

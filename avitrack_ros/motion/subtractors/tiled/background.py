@@ -100,7 +100,9 @@ class Background:
             xs, ys = (cv2.findNonZero(mask[top : top + height]).reshape(-1, 2) + np.array([0, top])).T
             place = np.clip((ys + 0.5) / TILE - 0.5, 0, len(self._gains) - 1)
             upper, lower = self._gains[place.astype(int), xs], self._gains[np.ceil(place).astype(int), xs]
-            gains = (upper + place % 1 * (lower - upper)) * np.vstack([self._tints[:, ys // TILE, xs], np.ones(len(xs))])
+            gains = (upper + place % 1 * (lower - upper)) * np.vstack(
+                [self._tints[:, ys // TILE, xs], np.ones(len(xs))]
+            )
             levels = (np.vstack([frame.colour[ys, xs].T, frame.grey[ys, xs]]) + BLACK) / gains - BLACK
             self._mean[:, ys, xs] = np.clip(levels * kernel.MEAN_UNIT, 0, 65535)
             self._support[ys, xs] = self._first_support
@@ -118,7 +120,9 @@ class Background:
         samples = self.variance[0, min(1, len(self.grey) - 1) :: TILE // 2, :: TILE // 2].astype(np.float32)
         self.noise = cv2.resize(samples, self._grid.blocks[::-1], interpolation=cv2.INTER_AREA) / kernel.VARIANCE_UNIT
         # Two by two pixels average a sensor's noise, though by less than four since neighbours share some of it.
-        self._sample_noise = float(np.partition(self.noise.ravel(), self.noise.size // 4)[self.noise.size // 4]) / 3 + 0.5
+        self._sample_noise = (
+            float(np.partition(self.noise.ravel(), self.noise.size // 4)[self.noise.size // 4]) / 3 + 0.5
+        )
         self.lighting.clarity = usual_clarity(clarities(self._ground[1::TILE, ::3]))
 
 

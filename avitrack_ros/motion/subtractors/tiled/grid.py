@@ -29,7 +29,9 @@ class Grid:
         self.tiles = self.blocks[0], self.blocks[1] * BLOCK_TILES
         """Both are rows and columns."""
         rows = np.minimum(np.arange(self.blocks[0])[::PROBED_ROWS] * TILE + TILE // 2, size[1] - 1)
-        self.probes: Array = rows[:, None] * size[0] + np.minimum(np.arange(0, size[0], BLOCK) + BLOCK // 2, size[0] - 1)
+        self.probes: Array = rows[:, None] * size[0] + np.minimum(
+            np.arange(0, size[0], BLOCK) + BLOCK // 2, size[0] - 1
+        )
         """Flat indices of the pixels at which the light's colour is measured."""
 
     def halved(self, plane: Array) -> Array:

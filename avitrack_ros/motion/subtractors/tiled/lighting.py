@@ -22,6 +22,8 @@ _UNEVEN, _STEEP = 0.08, 0.15
 """The deviation of a gain, as shares of its distance from the picture's and of its range over the neighbours."""
 _LASTING = 0.12
 """The logarithm of the largest local gain that is learned as it is, while the picture's light is steady."""
+_ROUNDED_UP = np.float32(1 / 8)
+"""Grey levels that the mean of four pixels gains on average by rounding. Held ground would add them up."""
 _AROUND = np.ones((3, 3), np.uint8)
 
 
@@ -45,7 +47,7 @@ class Lighting:
     def measure(self, half: Mask, ground: Array, noise: float, blocks: Mask, covered: Mask, held: Mask) -> None:
         """Compares the set `blocks` anew. `covered` and `held` say which tiles showed objects in the frame before."""
         compare_tiles(half, ground, noise, np.exp(self._usual), self.clarity, blocks, self._sums)
-        measured = cv2.log(self._sums[LEVEL] / self._sums[GROUND])
+        measured = cv2.log((self._sums[LEVEL] - _ROUNDED_UP) / self._sums[GROUND])
         bare = measured[_SPARSE][(covered[_SPARSE] | held[_SPARSE]) == 0]
         self._usual = _median(bare) if bare.size else self._usual
         self.labels = label_tiles(self._sums, measured, self._usual, self.clarity, held)
@@ -62,7 +64,7 @@ class Lighting:
         bare = (covered == 0) & (self.labels[::PROBED_ROWS, BLOCK_TILES // 2 :: BLOCK_TILES] != OBJECT)
         if bare.any():
             usual = np.sort(picked := ratios[bare][::3], axis=0)[len(picked) // 2]
-            ratios -= usual
+            ratios = cv2.subtract(ratios, (*usual.tolist(), 0))
             bare &= cv2.inRange(ratios, (-_TINT_REACH,) * 3, (_TINT_REACH,) * 3) > 0
             tints = cv2.exp(_smoothed(ratios, bare.view(np.uint8), (3, 7)) + usual)
             self.tints = tints.repeat(PROBED_ROWS, axis=0)[: len(self.labels)]

@@ -70,7 +70,9 @@ def relight(mean: Array, gains: Array, tints: Array, spans: Array, background: I
             for x in range(end - start):
                 gain, low = upper[x] + share * (lower[x] - upper[x]), black - F(0.5)
                 out[3 * x] = np.int32(min(max((F(blue[x]) * unit + black) * gain * to_blue[x] - low, F(0)), F(255)))
-                out[3 * x + 1] = np.int32(min(max((F(green[x]) * unit + black) * gain * to_green[x] - low, F(0)), F(255)))
+                out[3 * x + 1] = np.int32(
+                    min(max((F(green[x]) * unit + black) * gain * to_green[x] - low, F(0)), F(255))
+                )
                 out[3 * x + 2] = np.int32(min(max((F(red[x]) * unit + black) * gain * to_red[x] - low, F(0)), F(255)))
                 out_grey[x] = np.int32(min(max((F(level[x]) * unit + black) * gain - low, F(0)), F(255)))
 
@@ -126,7 +128,9 @@ def weigh(
                 total = (change * change * of_tint + tint * of_change) * of_rough
                 total = (total + F(_TEXTURE) * rough * of_change * of_tint) / (of_change * of_tint * of_rough)
                 out[n] = np.int32(min(scale * total, F(255)))
-                dim = (ratio > darkest) & (ratio < F(0.92)) & (tint < F(4) * tint_noise + F(_SHADOW_TINT**2) * now * now)
+                dim = (
+                    (ratio > darkest) & (ratio < F(0.92)) & (tint < F(4) * tint_noise + F(_SHADOW_TINT**2) * now * now)
+                )
                 smooth = rough < F(6) * noise + F(0.01) * now * now
                 shaded[n] = (255 if smooth else 128) if dim else 0
     for plane in (evidence, shade):

@@ -12,7 +12,7 @@ import numpy as np
 
 from avitrack_ros.arrays import Array, Mask
 from avitrack_ros.motion.adaptive_kernel import edge_misfit
-from avitrack_ros.motion.masks_kernel import ANY, MOST, smoothed_above, where_set
+from avitrack_ros.motion.masks_kernel import ALL, ANY, MOST, smoothed_above, where_set
 from avitrack_ros.motion.scene import SceneSettings
 from avitrack_ros.motion.silhouettes import solidify
 from avitrack_ros.motion.subtractors.tiled.background import Background
@@ -149,7 +149,8 @@ class Tiled:
     def _camouflaged(self, frame: Frame, background: Background, changed: Mask) -> Mask:
         if self._hidden is None or frame.stamp - self._hidden[0] >= _CAMOUFLAGE_PERIOD:
             variance = background.variance[0] * np.float32(1 / VARIANCE_UNIT)
-            self._hidden = frame.stamp, hidden_texture(frame.grey, background.grey, changed, variance)
+            solid = where_set(where_set(changed, ALL), ANY)  # a hidden joint shows as a thin change
+            self._hidden = frame.stamp, hidden_texture(frame.grey, background.grey, solid, variance)
         return self._hidden[1]
 
     def _suspect(self) -> Mask:

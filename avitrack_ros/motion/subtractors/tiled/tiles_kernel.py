@@ -52,7 +52,9 @@ def halve_rows(plane: Array, unit: float, rows: Array, half: Array) -> None:
     height, width = plane.shape
     last, count, scale = max(height // 2 - 1, 0), max(width // 2, 1), F(unit / 4)
     for row in rows:
-        for y in range(SAMPLES * row + (row > 0), SAMPLES * row + SAMPLES + 1 + (SAMPLES * row + SAMPLES + 2 == len(half))):
+        for y in range(
+            SAMPLES * row + (row > 0), SAMPLES * row + SAMPLES + 1 + (SAMPLES * row + SAMPLES + 2 == len(half))
+        ):
             source = 2 * min(max(y - 1, 0), last)
             upper, lower, out = plane[source], plane[min(source + 1, height - 1)], half[y, 1:]
             for x in range(width // 2):
@@ -105,5 +107,7 @@ def compare_tiles(
                 for plane in range(6):
                     source, target = lines[plane], sums[plane, row, BLOCK_TILES * first :]
                     for n in range(count // SAMPLES):
-                        target[n] = (source[4 * n] + source[4 * n + 1] + source[4 * n + 2] + source[4 * n + 3]) * F(1 / 16)
+                        target[n] = (source[4 * n] + source[4 * n + 1] + source[4 * n + 2] + source[4 * n + 3]) * F(
+                            1 / 16
+                        )
             end += 1

@@ -1,0 +1,157 @@
+"""The compiled loops of `tiled` against a few lines of NumPy, on a picture that is no whole number of tiles."""
+
+import cv2
+import numpy as np
+import pytest
+
+from avitrack_ros.motion.subtractors.tiled import lighting_kernel, pixels_kernel, shadows_kernel, tiles_kernel
+from avitrack_ros.motion.subtractors.tiled.grid import BLACK, BLOCK, TILE, Grid
+from avitrack_ros.motion.subtractors.tiled.pixels_kernel import FULL_SUPPORT, MEAN_UNIT, VARIANCE_UNIT, Limits
+
+SHAPE = (30, 75)
+GRID = Grid(SHAPE[::-1])
+WIDE = GRID.blocks[0], GRID.blocks[1] * BLOCK
+ROWS, LINES = np.array([1, 3]), np.isin(np.arange(SHAPE[0]) // TILE, (1, 3))[:, None]
+
+
+@pytest.fixture
+def random():
+    return np.random.default_rng(0)
+
+
+@pytest.fixture
+def pictures(random):
+    """The colour and the grey of a frame, and of its background."""
+    expected = random.integers(90, 110, (*SHAPE, 3))
+    gain = cv2.resize(random.uniform(0.3, 1.3, (4, 5)), SHAPE[::-1])[..., None]
+    colours = (expected * gain + random.normal(0, 2, expected.shape)).astype(np.uint8), expected.astype(np.uint8)
+    return [(colour, cv2.cvtColor(colour, cv2.COLOR_BGR2GRAY)) for colour in colours]
+
+
+def speckle(random, shape=SHAPE, share=0.4):
+    return (random.random(shape) < share).astype(np.uint8)
+
+
+def pixels_of(blocks):
+    return blocks.repeat(TILE, axis=0).repeat(BLOCK, axis=1)[: SHAPE[0], : SHAPE[1]]
+
+
+def between_rows(gains):
+    return cv2.resize(gains, (WIDE[1], WIDE[0] * TILE))[: SHAPE[0], : SHAPE[1]]
+
+
+def planes_of(colour, grey):
+    return np.array([*cv2.split(colour), grey], float)
+
+
+def light(random):
+    """The kernels' gains and tints, and what they come to for each plane and pixel."""
+    gains, tints = (random.uniform(0.8, 1.2, shape).astype(np.float32) for shape in (WIDE, (3, *WIDE)))
+    of_planes = np.array([*tints, np.ones(WIDE)]).repeat(TILE, axis=1)[:, : SHAPE[0], : SHAPE[1]]
+    return gains, tints, between_rows(gains) * of_planes
+
+
+def differences(seen, expected):
+    now, before = planes_of(*seen) + BLACK, planes_of(*expected) + BLACK
+    ratio = now[3] / before[3]
+    return ratio, now[3] - before[3], ((now - ratio * before)[[0, 2]] ** 2).sum(axis=0)
+
+
+def test_relighting_scales_the_chosen_blocks_alone(random, pictures):
+    planes, blocks, (gains, tints, whole) = planes_of(*pictures[1]), speckle(random, GRID.blocks), light(random)
+    colour, grey = np.zeros((*SHAPE, 3), np.uint8), np.zeros(SHAPE, np.uint8)
+    spans = pixels_kernel.spans_of(blocks, SHAPE[1])
+    pixels_kernel.relight((planes * MEAN_UNIT).astype(np.uint16), gains, tints, spans, colour, grey)
+    assert planes_of(colour, grey) == pytest.approx(((planes + BLACK) * whole - BLACK) * pixels_of(blocks), abs=0.51)
+
+
+def test_evidence_is_the_sum_of_brightness_colour_and_gradient(random, pictures):
+    limits, (seen, expected) = Limits(9.0, 2.5, 0.03, 0.02, 0.015, 0.4, 0.15), pictures
+    variance, blocks = random.integers(0, 400, (2, *SHAPE), np.uint16), speckle(random, GRID.blocks, 0.7)
+    deviations, (evidence, shade) = np.full(WIDE, 0.01, np.float32), np.zeros((2, *SHAPE), np.uint8)
+    spans = pixels_kernel.spans_of(blocks, SHAPE[1])
+    pixels_kernel.weigh(seen, expected, variance, deviations, limits, spans, evidence, shade)
+    ratio, change, tint = differences(seen, expected)
+    new, old = (2 * np.array(np.gradient(grey.astype(float))) for _, grey in pictures)
+    rough, slope, level = ((new - ratio * old) ** 2).sum(axis=0), (old**2).sum(axis=0), (expected[1] + BLACK) ** 2
+    noise, tint_noise = 2.5**2 + variance / VARIANCE_UNIT + 0.15**2 * slope * np.array([1, 0.1])[:, None, None]
+    total = change**2 / (noise + (np.where(change < 0, 0.03, 0.02) ** 2 + 1e-4) * level)
+    total += tint / (tint_noise + (0.015**2 + 1e-4) * level) + 0.3 * rough / (noise + 5e-4 * level)
+    inner = np.s_[1:-1, 1:-1]
+    assert evidence[inner] == pytest.approx((np.minimum(100 * total / 81, 255) * pixels_of(blocks))[inner], abs=1.01)
+    dim = (ratio > 0.4) & (ratio < 0.92) & (tint < 4 * tint_noise + 0.12**2 * level * ratio**2)
+    kinds = np.where(rough < 6 * noise + 0.01 * level * ratio**2, 255, 128) * dim * pixels_of(blocks)
+    assert kinds.any() and (shade != kinds)[inner].mean() < 0.002
+
+
+def test_the_mean_learns_the_frame_where_it_is_open_and_only_the_light_elsewhere(random, pictures):
+    old, (gains, tints, whole) = planes_of(*pictures[1]), light(random)
+    mean, blocked = (old * MEAN_UNIT).astype(np.uint16), (speckle(random), speckle(random))
+    shares = np.full(WIDE, 0.9, np.float32)
+    pixels_kernel.learn_mean(mean, pictures[0], (gains, shares), tints, blocked, ROWS, np.full(2, 0.25))
+    target = np.where(blocked[0] | blocked[1], (old + BLACK) * whole, planes_of(*pictures[0]) + BLACK) * 0.9 - BLACK
+    assert mean / MEAN_UNIT == pytest.approx(old + 0.25 * LINES * (target - old), abs=0.02)
+
+
+def test_the_variance_learns_under_foreground_only_if_it_blinks_and_never_where_held(random, pictures):
+    variance, masks = np.full((2, *SHAPE), 20 * VARIANCE_UNIT, np.uint16), tuple(speckle(random) for _ in range(3))
+    pixels_kernel.learn_variance(variance, *pictures, masks, ROWS, np.full(2, 0.5), 0.3)
+    (_, change, tint), (covered, blinked, held) = differences(*pictures), masks
+    rates = 0.5 * np.where(covered, 0.3 * blinked, 1) * (1 - held) * LINES
+    assert variance / VARIANCE_UNIT == pytest.approx(20 + rates * (np.minimum([change**2, tint], 280) - 20), abs=0.05)
+
+
+def test_votes(random):
+    before = random.choice([0, 50, 150, FULL_SUPPORT], SHAPE).astype(np.int16)
+    support, covered, held, outvoted = before.copy(), speckle(random), speckle(random), np.zeros(SHAPE, np.uint8)
+    assert pixels_kernel.vote(support, covered, held, ROWS, np.full(2, 100.0), outvoted)
+    left = before + np.where(covered, -100, 200) * (1 - held) * LINES
+    assert (support == left.clip(0, FULL_SUPPORT)).all() and ((outvoted > 0) == (left < 0)).all()
+    assert not pixels_kernel.vote(support, covered * 0, held, ROWS, np.full(2, 100.0), outvoted)
+
+
+def test_a_change_marks_its_block_and_one_that_it_touches_until_they_are_worked_on(pictures):
+    worked, changed = GRID.halved(pictures[0][1]), pictures[0][1].copy()
+    changed[10:12, 30:32] += 40
+    changed[26:28, 70:72] += 5
+    half, limits = GRID.halved(changed), np.full(GRID.blocks, 10, np.uint8)
+    first, second = np.zeros((2, *GRID.blocks), np.uint8)
+    tiles_kernel.mark_changed(half, worked, limits, first)
+    tiles_kernel.note_worked(half, first, worked)
+    tiles_kernel.mark_changed(half, worked, limits, second)
+    assert np.argwhere(first).tolist() == [[1, 0], [1, 1]] and not second.any()
+
+
+def test_halving_all_rows_is_halving_the_picture(pictures):
+    grey = pictures[0][1]
+    half = np.zeros(GRID.halved(grey).shape, np.float32)
+    tiles_kernel.halve_rows(grey * np.uint16(64), 1 / 64, np.arange(GRID.blocks[0]), half)
+    assert half == pytest.approx(GRID.halved(grey.astype(np.float32)), abs=1e-3)
+
+
+@pytest.mark.parametrize(("is_lamp", "label"), [(True, lighting_kernel.RELIT), (False, lighting_kernel.OBJECT)])
+def test_a_pool_of_light_is_relit_and_a_plain_thing_as_bright_is_an_object(random, is_lamp, label):
+    grid, ground = Grid((160, 160)), cv2.resize(random.normal(90, 10, (80, 80)), (160, 160)).astype(np.float32)
+    distance = np.hypot(*(np.indices(ground.shape) - 80))
+    seen = ground * (1 + 0.6 * np.exp(-((distance / 35) ** 2))) if is_lamp else np.where(distance < 35, 144, ground)
+    sums, blocks = np.zeros((6, *grid.tiles), np.float32), np.ones(grid.blocks, np.uint8)
+    tiles_kernel.compare_tiles(grid.halved(seen.astype(np.uint8)), grid.halved(ground), 1.0, 1.0, 1.0, blocks, sums)
+    gains = np.log(sums[tiles_kernel.LEVEL] / sums[tiles_kernel.GROUND])
+    labels = lighting_kernel.label_tiles(sums, gains, 0.0, 1.0, np.zeros(grid.tiles, np.uint8))
+    assert np.exp(gains[9:11, 9:11]).mean() == pytest.approx(1.54, abs=0.04)
+    assert (labels[8:12, 8:12] == label).all() and (labels[0] == lighting_kernel.USUAL).all()
+
+
+def test_a_short_gap_in_a_slope_is_filled_along_it():
+    slope, known = np.add.outer(np.arange(12), 0.5 * np.arange(12)).astype(np.float32), np.ones((12, 12), np.uint8)
+    known[4:6, 5] = 0
+    assert lighting_kernel.fill_gaps(slope * known, known, slope + 1) == pytest.approx(slope, abs=0.05)
+
+
+def test_shade_is_in_line_only_where_its_column_reaches_an_object():
+    changed, objects = np.zeros((2, *SHAPE), np.uint8)
+    objects[10:15, 10:20] = changed[5:20, 10:40] = changed[24:28, 10:20] = 255
+    beside, in_line = shadows_kernel.sort_shade(changed, changed, objects, changed - objects)
+    joined = np.zeros(SHAPE, np.uint8)
+    joined[5:20, 10:20] = 255
+    assert (in_line == joined - objects).all() and (beside == changed - joined).all()
