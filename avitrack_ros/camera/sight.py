@@ -7,6 +7,7 @@ from avitrack_ros.arrays import Image, Mask, Size
 from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.geometry.polygons import distance_inside, picture_mask
 from avitrack_ros.geometry.scale import PictureScale
+from avitrack_ros.motion.masks_kernel import grown
 from avitrack_ros.motion.restoration import Restoration
 from avitrack_ros.motion.visibility import Visibility, tiles_of
 from avitrack_ros.records.foreground import Foreground
@@ -18,6 +19,10 @@ _BLIND, _RECOVERED = 0.95, 0.85
 """The shares of its ground at which a camera as a whole stops being OK, and is so again."""
 _CELL = 4
 """Pixels along a side of the cells in which the result is given."""
+_RIM = 1
+"""Cells around a blind tile that are blind too, since dirt ends gradually."""
+_SURROUNDINGS, _MOSTLY = (5, 5), 0.3
+"""A tile is not vouched for either if this share of so many around it is blind: a wide patch has a wide rim."""
 _NEAREST_STATE = {
     Impairment.DARK: CameraState.DARK,
     Impairment.GLARE: CameraState.DAZZLED,
@@ -63,8 +68,8 @@ class Sight:
 
     def _judge(self, causes: Mask) -> None:
         blind = cv2.threshold(causes, 0, 255, cv2.THRESH_BINARY)[1]
-        # Interpolation spreads a blind tile over half of each neighbour, where the dirt's rim lies.
-        self._judged, self._blind = causes, _resized(blind, self._size)
+        self._judged, blind = causes, blind | cv2.compare(cv2.blur(blind, _SURROUNDINGS), 255 * _MOSTLY, cv2.CMP_GT)
+        self._blind = grown(cv2.resize(blind, self._size, interpolation=cv2.INTER_NEAREST_EXACT), _RIM)
         shares = np.bincount(causes[self._watched], minlength=len(Impairment)) / max(int(self._watched.sum()), 1)
         found = [(cause, float(shares[cause])) for cause in Impairment if cause and shares[cause]]
         self.impairments = tuple(sorted(found, key=lambda one: -one[1]))

@@ -5,6 +5,8 @@ stillness only to choose candidates, pixel by pixel, so that a ghost is found wh
 leaves it. A candidate is a ghost if its outline is an edge of the background and not of the frame.
 """
 
+from collections.abc import Sequence
+
 import cv2
 import numpy as np
 
@@ -12,9 +14,12 @@ from avitrack_ros.arrays import Image, Mask
 from avitrack_ros.geometry import boxes
 from avitrack_ros.geometry.regions_kernel import label_regions
 from avitrack_ros.motion.ghosts_kernel import outline_contrasts
+from avitrack_ros.records.silhouette import Silhouette
 
 _LEAST_PIXELS, _LEAST_BORDER = 12, 8
 _MAJORITY = 2.5
+_WHOLE = 0.8
+"""The share of a standing object that must pass for a ghost before it is taken for one."""
 _AROUND = np.ones((5, 5), np.uint8)
 
 
@@ -36,3 +41,16 @@ def find_ghosts(image: Image, background: Image, mask: Mask, exempt: Mask) -> Ma
         window = boxes.window(stats[region, :4], (mask.shape[1], rows))
         ghosts[window][labels[window] == region + 1] = 255
     return cv2.subtract(cv2.dilate(ghosts, _AROUND), cv2.bitwise_and(mask, exempt))
+
+
+def find_stale(image: Image, background: Image, mask: Mask, standing: Sequence[Silhouette]) -> Mask | None:
+    """Those of the `standing` objects that are only the background that was held for them, and has gone out of date."""
+    exempt, stale = mask.copy(), np.zeros_like(mask)
+    for silhouette in standing:
+        silhouette.draw(exempt, 0)
+    if (ghosts := find_ghosts(image, background, mask, exempt)) is None:
+        return None
+    for silhouette in standing:
+        if silhouette.shared_with(ghosts) >= _WHOLE * silhouette.area:
+            silhouette.draw(stale)
+    return cv2.bitwise_and(ghosts, cv2.dilate(stale, _AROUND)) if cv2.countNonZero(stale) else None

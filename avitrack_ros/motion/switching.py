@@ -8,10 +8,10 @@ from avitrack_ros.arrays import Array, Image, Mask
 from avitrack_ros.records.stamps import nanoseconds
 
 _SAMPLES = np.s_[5::17, 5::17]
-_COLOURFUL, _SUDDEN = 0.006, 4.0
+_COLOURFUL, _SUDDEN = 0.004, 4.0
 """The least spread of a colour picture's tints, as a share of the level, and the factor of a switch's change."""
-_WIDELY = 0.7
-"""The spread is this quantile of the tints' deviations, so that one coloured vehicle does not move it."""
+_KEPT = 0.8
+"""The spread is the mean of this share of the tints' deviations, so that one coloured vehicle does not move it."""
 _NEAR, _FAR, _FAR_WEIGHT = 0.07, 0.4, 0.01
 """Windows, as shares of the picture's height. The far one counts only where the near one is all covered."""
 _FLAT = 25.0
@@ -32,8 +32,8 @@ class ColourSwitch:
         if not tints.size:
             return False
         middle = np.partition(tints, len(green) // 2)[:, len(green) // 2, None]
-        rank = int(_WIDELY * len(green))
-        spread = float(np.partition(np.abs(tints - middle).max(axis=0), rank)[rank])
+        rank = int(_KEPT * len(green))
+        spread = float(np.partition(np.abs(tints - middle), rank)[:, : rank + 1].mean())
         low, high = sorted((spread, spread if self._spread is None else self._spread))
         self._spread = spread
         return high > _COLOURFUL and high > _SUDDEN * low

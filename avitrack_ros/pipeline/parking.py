@@ -85,6 +85,8 @@ class Parking:
         self._expected: tuple[Mask, int] | None = None
         self.arrived: list[Silhouette] = []
         """What came from elsewhere and now stands still, and so is no ghost."""
+        self.standing: list[Silhouette] = []
+        """Those of them that have settled."""
 
     def save(self, picture: Image) -> tuple[ImageTrack, ...]:
         """The tracks of the objects that came and parked. They are drawn on `picture`."""
@@ -133,7 +135,7 @@ class Parking:
         came = [h.box for h in self._histories.values() if h.came and seconds(stamp - h.seen) <= _SETTLE_AFTER_S]
         histories = [self._history(track, stamp, came) for track in tracks]
         self._hand_back(tracks, histories)
-        reported, self.arrived, self._held = [], [], []
+        reported, self.arrived, self.standing, self._held = [], [], [], []
         parts: dict[_Parked, list[Silhouette]] = {}
         for track, history in zip(tracks, histories, strict=True):
             still_s = self._stillness(track, history, moving, stamp)
@@ -155,6 +157,7 @@ class Parking:
                 track = replace(track, id=history.public_id, confirmed=confirmed, stationary=still_s >= _SETTLE_AFTER_S)
             if silhouette and history.travelled and (still_s > 0 or _is_clear_of(track.box, history.origin)):
                 self.arrived.append(silhouette)
+                self.standing += [silhouette] * (still_s >= _SETTLE_AFTER_S)
             if silhouette and still_s >= _PARK_AFTER_S and confirmed and self._needs_layer(track):
                 body = cv2.subtract(silhouette.mask(mask.shape), moving)
                 history.part_of, history.moving_at = _Parked(Layer(image, body), track, history.came), stamp

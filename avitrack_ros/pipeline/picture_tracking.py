@@ -12,7 +12,7 @@ from avitrack_ros.geometry.bodies import is_upright
 from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.geometry.scale import PictureScale
 from avitrack_ros.motion.absorption import Absorbed, Absorption
-from avitrack_ros.motion.ghosts import find_ghosts
+from avitrack_ros.motion.ghosts import find_ghosts, find_stale
 from avitrack_ros.motion.masks_kernel import grown
 from avitrack_ros.motion.restoration import NONE
 from avitrack_ros.motion.stillness import Stillness
@@ -159,7 +159,10 @@ class PictureTracking:
         self._ghosts_tested, exempt = seen.frame.stamp, cv2.bitwise_or(moving, cv2.subtract(self._mask, rest))
         for silhouette in self._parking.arrived:
             silhouette.draw(exempt)
-        if (ghosts := find_ghosts(np.ascontiguousarray(image), background, self._mask, exempt)) is not None:
+        image, standing = np.ascontiguousarray(image), self._parking.standing
+        found = [find_ghosts(image, background, self._mask, exempt)]
+        found += [find_stale(image, background, self._mask, standing)] if standing else []
+        for ghosts in (one for one in found if one is not None):
             self._take_as_ground(seen.frame, ghosts, rest)
             if self._sight:
                 self._absorption.note_ghosts(ghosts)

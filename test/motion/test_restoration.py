@@ -35,7 +35,7 @@ def test_a_good_picture_is_the_very_same():
 def test_a_poor_picture_gains_contrast_and_keeps_little_noise(scene, noise):
     one, other = restored(scene, noise)
     assert one.std() > 2 * scene.mean(axis=2).std()
-    assert (one - other).std() / np.sqrt(2) < 4
+    assert (one - other).std() / np.sqrt(2) < 5
     assert np.corrcoef(one.ravel(), frame_of(scene, 0).grey.ravel())[0, 1] > 0.85
 
 

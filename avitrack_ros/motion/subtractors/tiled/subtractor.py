@@ -33,6 +33,8 @@ _RELIT, _RELIT_TINT = 0.8, 0.25
 """How much of a change of light is added to those, since no two surfaces take it alike."""
 _EDGE, _MISFIT = 0.15, 2.5
 """The share of a gradient that is forgiven: the least, and as a multiple of what shake or blur is seen to cause."""
+_LEAST_ARTEFACTS = 0.4
+"""The `noise` setting allows for an encoder's errors. Fog shrinks them with the contrast, to this share at least."""
 _CUT = 110
 """Of smoothed evidence; a little over a single pixel's threshold."""
 _SUSPECT = 50
@@ -123,7 +125,8 @@ class Tiled:
         edge = max(_EDGE, _MISFIT * edge_misfit(frame.grey, background.grey, self._covered, step))
         darker, brighter = (math.hypot(steady * clarity, _RELIT * change) for steady in (_DARKER, _BRIGHTER))
         tinted = math.hypot(_TINTED * clarity, _RELIT_TINT * change)
-        return Limits(s.threshold, s.noise, darker, brighter, tinted, s.darkest_shadow, edge)
+        noise = s.noise * max(clarity, _LEAST_ARTEFACTS)
+        return Limits(s.threshold, noise, darker, brighter, tinted, s.darkest_shadow, edge)
 
     def _weigh(self, frame: Frame, background: Background, limits: Limits, blocks: Mask) -> None:
         seen, expected = (frame.colour, frame.grey), (background.colour, background.grey)
