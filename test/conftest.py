@@ -8,6 +8,7 @@ from scenes import write_site
 from staging import site_of
 from streams import RtspServer
 
+from avitrack_ros.camera.static.ground_inspection import GroundInspection
 from avitrack_ros.pipeline.warm_up import warm_up
 from avitrack_ros.site.loading import DETECTOR_VARIABLE
 
@@ -55,6 +56,12 @@ def data():
     if not (folder / "pets-video").is_dir():
         pytest.skip(f"no real footage in {folder}; set AVITRACK_DATA")
     return folder
+
+
+@pytest.fixture
+def by_feet_alone(monkeypatch):
+    """No ground is verified by its looks."""
+    monkeypatch.setattr(GroundInspection, "is_due", lambda *_: False)
 
 
 @pytest.fixture

@@ -17,6 +17,8 @@ _JUMP = 10
 _LEAST_SAMPLES = 3
 """Among nine. Fewer are the flickering rim of something else."""
 _NINE = 3, 3
+_HOLE = np.ones((7, 7), np.uint8)
+"""Of samples. So small a gap in what is buried is a part of it that has the ground's colour."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +41,8 @@ class Absorption:
         self._former: Image | None = None
         """The background under each buried sample, and on it when it was buried, side by side in six channels."""
         self._buried: Array = np.zeros((1, 1), bool)
+        self._whole: Mask | None = None
+        """What is buried, with its holes."""
         self._ghosts: Mask | None = None
 
     def note_ghosts(self, ghosts: Mask) -> None:
@@ -74,26 +78,26 @@ class Absorption:
             jump = 2.0 * _JUMP if ground is None or old_ground is None else _distance(ground[at], old_ground[at])
             buried[at] = 255 * (jump > np.maximum(2 * moved, _JUMP))
             buried[cv2.boxFilter(buried // 255, -1, _NINE, normalize=False) < _LEAST_SAMPLES] = 0
-        vacated = self._follow(buried > 0, ground, old_ground)
+        vacated = np.zeros_like(mask)
+        if ground is not None and old_ground is not None and self._follow(buried > 0, ground, old_ground):
+            former = vacated if self._whole is None else self._whole
+            self._whole = cv2.morphologyEx(self._buried * np.uint8(255), cv2.MORPH_CLOSE, _HOLE)
+            buried, vacated = self._whole & (buried | ~former), former & ~self._whole
         if ghosts is not None:
             return Absorbed(buried, vacated, cv2.bitwise_and(ghosts, old_mask))
         return Absorbed(buried, vacated) if cv2.countNonZero(buried) or cv2.countNonZero(vacated) else None
 
-    def _follow(self, buried: Array, ground: Image | None, old_ground: Image | None) -> Mask:
-        """Remembers what lay under the newly buried samples, and returns those at which it is the background again."""
-        vacated = np.zeros(buried.shape, np.uint8)
-        if ground is None or old_ground is None:
-            return vacated
+    def _follow(self, buried: Array, ground: Image, old_ground: Image) -> bool:
+        """Remembers what lay under newly buried samples, and drops those where it is back. Whether there are any."""
         if self._former is None:
             self._former, self._buried = np.zeros((*buried.shape, 6), np.uint8), np.zeros(buried.shape, bool)
-        at = np.nonzero(self._buried)
+        at, new = np.nonzero(self._buried), buried & ~self._buried
         under, over = self._former[at][:, :3], self._former[at][:, 3:]
-        vacated[at] = 255 * (_distance(ground[at], under) < _distance(over, under) / 3)
-        new = buried & ~self._buried
+        back = _distance(ground[at], under) < _distance(over, under) / 3
         self._former[new] = np.hstack([old_ground[new], ground[new]])
-        self._buried = (self._buried | new) & (vacated == 0)
-        buried &= vacated == 0
-        return vacated
+        self._buried[at] = ~back
+        self._buried |= new
+        return bool(back.any() or buried.any())
 
 
 def _sampled(picture: Image) -> Image:

@@ -19,10 +19,11 @@ _OUTLYING = 0.005
 """The share of the picture that may lie beyond either end of its range."""
 _ENOUGH_RANGE = 100.0
 """Grey levels. The plainest views of a stand in daylight span about as many."""
-_LEAST_RANGE = 45.0
-"""A bright view that has never spanned more than this is taken to be veiled, and not merely plain."""
-_WIDENING_S = 60.0
-"""The time constant with which a wider range comes to be known as the view's own."""
+_BULK_FROM, _WIDENING_S = 0.1, 60.0
+"""The bulk of the levels lacks this share at either end, where a vehicle's lie. A view that once had a wider bulk for
+about so long is taken to be veiled."""
+_KEPT_BULK = 0.8
+"""Of its own bulk, a view is given back this share, so that slight changes leave it untouched."""
 _MOST_GAIN = 8.0
 _ENOUGH_NOISE = 3.5
 """Grey levels of noise that a restored picture may keep."""
@@ -76,7 +77,7 @@ class Restorer:
         ys, xs = np.mgrid[1 : size[1] - 1 : step, 1 : size[0] - 1 : step].reshape(2, -1)
         self._places = (ys * size[0] + xs)[:, None] + (np.arange(-1, 2)[:, None] * size[0] + np.arange(-1, 2)).ravel()
         self._curvatures: Array | None = None
-        self._stamp, self._frames, self._own_range = 0, 0, _LEAST_RANGE
+        self._stamp, self._frames, self._bulk, self._own_bulk = 0, 0, 0.0, 0.0
         self.low, self.high, self.noise = 0.0, 0.0, 0.0
         """The ends of the picture's range and its noise, in grey levels."""
 
@@ -95,9 +96,9 @@ class Restorer:
         low, high = float(levels[outlying]), float(levels[-1 - outlying])
         self.low, self.high = self.low + share * (low - self.low), self.high + share * (high - self.high)
         self.noise += share * (noise - self.noise)
-        self._own_range -= math.expm1(-elapsed_s / _WIDENING_S) * max(
-            min(high - low, _ENOUGH_RANGE) - self._own_range, 0
-        )
+        tail = int(_BULK_FROM * len(levels))
+        self._bulk += share * (float(levels[-1 - tail] - levels[tail]) - self._bulk)
+        self._own_bulk -= math.expm1(-elapsed_s / _WIDENING_S) * max(self._bulk - self._own_bulk, 0)
         restoration = self._restoration()
         darker, brighter = levels[[len(levels) // 4, -1 - len(levels) // 4]] * restoration.gain + restoration.offset
         if darker < 0 or brighter > 255:  # the light has changed, and not just one object
@@ -107,7 +108,8 @@ class Restorer:
 
     def _restoration(self) -> Restoration:
         quietest = max(self.noise * _passed(_MOST_BLUR), 1e-3)
-        wanted = max(_ENOUGH_RANGE / max(self.high, 1), self._own_range / max(self.high - self.low, 1))
+        unveiled = min(_KEPT_BULK * self._own_bulk / max(self._bulk, 1), _ENOUGH_RANGE / max(self.high - self.low, 1))
+        wanted = max(_ENOUGH_RANGE / max(self.high, 1), unveiled)
         gain = max(min(wanted, _MOST_GAIN, _ENOUGH_NOISE / quietest), 1.0)
         excess = self.noise * gain / _ENOUGH_NOISE
         blur = min(math.sqrt((excess**2 - 1) / (4 * math.pi)), _MOST_BLUR) if excess > 1 else 0.0

@@ -39,7 +39,7 @@ _GROWTH = np.ones((5, 5), np.uint8)
 @dataclass(frozen=True, eq=False)
 class Segmented:
     frame: Frame
-    """Restored, and registered to the reference view."""
+    """Registered to the reference view, and restored if the subtractor wants that."""
     foreground: Foreground
     """In the pixels of `frame`."""
     shift: Array
@@ -78,7 +78,9 @@ class Segmentation:
         self._move_to(STILL)
 
     def apply(self, frame: Frame, hold_mask: Mask) -> Segmented:
-        state, restoration = self._health.check(frame.grey, frame.stamp), self._restorer.measure(frame)
+        state, restoration = self._health.check(frame.grey, frame.stamp), NONE
+        if getattr(self._subtractor, "wants_restored_frames", False):
+            restoration = self._restorer.measure(frame)
         switched = self._switch.has_happened(frame.colour)
         self._restarted, self._burst, self._guessed = False, None, None
         frame = restoration.apply(frame)

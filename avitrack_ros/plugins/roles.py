@@ -39,7 +39,10 @@ class Source(Protocol):
 
 
 class Subtractor(Protocol):
-    """It may also offer `absorb(frame, mask)`, which takes those pixels as background at once."""
+    """It may also offer `absorb(frame, mask)`, which takes those pixels as background at once.
+
+    If its `wants_restored_frames` is true, poor pictures are brightened and smoothed first, by a gain that changes.
+    """
 
     def apply(self, frame: Frame, hold_mask: Mask) -> Foreground:
         """Finds the foreground, and learns from the frame except where `hold_mask` is set."""

@@ -34,7 +34,8 @@ def follow(things, until_s, plugin=ColourDetector, **settings):
     """Confirmed tracks by time, at 10 fps and with a look each second."""
     site = with_detector(site_of((None,)), plugin, **{"interval": 1, "delay": 0, "look": 80_000} | settings)
     pipeline, times = CameraPipeline(site, site.cameras["cam0"]), [n / 10 for n in range(round(10 * until_s) + 1)]
-    frames = (Frame(nanoseconds(t), n, scene(*things(t))) for n, t in enumerate(times))
+    noise = np.random.default_rng(0).integers(0, 2, (3, *FLOOR.shape), np.uint8)  # without it, a still scene is frozen
+    frames = (Frame(nanoseconds(t), n, scene(*things(t)) + noise[n % 3]) for n, t in enumerate(times))
     return dict(zip(times, (confirmed(pipeline.process(frame)) for frame in frames), strict=True))
 
 

@@ -21,8 +21,8 @@ def frame_of(scene, noise, index=0):
 
 
 def restored(scene, noise):
-    """The last two of twenty frames."""
-    restorer, frames = Restorer(SIZE), [frame_of(scene, noise, index) for index in range(20)]
+    """The last two frames of ten seconds, which began clear."""
+    restorer, frames = Restorer(SIZE), [frame_of(scene if index else SCENE, noise, index) for index in range(50)]
     return [restorer.measure(frame).apply(frame).grey.astype(float) for frame in frames][-2:]
 
 

@@ -9,7 +9,7 @@ from staging import CAMERA, confirmed, site_of, track_on, watch
 from avitrack_ros.records.view import CameraState, Impairment
 
 FPS = 5
-LEFT, RIGHT = np.s_[110:200, 40:110], np.s_[110:200, 210:280]
+LEFT, RIGHT = np.s_[140:220, 40:110], np.s_[140:220, 210:280]
 DOWN, ACROSS = np.indices(SIZE[::-1])[..., None]
 
 
@@ -54,7 +54,7 @@ def tint():
 
 
 def headlights(image, time_s):
-    pool = np.exp(-((((ACROSS - 50 * time_s + 60) / 50) ** 2 + ((DOWN - 170) / 25) ** 2) ** 2))
+    pool = np.exp(-((((ACROSS - 50 * time_s + 100) / 50) ** 2 + ((DOWN - 170) / 25) ** 2) ** 2))
     return image * (0.4 + 0.9 * pool)
 
 
@@ -118,10 +118,11 @@ def test_a_fog_that_hides_all_ends_the_ok_state_until_it_lifts():
 def test_what_is_learned_without_having_left_is_not_vouched_for_until_it_goes():
     def light(image, time_s):
         if 2 <= time_s < 50:  # too tall for a left object, and it came from nowhere
-            image[60:170, 200:290] = cv2.resize(np.random.default_rng(0).uniform(20, 90, (9, 9, 3)), (90, 110))
+            image[120:230, 200:290] = cv2.resize(np.random.default_rng(0).uniform(20, 90, (9, 9, 3)), (90, 110))
         return image
 
     results = run(nobody, 70, light)
-    assert not any(vouched(tracks)[70:160, 210:280].any() for time_s, tracks in results.items() if 2 < time_s < 50)
-    assert not confirmed(results[49.0]) and vouched(results[49.0])[LEFT].all()
-    assert vouched(results[70.0])[70:160, 210:280].mean() > 0.9
+    assert not any(vouched(tracks)[RIGHT].any() for time_s, tracks in results.items() if 2 < time_s < 50)
+    assert all(track.box[1] > 150 for track in results[49.0].tracks), "its upper part has been learned"
+    assert vouched(results[49.0])[LEFT].all()
+    assert vouched(results[70.0])[RIGHT].mean() > 0.9

@@ -3,7 +3,6 @@ import pytest
 from scenes import SIZE, floor
 from staging import CAMERA, site_of, watch
 
-from avitrack_ros.camera.static.ground_inspection import GroundInspection
 from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.pipeline.verification import Verification
 from avitrack_ros.records.image_track import ImageTrack
@@ -26,11 +25,6 @@ def is_verified(tracks, x, y):
     return pixels(tracks.view.verified)[v - 2 : v + 3, u].any()
 
 
-@pytest.fixture
-def by_feet_alone(monkeypatch):
-    monkeypatch.setattr(GroundInspection, "is_due", lambda *_: False)
-
-
 @pytest.mark.usefixtures("by_feet_alone")
 def test_feet_verify_the_ground_behind_a_walker_and_nowhere_else():
     seen = watch(lambda t: {0: (-3 + 1.3 * t, 0)} if t > 0.25 else {}, 3)
@@ -40,9 +34,9 @@ def test_feet_verify_the_ground_behind_a_walker_and_nowhere_else():
     assert not is_verified(seen[3], 0, 2.5), "only its body has passed in front of this"
 
 
-def test_starts_empty_verifies_everything_until_the_camera_restarts():
+def test_starts_empty_verifies_all_that_is_near_enough_until_the_camera_restarts():
     seen = watch(lambda t: {}, site=site_of(starts_empty=True), times=[5, 5.1, 0, 0.1, 0.2])
-    assert pixels(seen[5.1].view.verified).all()
+    assert pixels(seen[5.1].view.verified)[SIZE[1] // 2 :].all()
     assert (seen[0.2].view.resets, seen[0.2].view.verified) == (1, None)
 
 
@@ -112,7 +106,8 @@ def test_ground_is_verified_after_a_freeze_unless_something_has_parked_on_it(par
     times = [*np.arange(0, 4, 0.2), *range(4, thaw_s, 4), *np.arange(thaw_s, thaw_s + 2, 0.2)]
     seen = watch(lambda t: {}, site=site_of(starts_empty=True), after=after, times=times)
     assert seen[thaw_s - 4].view.state == CameraState.FROZEN
-    thawed = [tracks.view.verified for time_s, tracks in seen.items() if time_s >= thaw_s]
+    thawed = [tracks.view.verified for time_s, tracks in seen.items() if time_s > thaw_s]
+    assert seen[thaw_s].view.state == CameraState.FROZEN, "one changed picture may be a key frame"
     assert {pixels(verified)[136:176, 120:200].mean() for verified in thawed} == {0 if parked else 1}
 
 

@@ -60,7 +60,8 @@ def assert_same(left, right):
 @pytest.mark.parametrize("example", [VIEW, HYPOTHESIS, IMAGE_TRACK, OBSERVATION, TRACK])
 def test_examples_leave_no_field_at_its_default(example):
     """So a field that is added to a record, and not to its message, fails the round trip."""
-    assert not [field.name for field in fields(example) if getattr(example, field.name) is field.default]
+    unset = {field.name for field in fields(example) if getattr(example, field.name) is field.default}
+    assert unset <= {"impairments"}  # which diagnostics carry; see test_blindness.py
 
 
 @pytest.mark.parametrize(

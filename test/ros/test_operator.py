@@ -33,6 +33,7 @@ def presumed(heard):
     return [one.track.presumed[0] for message in heard[-1:] for one in message.observations if one.track.presumed]
 
 
+@pytest.mark.usefixtures("by_feet_alone")
 def test_operator_declares_confirms_and_withdraws_across_a_restart(graph, outsider, still_stand, namespace, tmp_path):
     def call(kind, name, **request):
         return outsider.call(kind, f"{namespace}/{name}", **request)

@@ -16,6 +16,8 @@ _KEPT_TEXTURE, _SURE = 0.25, 2.0
 """The share of the ground's texture that shows in a relit patch at least, and the deviations that prove it."""
 _OPEN_WITH_TEXTURE, _OPEN_WITHOUT = 0.3, 0.6
 """The shares of its border over which a relit patch must fade into the usual light."""
+_WIDE, _ONE_WAY = 100, 0.6
+"""A patch of fewer tiles is one lamp's or one shadow's, so this share of its change is in one direction."""
 _FAR_TILES = 8.0
 """Across a gap this long, the gains at its ends count as much as the average of the surroundings."""
 
@@ -36,10 +38,11 @@ def label_tiles(sums: Array, log_gains: Array, usual: float, clarity: float, hel
                 continue
             patch[0, 0], patch[0, 1], labels[first_y, first_x] = first_y, first_x, RELIT
             count, done, fading, sharp, holding = 1, 0, 0, 0, 0
-            shared = own = spread = rise = 0.0
+            shared = own = spread = rise = unrest = 0.0
             while done < count:
                 y, x, done = patch[done, 0], patch[done, 1], done + 1
                 shared, own, rise = shared + sums[SHARED, y, x], own + sums[OWN, y, x], rise + log_gains[y, x] - usual
+                unrest += abs(log_gains[y, x] - usual)
                 spread, holding = spread + sums[SPREAD, y, x] / 16, holding + (held[y, x] > 0)
                 for near_y, near_x in ((y - 1, x), (y + 1, x), (y, x - 1), (y, x + 1)):
                     if 0 <= near_y < rows and 0 <= near_x < columns:
@@ -54,6 +57,7 @@ def label_tiles(sums: Array, log_gains: Array, usual: float, clarity: float, hel
             else:
                 relit = surplus >= -doubt and fading >= _OPEN_WITHOUT * (fading + sharp) and 2 * holding < count
                 relit &= rise > 0  # a lamp may clip the texture, but shade leaves it
+            relit &= count >= _WIDE or abs(rise) >= _ONE_WAY * unrest
             for n in range(0 if relit else count):
                 labels[patch[n, 0], patch[n, 1]] = OBJECT
     return labels

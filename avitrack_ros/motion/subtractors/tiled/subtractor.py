@@ -65,6 +65,7 @@ class Tiled:
     """Brightness, colour and texture against a background whose light and noise are followed tile by tile."""
 
     Settings = TiledSettings
+    wants_restored_frames = True
 
     def __init__(self, settings: TiledSettings, context: CameraContext) -> None:
         shape = context.size[::-1]
