@@ -13,7 +13,7 @@ import cv2
 import numpy as np
 
 from avitrack_ros.arrays import Array, Image, Mask
-from avitrack_ros.camera.static.left_objects import LeftObjects, Resting, contrast, filled, is_like_its_surroundings
+from avitrack_ros.camera.static.left_objects import LeftObjects, Resting, contrast, filled
 from avitrack_ros.geometry import boxes
 from avitrack_ros.geometry.scale import PERSON_HEIGHT_M, PictureScale
 from avitrack_ros.motion.layers import Layer
@@ -36,8 +36,6 @@ _FADED = 0.35
 _EXPECTED_S = 3.0
 _SHADE_OR_EQUIPMENT = 0.6 * certainly("equipment") + 0.4 * certainly("other")
 """The classes of a left object that has the colours of a shadow."""
-_MAY_BE_PAINT = 0.4
-"""The confidence of a left object whose colours go on around it."""
 
 
 @dataclass(eq=False)
@@ -175,7 +173,7 @@ class Parking:
                 self._drop_taken_objects(image, foreground.background, mask)
                 rest = self.without_parked(mask)
                 for left in self._left_objects.look(image, foreground.background, rest, moving, reported, stamp):
-                    self._park_left_object(left, image, foreground.background, mask)
+                    self._park_left_object(left, image, mask)
             self._held += [resting.silhouette for resting in self._left_objects.resting]
         return reported
 
@@ -189,7 +187,7 @@ class Parking:
             if faded and contrast(body, image, background) < _FADED * parked.contrast:
                 self._parked.remove(parked)
 
-    def _park_left_object(self, left: Resting, image: Image, background: Image, mask: Mask) -> None:
+    def _park_left_object(self, left: Resting, image: Image, mask: Mask) -> None:
         """What touches a vehicle may be a piece of it, or of someone behind it. What touches a left object joins it."""
         body = left.silhouette.mask(mask.shape)
         touched = [parked for parked in self._parked if parked.layer.touches(left.silhouette)]
@@ -198,9 +196,8 @@ class Parking:
                 touched[0].layer.repaint(image, body, mask)
         elif sum(parked.track.is_left_object for parked in self._parked) < _MOST_LEFT:
             categories = _SHADE_OR_EQUIPMENT if left.may_be_shade else certainly("equipment")
-            sureness = _MAY_BE_PAINT if is_like_its_surroundings(left.silhouette, image, background) else 1.0
             track = ImageTrack(
-                next(self._ids), np.zeros(4), None, sureness, True, stationary=True, categories=categories
+                next(self._ids), np.zeros(4), None, 1.0, True, stationary=True, categories=categories
             )
             self._parked.append(_Parked(Layer(image, body), track, came=True))
 

@@ -106,6 +106,8 @@ class LeftObjects:
             is_light = may_be_shade and not brought and max(box[2:]) > _COMPACT * stature
             if is_light or _shows_the_ground(image[window], background[window], patch):
                 continue
+            if _is_like_its_surroundings(silhouette, image, background):
+                continue
             own = [track for track in tracks if track.silhouette and _shared(track.silhouette, silhouette)]
             wide = box[2] > _WIDE * stature
             if same := next((one for one in earlier if _is_same(one.silhouette, silhouette)), None):
@@ -155,11 +157,12 @@ def _may_go_on(one: Resting, rest: Mask, stamp: int) -> bool:
     return there and seconds(stamp - one.seen) <= _PATIENCE_S
 
 
-def is_like_its_surroundings(silhouette: Silhouette, image: Image, background: Image) -> bool:
+def _is_like_its_surroundings(silhouette: Silhouette, image: Image, background: Image) -> bool:
     """Whether its colours go on around it, as do those of paint that the background has lost, or of a shadow's tip."""
-    body = silhouette.mask(image.shape[:2])
-    window = boxes.window(boxes.grown(np.array(cv2.boundingRect(body), float), 4), body.shape[::-1])
-    body, image, background = body[window], image[window], background[window]
+    box = np.array([silhouette.left, silhouette.top, silhouette.width, silhouette.height], float)
+    window = boxes.window(boxes.grown(box, 4), (image.shape[1], image.shape[0]))
+    image, background = image[window], background[window]
+    body = silhouette.placed(-window[1].start, -window[0].start, 1).mask(image.shape[:2])
     ring = (cv2.dilate(body, _AROUND, iterations=4) > 0) & (cv2.dilate(body, _AROUND, iterations=1) == 0)
     own, under, around = (_sampled(colours) for colours in (image[body > 0], background[body > 0], image[ring]))
     nearest = np.abs(own[:, None] - around).sum(axis=2).min(axis=1, initial=3 * 255)

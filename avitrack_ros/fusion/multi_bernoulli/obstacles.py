@@ -145,10 +145,10 @@ class Obstacles:
         return local.climb(shape, start, prior, shape.moves(start, 0.15 + length_m / 8, reshape=True), 3)
 
     def _is_suspect(self, placement: Placement, replaced: list[Bernoulli] | None = None) -> bool:
-        """Whether it may be paint, a piece of a vehicle or an aircraft, or the shadow of anything nearby."""
-        tracks = [one.observation.track for one in placement.sightings if one.observation]
-        if self._population.collision(placement, None) > 0 or (len(tracks) == 1 and tracks[0].confidence < 0.5):
+        """Whether it may be a piece of a vehicle or an aircraft, or the shadow of anything nearby."""
+        if self._population.collision(placement, None) > 0:
             return True
+        tracks = [one.observation.track for one in placement.sightings if one.observation]
         if any(t.is_left_object and t.categories is not None and t.categories[EQUIPMENT] == 1 for t in tracks):
             return False
         casters = (one for one in self._population.objects if one.log_odds > 0 and one not in (replaced or ()))
