@@ -2,7 +2,7 @@
 
 A smooth, darkened patch is proven to be shadow if the ground's texture shows through it. One that is too plain to judge
 is shadow if it is as dark as the proven ones and lies beside the objects. Straight above or below an object it is more
-often a windscreen or a pair of trousers, so there it needs more of the texture.
+often a windscreen or a pair of trousers, so there some of the texture must show.
 """
 
 import math
@@ -18,7 +18,6 @@ from avitrack_ros.motion.texture import likeness
 
 _AGREEMENT, _CERTAINTY = 0.3, 5.0
 """The correlation of gradients that proves a shadow, and the deviations by which it must beat chance."""
-_AGREEMENT_IN_LINE = 0.45
 _LEAST_AREA, _PENUMBRA = 12, 2
 """In pixels."""
 _TONES, _MEMORY_S = 32, 10.0
@@ -46,8 +45,7 @@ class CastShadows:
         alike = likeness(grey, background, runs, first + others, _LEAST_AREA)
         is_beside = np.arange(first + others) < first
         proven = (alike.agreement > _AGREEMENT) & (alike.certainty > _CERTAINTY)
-        possible = is_beside | (alike.agreement > _AGREEMENT_IN_LINE)
-        proven &= possible
+        possible = is_beside | (alike.agreement > _AGREEMENT)
         tones = np.minimum(alike.ratio * _TONES, _TONES - 1).astype(int)
         seen = np.convolve(np.bincount(tones, proven * alike.area / self._pixels, _TONES), np.ones(3), "same")
         self._tones = np.maximum(seen, self._tones * math.exp(-elapsed_s / _MEMORY_S))
