@@ -54,6 +54,7 @@ benchmark: setup .venv-peer/.built
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/accuracy.py
 	$(BIN)/python benchmarks/streets.py
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/weather.py
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/bench.py --runs 2
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/fusion.py
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/recognition.py

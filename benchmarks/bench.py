@@ -21,18 +21,22 @@ from bench_cases import APRON, STORE, Case
 from bench_occlusion import occlusion_scores
 from footage import TRACKING_SETS, print_head, print_row
 
+from avitrack_ros.activity.guidance import FREE, Guide
 from avitrack_ros.evaluation.events import score_events
 from avitrack_ros.evaluation.scoring import score_ground
 from avitrack_ros.geometry.camera import Camera
+from avitrack_ros.output.reading import read_tracks
 from avitrack_ros.output.run_writer import RunWriter
 from avitrack_ros.output.summary import Summary
 from avitrack_ros.pipeline.fusing import build_fusion
 from avitrack_ros.pipeline.surveying import Surveying
 from avitrack_ros.pipeline.watching import Watching
 from avitrack_ros.records.observation import Instant, Observations
+from avitrack_ros.records.stamps import seconds
 from avitrack_ros.site.loading import load_site
 
 _JITTER_M = 1e-6
+_CLEARANCE_M = 2.3  # of a tug
 _APRON_FORMS = ("", ",points=1", ",points=2", ",width=960", ",first=3", ",first=11")
 _APRON_FORMS += (",points=5,width=1920", ",first=7,points=6", ",first=18,width=640")
 _TRACKERS = ("", ",tracker.plugin=model_based")
@@ -41,6 +45,8 @@ GROUPS = {
     "lost": [f"terrace,lost=c{number}" for number in range(4)],
     "apron": [APRON + form for form in _APRON_FORMS],
     "turnaround": [f"turnaround,seed={seed}" for seed in range(21, 31)],
+    "conditions": [f"turnaround,seed=1,conditions={name}" for name in ("night", "rain")]
+    + [f"arrival,seed=1,fps=5,conditions={name}" for name in ("fog", "low_sun")],
     "occlusion": [f"occlusion,seed={seed}{tracker}" for seed in (21, 22) for tracker in _TRACKERS],
     "stands": [f"{name},seed=1" for name in ("unlisted_aircraft", "wide_body", "remote_stand", "crowded_gate")],
 }
@@ -72,21 +78,30 @@ def jittered(instants: Sequence[Instant], seed: int) -> list[Instant]:
     return [Instant(instant.stamp, tuple(map(frame, instant.cameras))) for instant in instants]
 
 
-def fuse(case: Case, instants: Sequence[Instant], overrides: Sequence[str]) -> tuple[Path, float]:
-    """Writes an output folder, with events where there is truth for them. Also returns fusion's CPU seconds."""
+def fuse(case: Case, instants: Sequence[Instant], overrides: Sequence[str]) -> tuple[Path, dict[str, float]]:
+    """Writes an output folder, with events where there is truth for them.
+
+    Also returns fusion's CPU seconds and, with events, the percentage of true people whose ground a tug is told is free.
+    """
     site, out = load_site(case.folder() / "site.yaml", overrides), STORE / "results" / str(case)
     shutil.rmtree(out, ignore_errors=True)
     writer, fusion, spent_s = RunWriter(site, out), build_fusion(site), 0.0
     surveying, watching, watched = Surveying(site), Watching(site), _has_events(case)
+    guide, truth, under = Guide(site.file, _CLEARANCE_M), read_tracks(case.folder() / "truth.csv"), list[bool]()
     for instant in instants:
         start_s = time.process_time()
         tracks = fusion.update(instant)
         spent_s += time.process_time() - start_s
         writer.write_tracks(tracks)
-        for event in watching.update(surveying.update(instant, tracks)).events if watched else ():
-            writer.write(event)
+        if watched:
+            scene = surveying.update(instant, tracks)
+            for event in watching.update(scene).events:
+                writer.write(event)
+            rows = truth.get(round(seconds(instant.stamp), 3), ()) if scene.surveyed else ()
+            if people := [(row.x, row.y) for row in rows if row.category in ("", "person")]:
+                under += (guide.feed(scene).grid.at(people) == FREE).tolist()
     writer.close(Summary())
-    return out, spent_s
+    return out, ({"false_free_percent": 100 * fmean(under)} if under else {}) | {"cpu_s": spent_s}
 
 
 def scores_of(case: Case, out: Path) -> dict[str, float]:
@@ -110,8 +125,8 @@ def run_group(names: Sequence[str], runs: int, overrides: Sequence[str]) -> None
     for case in map(Case.parse, names):
         instants, results = case.instants(), []
         for run in range(runs):
-            out, spent_s = fuse(case, jittered(instants, run) if run else instants, overrides)
-            results.append(scores_of(case, out) | {"cpu_s": spent_s})
+            out, measured = fuse(case, jittered(instants, run) if run else instants, overrides)
+            results.append(scores_of(case, out) | measured)
         row = {name: fmean(result.get(name, 0.0) for result in results) for name in results[0]}
         row |= {"mota_spread": float(np.ptp([result["mota"] for result in results]))} if runs > 1 else {}
         if not rows or row.keys() != rows[-1].keys():

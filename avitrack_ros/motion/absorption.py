@@ -11,7 +11,8 @@ from avitrack_ros.records.stamps import nanoseconds
 
 _CELL = 3
 """Pixels between samples."""
-_PERIOD = nanoseconds(0.25)
+_PERIOD = nanoseconds(0.5)
+"""How often what is buried is looked at. What is newly buried must be known in the same frame."""
 _JUMP = 10
 """The least change of a colour, in grey levels, that is taken for another surface."""
 _LEAST_SAMPLES = 3
@@ -37,7 +38,8 @@ class Absorption:
     """Watches any subtractor from outside. One that gives no background is judged by its mask and the frames alone."""
 
     def __init__(self) -> None:
-        self._before: tuple[int, Image, Image | None, Mask] | None = None
+        self._before: tuple[Image, Image | None, Mask] | None = None
+        self._due = 0
         self._former: Image | None = None
         """The background under each buried sample, and on it when it was buried, side by side in six channels."""
         self._buried: Array = np.zeros((1, 1), bool)
@@ -53,23 +55,21 @@ class Absorption:
     def note_correction(self, corrected: Mask) -> None:
         """The background here was only a guess, so nothing is buried by replacing it."""
         if self._before:
-            stamp, picture, ground, mask = self._before
-            self._before = stamp, picture, ground, cv2.subtract(mask, _sampled(corrected))
+            picture, ground, mask = self._before
+            self._before = picture, ground, cv2.subtract(mask, _sampled(corrected))
 
     def restart(self) -> None:
         """The subtractor has started again, so its backgrounds cannot be compared."""
         self._before = None
 
     def update(self, picture: Image, foreground: Foreground, stamp: int) -> Absorbed | None:
-        if self._before and stamp - self._before[0] < _PERIOD:
-            return None
         now, mask = _sampled(picture), _sampled(foreground.mask)
         ground = None if foreground.background is None else _sampled(foreground.background)
-        before, self._before = self._before, (stamp, now, ground, mask)
+        before, self._before = self._before, (now, ground, mask)
         ghosts, self._ghosts = self._ghosts, None
         if before is None:
             return None
-        _, old, old_ground, old_mask = before
+        old, old_ground, old_mask = before
         cleared = cv2.subtract(old_mask, mask if ghosts is None else cv2.bitwise_or(mask, ghosts))
         buried = np.zeros_like(mask)
         if (points := cv2.findNonZero(cleared)) is not None:
@@ -79,7 +79,9 @@ class Absorption:
             buried[at] = 255 * (jump > np.maximum(2 * moved, _JUMP))
             buried[cv2.boxFilter(buried // 255, -1, _NINE, normalize=False) < _LEAST_SAMPLES] = 0
         vacated = np.zeros_like(mask)
-        if ground is not None and old_ground is not None and self._follow(buried > 0, ground, old_ground):
+        due = stamp >= self._due or cv2.countNonZero(buried) > 0
+        self._due = stamp + _PERIOD if due else self._due
+        if due and ground is not None and old_ground is not None and self._follow(buried > 0, ground, old_ground):
             former = vacated if self._whole is None else self._whole
             self._whole = cv2.morphologyEx(self._buried * np.uint8(255), cv2.MORPH_CLOSE, _HOLE)
             buried, vacated = self._whole & (buried | ~former), former & ~self._whole
