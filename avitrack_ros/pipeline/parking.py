@@ -66,11 +66,6 @@ class _History:
     confirmed: bool = False
 
 
-def _is_clear_of(box: Array, origin: Array) -> bool:
-    """Whether a box is so far from where its track began that it holds no ghost of the object."""
-    return bool((np.abs(box[:2] + box[2:] / 2 - origin) > box[2:]).any())
-
-
 class Parking:
     def __init__(self, scale: PictureScale, ids: Iterator[int], finds_left_objects: bool = False) -> None:
         """Left objects are known by their height, so finding them needs a calibrated, upright camera."""
@@ -153,7 +148,7 @@ class Parking:
                 self._held.append(silhouette)
             if (history.public_id, confirmed, still_s > 0) != (track.id, track.confirmed, False):
                 track = replace(track, id=history.public_id, confirmed=confirmed, stationary=still_s >= _SETTLE_AFTER_S)
-            if silhouette and history.travelled and (still_s > 0 or _is_clear_of(track.box, history.origin)):
+            if silhouette and history.travelled and (still_s > 0 or self._holds_no_ghost(track, history)):
                 self.arrived.append(silhouette)
                 self.standing += [silhouette] * (still_s >= _SETTLE_AFTER_S)
             if silhouette and still_s >= _PARK_AFTER_S and confirmed and self._needs_layer(track):
@@ -268,12 +263,19 @@ class Parking:
     def _touches(parked: _Parked, track: ImageTrack) -> bool:
         return track.silhouette is not None and parked.layer.touches(track.silhouette)
 
+    def _is_large(self, track: ImageTrack) -> bool:
+        least = _LEAST_AREA * self._scale.of_box(track.box) ** 2
+        return track.silhouette is not None and track.silhouette.area >= least
+
+    def _holds_no_ghost(self, track: ImageTrack, history: _History) -> bool:
+        """Whether it is small, and clear of where it began. A large one uncovers the ghosts of shadows as it goes."""
+        away = np.abs(track.box[:2] + track.box[2:] / 2 - history.origin)
+        return bool((away > track.box[2:]).any()) and not self._is_large(track)
+
     def _needs_layer(self, track: ImageTrack) -> bool:
         """A tracker that follows a model goes on doing so, and would lose it with its pixels."""
-        large = (
-            track.silhouette is not None and track.silhouette.area >= _LEAST_AREA * self._scale.of_box(track.box) ** 2
-        )
-        return large and not track.fit and sum(not p.track.is_left_object for p in self._parked) < _MOST_LAYERS
+        layers = sum(not parked.track.is_left_object for parked in self._parked)
+        return self._is_large(track) and not track.fit and layers < _MOST_LAYERS
 
     @staticmethod
     def _report(parked: _Parked, parts: list[Silhouette]) -> ImageTrack:
