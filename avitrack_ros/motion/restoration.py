@@ -27,8 +27,12 @@ _KEPT_BULK = 0.8
 _MOST_GAIN = 8.0
 _ENOUGH_NOISE = 3.5
 """Grey levels of noise that a restored picture may keep."""
-_MOST_BLUR = 2.0
-"""The deviation, in pixels, of the widest smoothing. More would wipe out a distant person."""
+_BRIGHT, _LEAST_SHARE = 200.0, 0.5
+"""A picture whose levels end under the first may keep that much less, down to the second share."""
+_BLURS = np.linspace(0.35, 2.0, 34)
+"""Deviations of the smoothing, in pixels. More would wipe out a distant person."""
+_CALMING = np.array([1 / np.square(cv2.getGaussianKernel(17, blur)).sum() for blur in _BLURS])
+"""The factor by which each lessens white noise."""
 _FOLLOWING_S = 2.0
 _NORMAL_MEDIAN = 0.6745
 """The median size of a normal variable, in deviations."""
@@ -107,18 +111,13 @@ class Restorer:
         return restoration
 
     def _restoration(self) -> Restoration:
-        quietest = max(self.noise * _passed(_MOST_BLUR), 1e-3)
+        quietest = max(self.noise / _CALMING[-1], 1e-3)
         unveiled = min(_KEPT_BULK * self._own_bulk / max(self._bulk, 1), _ENOUGH_RANGE / max(self.high - self.low, 1))
         wanted = max(_ENOUGH_RANGE / max(self.high, 1), unveiled)
         gain = max(min(wanted, _MOST_GAIN, _ENOUGH_NOISE / quietest), 1.0)
-        excess = self.noise * gain / _ENOUGH_NOISE
-        blur = min(math.sqrt((excess**2 - 1) / (4 * math.pi)), _MOST_BLUR) if excess > 1 else 0.0
+        allowed = _ENOUGH_NOISE * min(max(self.high * gain / _BRIGHT, _LEAST_SHARE), 1)
+        blur = float(np.interp(self.noise * gain / allowed, _CALMING, _BLURS, left=0))
         return Restoration(blur, gain, self.low / gain - self.low * gain)
-
-
-def _passed(blur: float) -> float:
-    """The share of white noise that a Gaussian of this deviation lets through."""
-    return 1 / math.sqrt(1 + 4 * math.pi * blur**2)
 
 
 def _deviation(values: Array) -> float:

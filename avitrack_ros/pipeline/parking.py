@@ -191,9 +191,7 @@ class Parking:
                 touched[0].layer.repaint(image, body, mask)
         elif sum(parked.track.is_left_object for parked in self._parked) < _MOST_LEFT:
             categories = _SHADE_OR_EQUIPMENT if left.may_be_shade else certainly("equipment")
-            track = ImageTrack(
-                next(self._ids), np.zeros(4), None, 1.0, True, stationary=True, categories=categories
-            )
+            track = ImageTrack(next(self._ids), np.zeros(4), None, 1.0, True, stationary=True, categories=categories)
             self._parked.append(_Parked(Layer(image, body), track, came=True))
 
     def _history(self, track: ImageTrack, stamp: int, came: Sequence[Array | None]) -> _History:

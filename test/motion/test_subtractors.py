@@ -124,6 +124,16 @@ def test_a_floodlight_is_not_foreground_and_hides_nothing(name):
     assert only_the_patch(mask)
 
 
+def test_a_faint_vehicle_at_night_is_not_taken_for_the_pool_of_its_own_lamp():
+    y, x = np.mgrid[: SIZE[1], : SIZE[0]]
+    night, grain = 0.35 * GROUND, np.random.default_rng(3).normal(0, 3, (60, *SIZE[::-1], 1))
+    scene = night * (1 + 0.8 * np.exp(-(((x - 120) / 30) ** 2) - ((y - 60) / 25) ** 2))[..., None]
+    scene[PATCH] = 20
+    watch = Watch("tiled", first=night)
+    masks = [watch.see((night if step < 55 else scene) + noise) for step, noise in enumerate(grain)]
+    assert masks[-1][43:77, 63:85].mean() > 0.9 and not masks[-1][:, 110:].any()
+
+
 @own
 def test_a_hard_shadow_is_told_from_an_object_of_the_same_grey(name):
     assert Watch(name).see(covered(GROUND[PATCH] * 0.5)).sum() < 20

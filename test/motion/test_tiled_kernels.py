@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 import pytest
 
-from avitrack_ros.motion.subtractors.tiled import lighting_kernel, pixels_kernel, shadows_kernel, tiles_kernel
+from avitrack_ros.motion.subtractors.tiled import lighting, lighting_kernel, pixels_kernel, shadows_kernel, tiles_kernel
 from avitrack_ros.motion.subtractors.tiled.grid import BLACK, BLOCK, TILE, Grid
 from avitrack_ros.motion.subtractors.tiled.pixels_kernel import FULL_SUPPORT, MEAN_UNIT, VARIANCE_UNIT, Limits
 
@@ -134,11 +134,10 @@ def test_a_pool_of_light_is_relit_and_a_plain_thing_as_bright_is_an_object(rando
     grid, ground = Grid((160, 160)), cv2.resize(random.normal(90, 10, (80, 80)), (160, 160)).astype(np.float32)
     distance = np.hypot(*(np.indices(ground.shape) - 80))
     seen = ground * (1 + 0.6 * np.exp(-((distance / 35) ** 2))) if is_lamp else np.where(distance < 35, 144, ground)
-    sums, blocks = np.zeros((6, *grid.tiles), np.float32), np.ones(grid.blocks, np.uint8)
-    tiles_kernel.compare_tiles(grid.halved(seen.astype(np.uint8)), grid.halved(ground), 1.0, 1.0, 1.0, blocks, sums)
-    gains = np.log(sums[tiles_kernel.LEVEL] / sums[tiles_kernel.GROUND])
-    labels = lighting_kernel.label_tiles(sums, gains, 0.0, 1.0, np.zeros(grid.tiles, np.uint8))
-    assert np.exp(gains[9:11, 9:11]).mean() == pytest.approx(1.54, abs=0.04)
+    light, blocks, nothing = lighting.Lighting(grid), np.ones(grid.blocks, np.uint8), np.zeros(grid.tiles, np.uint8)
+    light.measure(grid.halved(seen.astype(np.uint8)), grid.halved(ground), 1.0, blocks, nothing, nothing)
+    labels = light.labels
+    assert np.exp(light.log_gains[9:11, 9:11]).mean() == pytest.approx(1.54 if is_lamp else 1, abs=0.04)
     assert (labels[8:12, 8:12] == label).all() and (labels[0] == lighting_kernel.USUAL).all()
 
 

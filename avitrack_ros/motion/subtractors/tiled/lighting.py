@@ -10,7 +10,17 @@ import numpy as np
 from avitrack_ros.arrays import Array, Mask
 from avitrack_ros.motion.subtractors.tiled.grid import BLACK, BLOCK_TILES, PROBED_ROWS, TILE, Grid
 from avitrack_ros.motion.subtractors.tiled.lighting_kernel import OBJECT, fill_gaps, label_tiles
-from avitrack_ros.motion.subtractors.tiled.tiles_kernel import GROUND, LEVEL, compare_tiles
+from avitrack_ros.motion.subtractors.tiled.tiles_kernel import (
+    ACROSS,
+    DOWN,
+    GROUND,
+    LEVEL,
+    OLD_SLOPES,
+    PLANES,
+    ROUGH,
+    SLOPES,
+    compare_tiles,
+)
 
 _SPARSE = np.s_[1::3, 1::3]
 """The tiles from which medians are taken."""
@@ -24,6 +34,12 @@ _LASTING = 0.12
 """The logarithm of the largest local gain that is learned as it is, while the picture's light is steady."""
 _ROUNDED_UP = np.float32(1 / 8)
 """Grey levels that the mean of four pixels gains on average by rounding. Held ground would add them up."""
+_ROUGHEST = 2.5
+"""Of a tile without a new edge. Noise alone gives about 1."""
+_SLOPE_GAIN = 4.0
+"""The variance of both central differences of white noise, over that of the noise."""
+_LAMP_SHARE, _STEADY, _KEPT_SLOPES = 0.15, 0.03, 0.15
+"""What light may add to a gradient: as shares of the largest rise nearby, of the level, and of the old one's square."""
 _AROUND = np.ones((3, 3), np.uint8)
 
 
@@ -31,7 +47,7 @@ class Lighting:
     """Gains are of the frame over the background, with `BLACK` added to both."""
 
     def __init__(self, grid: Grid) -> None:
-        self._grid, self._sums = grid, np.zeros((6, *grid.tiles), np.float32)
+        self._grid, self._sums = grid, np.zeros((PLANES, *grid.tiles), np.float32)
         self._usual = 0.0
         self.log_gains: Array = np.zeros(grid.tiles, np.float32)
         self.labels: Mask = np.zeros(grid.tiles, np.uint8)
@@ -50,7 +66,7 @@ class Lighting:
         measured = cv2.log((self._sums[LEVEL] - _ROUNDED_UP) / self._sums[GROUND])
         bare = measured[_SPARSE][(covered[_SPARSE] | held[_SPARSE]) == 0]
         self._usual = _median(bare) if bare.size else self._usual
-        self.labels = label_tiles(self._sums, measured, self._usual, self.clarity, held)
+        self.labels = label_tiles(self._sums, self._edges(noise), measured, self._usual, self.clarity, held)
         known = (self.labels != OBJECT).view(np.uint8)
         self.log_gains = fill_gaps(measured, known, _smoothed(measured - self._usual, known) + np.float32(self._usual))
         self.change = _median(np.abs(self.log_gains[_SPARSE]).ravel())
@@ -77,6 +93,15 @@ class Lighting:
         """The share of each of those that the background may learn, so that a passing lamp leaves little trace."""
         local, most = self.log_gains - np.float32(self._usual), np.float32(_LASTING + 2 * self.change)
         return self._stretch(np.clip(local, -most, most) - local)
+
+    def _edges(self, noise: float) -> Mask:
+        """The tiles with a new edge. A Laplacian tells it best from light, and a gradient that varies best from noise."""
+        sums, usual = self._sums, np.float32(np.exp(self._usual))
+        rise = cv2.dilate(cv2.max(sums[LEVEL] - usual * sums[GROUND], 0.0), _AROUND)
+        allowed = _SLOPE_GAIN * noise + (_LAMP_SHARE * rise) ** 2 + (_STEADY * self.clarity * sums[LEVEL]) ** 2
+        bent = sums[SLOPES] - sums[ACROSS] ** 2 - sums[DOWN] ** 2
+        bent /= allowed + _KEPT_SLOPES * sums[OLD_SLOPES]
+        return np.asarray(cv2.compare(cv2.max(sums[ROUGH], bent), _ROUGHEST, cv2.CMP_GT))
 
     def _stretch(self, logarithms: Array) -> Array:
         rows, columns = self._grid.tiles

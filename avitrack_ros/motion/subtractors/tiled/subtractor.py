@@ -34,7 +34,7 @@ _RELIT, _RELIT_TINT = 0.8, 0.25
 _EDGE, _MISFIT = 0.15, 2.5
 """The share of a gradient that is forgiven: the least, and as a multiple of what shake or blur is seen to cause."""
 _LEAST_ARTEFACTS = 0.4
-"""The `noise` setting allows for an encoder's errors. Fog shrinks them with the contrast, to this share at least."""
+"""The `noise` setting allows for an encoder's errors. Fog and darkness shrink them, to this share at least."""
 _CUT = 110
 """Of smoothed evidence; a little over a single pixel's threshold."""
 _SUSPECT = 50
@@ -126,7 +126,7 @@ class Tiled:
         edge = max(_EDGE, _MISFIT * edge_misfit(frame.grey, background.grey, self._covered, step))
         darker, brighter = (math.hypot(steady * clarity, _RELIT * change) for steady in (_DARKER, _BRIGHTER))
         tinted = math.hypot(_TINTED * clarity, _RELIT_TINT * change)
-        noise = s.noise * max(clarity, _LEAST_ARTEFACTS)
+        noise = s.noise * max(clarity * background.brightness, _LEAST_ARTEFACTS)
         return Limits(s.threshold, noise, darker, brighter, tinted, s.darkest_shadow, edge)
 
     def _weigh(self, frame: Frame, background: Background, limits: Limits, blocks: Mask) -> None:

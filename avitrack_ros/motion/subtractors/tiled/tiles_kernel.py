@@ -7,7 +7,8 @@ from avitrack_ros.compiled import pixel_kernel
 from avitrack_ros.motion.subtractors.tiled.grid import BLACK, BLOCK_TILES, SAMPLES, SATURATED
 
 F = np.float32
-LEVEL, GROUND, ROUGH, SHARED, OWN, SPREAD = range(6)
+PLANES = 10
+LEVEL, GROUND, ROUGH, SHARED, OWN, SPREAD, ACROSS, DOWN, SLOPES, OLD_SLOPES = range(PLANES)
 """The planes of `compare_tiles`."""
 _LAPLACIAN_GAIN = 20.0
 """The variance of a Laplacian of white noise, over that of the noise."""
@@ -68,16 +69,18 @@ def halve_rows(plane: Array, unit: float, rows: Array, half: Array) -> None:
 def compare_tiles(
     half: Mask, ground: Array, noise: float, usual_gain: float, clarity: float, blocks: Mask, sums: Array
 ) -> None:
-    """Fills the means of six planes of `sums`, in each run of set blocks. `noise` is a sample's variance.
+    """Fills the means of the planes of `sums`, in each run of set blocks. `noise` is a sample's variance.
 
     They are the frame's level and the background's; the squared Laplacian that is new, over what noise and a change of
     light allow; and, of the Laplacians under one weight, their product, the background's square, and the product's
-    square. Light is smooth, so it adds nothing to the third, and leaves the fourth as large as the fifth.
+    square. Light is smooth, so it adds nothing to the third, and leaves the fourth as large as the fifth. The rest are the
+    gradient that is new, across and down; its square; and the square of the background's.
     """
     span, usual, black, steady = SAMPLES * BLOCK_TILES, F(usual_gain), F(BLACK), F(_LEVEL_SHARE * clarity)
     rows, columns = blocks.shape
-    lines, floor = np.empty((6, span * columns), np.float32), F(_LAPLACIAN_GAIN * noise)
+    lines, floor = np.empty((PLANES, span * columns), np.float32), F(_LAPLACIAN_GAIN * noise)
     level, old_level, rough, shared, own, spread = lines[0], lines[1], lines[2], lines[3], lines[4], lines[5]
+    across, downward, slopes, old_slopes = lines[ACROSS], lines[DOWN], lines[SLOPES], lines[OLD_SLOPES]
     for row in range(rows):
         end = 0
         while end < columns:
@@ -104,7 +107,15 @@ def compare_tiles(
                         shared[x] += product
                         own[x] += kept * kept * weight
                         spread[x] += product * product
-                for plane in range(6):
+                    for x in range(count):
+                        gain = min((F(line[x + 1]) + black) / (old[x + 1] + black), F(2) * usual)
+                        old_dx, old_dy = (old[x + 2] - old[x]) * gain, (old_down[x] - old_up[x]) * gain
+                        dx, dy = F(line[x + 2]) - F(line[x]) - old_dx, F(down[x]) - F(up[x]) - old_dy
+                        across[x] += dx
+                        downward[x] += dy
+                        slopes[x] += dx * dx + dy * dy
+                        old_slopes[x] += old_dx * old_dx + old_dy * old_dy
+                for plane in range(PLANES):
                     source, target = lines[plane], sums[plane, row, BLOCK_TILES * first :]
                     for n in range(count // SAMPLES):
                         target[n] = (source[4 * n] + source[4 * n + 1] + source[4 * n + 2] + source[4 * n + 3]) * F(
