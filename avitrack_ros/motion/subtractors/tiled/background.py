@@ -51,8 +51,6 @@ class Background:
         self._probes = grid.probes[..., None] + np.arange(3) * frame.grey.size
         self.noise: Array
         """Each block's variance of brightness."""
-        self.brightness = 1.0
-        """The picture's mean level, as a share of a well lit one's."""
         self._review()
 
     def relight(self, frame: Frame, half: Mask, blocks: Mask, covered: Mask, hold: Mask) -> None:
@@ -127,7 +125,7 @@ class Background:
         self._sample_noise = (
             float(np.partition(self.noise.ravel(), self.noise.size // 4)[self.noise.size // 4]) / 3 + 0.5
         )
-        self.brightness = min(float(self._ground[1::TILE, 1::TILE].mean()) / _DAYLIGHT, 1.0)
+        self.lighting.brightness = min(float(self._ground[1::TILE, 1::TILE].mean()) / _DAYLIGHT, 1.0)
         self.lighting.clarity = usual_clarity(clarities(self._ground[1::TILE, ::3]))
 
 

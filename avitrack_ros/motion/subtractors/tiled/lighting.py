@@ -38,7 +38,7 @@ _ROUGHEST = 2.5
 """Of a tile without a new edge. Noise alone gives about 1."""
 _SLOPE_GAIN = 4.0
 """The variance of both central differences of white noise, over that of the noise."""
-_LAMP_SHARE, _STEADY, _KEPT_SLOPES = 0.15, 0.03, 0.15
+_LAMP_SHARE, _STEADY, _KEPT_SLOPES = 0.15, 0.06, 0.15
 """What light may add to a gradient: as shares of the largest rise nearby, of the level, and of the old one's square."""
 _AROUND = np.ones((3, 3), np.uint8)
 
@@ -59,6 +59,8 @@ class Lighting:
         """How far most of the picture's light is from the background's, as a logarithm."""
         self.clarity = 1.0
         """The share of the level that comes from the ground, and not from fog."""
+        self.brightness = 1.0
+        """The picture's mean level, as a share of a well lit one's."""
 
     def measure(self, half: Mask, ground: Array, noise: float, blocks: Mask, covered: Mask, held: Mask) -> None:
         """Compares the set `blocks` anew. `covered` and `held` say which tiles showed objects in the frame before."""
@@ -98,7 +100,8 @@ class Lighting:
         """The tiles with a new edge. A Laplacian tells it best from light, and a gradient that varies best from noise."""
         sums, usual = self._sums, np.float32(np.exp(self._usual))
         rise = cv2.dilate(cv2.max(sums[LEVEL] - usual * sums[GROUND], 0.0), _AROUND)
-        allowed = _SLOPE_GAIN * noise + (_LAMP_SHARE * rise) ** 2 + (_STEADY * self.clarity * sums[LEVEL]) ** 2
+        steady = _STEADY * self.clarity * self.brightness * sums[LEVEL]
+        allowed = _SLOPE_GAIN * noise + (_LAMP_SHARE * rise) ** 2 + steady**2
         bent = sums[SLOPES] - sums[ACROSS] ** 2 - sums[DOWN] ** 2
         bent /= allowed + _KEPT_SLOPES * sums[OLD_SLOPES]
         return np.asarray(cv2.compare(cv2.max(sums[ROUGH], bent), _ROUGHEST, cv2.CMP_GT))

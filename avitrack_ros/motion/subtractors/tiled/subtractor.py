@@ -126,7 +126,7 @@ class Tiled:
         edge = max(_EDGE, _MISFIT * edge_misfit(frame.grey, background.grey, self._covered, step))
         darker, brighter = (math.hypot(steady * clarity, _RELIT * change) for steady in (_DARKER, _BRIGHTER))
         tinted = math.hypot(_TINTED * clarity, _RELIT_TINT * change)
-        noise = s.noise * max(clarity * background.brightness, _LEAST_ARTEFACTS)
+        noise = s.noise * max(clarity * background.lighting.brightness, _LEAST_ARTEFACTS)
         return Limits(s.threshold, noise, darker, brighter, tinted, s.darkest_shadow, edge)
 
     def _weigh(self, frame: Frame, background: Background, limits: Limits, blocks: Mask) -> None:
