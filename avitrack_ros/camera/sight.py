@@ -22,7 +22,7 @@ _CELL = 4
 _RIM = 1
 """Cells around a blind tile that are blind too, since dirt ends gradually."""
 _SURROUNDINGS, _MOSTLY = (5, 5), 0.3
-"""A tile is not vouched for either if this share of so many around it is blind, and not merely dark."""
+"""A tile is not vouched for either if this share of so many around it is veiled: a wide patch has a wide rim."""
 _NEAREST_STATE = {
     Impairment.DARK: CameraState.DARK,
     Impairment.GLARE: CameraState.DAZZLED,
@@ -68,7 +68,7 @@ class Sight:
 
     def _judge(self, causes: Mask) -> None:
         blind = cv2.threshold(causes, 0, 255, cv2.THRESH_BINARY)[1]
-        veiled = cv2.blur(blind * (causes != Impairment.DARK), _SURROUNDINGS)
+        veiled = cv2.blur(blind * (causes == Impairment.VEILED), _SURROUNDINGS)
         self._judged, blind = causes, blind | cv2.compare(veiled, 255 * _MOSTLY, cv2.CMP_GT)
         self._blind = grown(cv2.resize(blind, self._size, interpolation=cv2.INTER_NEAREST_EXACT), _RIM)
         shares = np.bincount(causes[self._watched], minlength=len(Impairment)) / max(int(self._watched.sum()), 1)
