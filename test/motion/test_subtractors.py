@@ -134,6 +134,22 @@ def test_a_faint_vehicle_at_night_is_not_taken_for_the_pool_of_its_own_lamp():
     assert masks[-1][43:77, 63:85].mean() > 0.9 and not masks[-1][:, 110:].any()
 
 
+def test_streaks_of_rain_are_dropped_and_something_as_thin_that_stays_is_not():
+    watch = Watch("tiled")
+    for step in range(3):
+        scene = GROUND.copy()
+        scene[20:50, 20 + 17 * step :][:, :2] = scene[70:100, 120 + step :][:, :2] = 200
+        mask = watch.see(scene)
+    assert not mask[:60].any() and mask[72:98, 122:124].all()
+
+
+def test_a_hot_body_in_a_blurred_thermal_picture_keeps_its_width():
+    scene = np.full_like(GROUND, 60)
+    watch = Watch("tiled", first=scene, form=lambda image: image[..., 1])
+    scene[40:70, 60:68] = 250
+    assert 8 <= watch.see(cv2.GaussianBlur(scene, (0, 0), 1.2))[55].sum() <= 10
+
+
 @own
 def test_a_hard_shadow_is_told_from_an_object_of_the_same_grey(name):
     assert Watch(name).see(covered(GROUND[PATCH] * 0.5)).sum() < 20

@@ -21,6 +21,8 @@ _FIRST_SUPPORT_S = 2.0
 """For how long a pixel that has just been taken from a frame counts as seen."""
 _BLINK = 0.3
 """The share of the learning rate at which a blinking foreground pixel raises its variance."""
+_GREY = 1.0
+"""Grey levels by which the colours of a colourless picture differ, at most, on average."""
 _DAYLIGHT = 100.0
 """The least mean grey level of a well lit picture."""
 _NOTICEABLE = 0.015
@@ -51,6 +53,7 @@ class Background:
         self._probes = grid.probes[..., None] + np.arange(3) * frame.grey.size
         self.noise: Array
         """Each block's variance of brightness."""
+        self.is_colourless = False
         self._review()
 
     def relight(self, frame: Frame, half: Mask, blocks: Mask, covered: Mask, hold: Mask) -> None:
@@ -118,13 +121,14 @@ class Background:
         return np.asarray(np.broadcast_to(planes[..., None], (*planes.shape, BLOCK)).reshape(3, planes.shape[1], -1))
 
     def _review(self) -> None:
-        """Sums up what changes slowly: the noise, the brightness and the fog."""
+        """Sums up what changes slowly: the noise, the colours, the brightness and the fog."""
         samples = self.variance[0, min(1, len(self.grey) - 1) :: TILE // 2, :: TILE // 2].astype(np.float32)
         self.noise = cv2.resize(samples, self._grid.blocks[::-1], interpolation=cv2.INTER_AREA) / kernel.VARIANCE_UNIT
         # Two by two pixels average a sensor's noise, though by less than four since neighbours share some of it.
         self._sample_noise = (
             float(np.partition(self.noise.ravel(), self.noise.size // 4)[self.noise.size // 4]) / 3 + 0.5
         )
+        self.is_colourless = bool(np.ptp(self._mean.take(self._probes), axis=-1).mean() < _GREY * kernel.MEAN_UNIT)
         self.lighting.brightness = min(float(self._ground[1::TILE, 1::TILE].mean()) / _DAYLIGHT, 1.0)
         self.lighting.clarity = usual_clarity(clarities(self._ground[1::TILE, ::3]))
 

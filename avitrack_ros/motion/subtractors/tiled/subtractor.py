@@ -20,6 +20,7 @@ from avitrack_ros.motion.subtractors.tiled.grid import BLOCK, TILE, Grid
 from avitrack_ros.motion.subtractors.tiled.pixels_kernel import LEVEL, VARIANCE_UNIT, Limits, spans_of, weigh
 from avitrack_ros.motion.subtractors.tiled.shadows import CastShadows
 from avitrack_ros.motion.subtractors.tiled.tiles_kernel import mark_changed, note_worked
+from avitrack_ros.motion.subtractors.tiled.trimming import drop_streaks, trim_halos
 from avitrack_ros.motion.texture import hidden_texture
 from avitrack_ros.plugins.context import CameraContext
 from avitrack_ros.plugins.settings import setting
@@ -72,6 +73,8 @@ class Tiled:
         self._settings, self._grid, self._shadows = settings, Grid(context.size), CastShadows(math.prod(shape))
         self._background: Background | None = None
         self._evidence, self._shade, self._covered, self._blinked, self._spared = np.zeros((5, *shape), np.uint8)
+        self._found: Mask = np.zeros(shape, np.uint8)
+        """The last frame's foreground, with its streaks."""
         self._worked = self._grid.halved(self._covered)
         """Each block's samples when it was last worked on."""
         self._pending = np.zeros(self._grid.blocks, np.uint8)
@@ -145,7 +148,11 @@ class Tiled:
         if limits.edge < 2 * _EDGE and cv2.countNonZero(objects) > _LARGE_SHARE * mask.size:
             objects = cv2.bitwise_or(objects, self._camouflaged(frame, background, everywhere)[lines])
         mask[lines] = solidify(objects, self._evidence[lines], background.variance[0, lines], VARIANCE_UNIT, mask.size)
+        before, self._found = self._found, mask.copy()
+        drop_streaks(mask[lines], before[lines], frame.grey[lines], background.grey[lines])
         self._covered = mask.copy()
+        if background.is_colourless:
+            trim_halos(mask[lines], frame.grey[lines], background.grey[lines])
         if shadows is not None:
             self._covered[lines] |= shadows
         return mask
