@@ -81,7 +81,7 @@ def jittered(instants: Sequence[Instant], seed: int) -> list[Instant]:
 def fuse(case: Case, instants: Sequence[Instant], overrides: Sequence[str]) -> tuple[Path, dict[str, float]]:
     """Writes an output folder, with events where there is truth for them.
 
-    Also returns fusion's CPU seconds and, with events, the percentage of true people whose ground a tug is told is free.
+    Also returns fusion's CPU seconds and, with events, the percentage of true people whose ground is called free.
     """
     site, out = load_site(case.folder() / "site.yaml", overrides), STORE / "results" / str(case)
     shutil.rmtree(out, ignore_errors=True)

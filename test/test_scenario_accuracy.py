@@ -26,6 +26,7 @@ def test_two_vehicles_that_pass_and_one_that_waits_behind_the_containers_come_ou
     assert len(after) == 3 and after == before
 
 
-def test_temporal_variance_tracks_in_8_and_16_bit_thermal_pictures(tmp_path):
-    run(tmp_path, "thermal", 25, "motion.plugin=temporal_variance")
+@pytest.mark.parametrize("subtractor", ["tiled", "temporal_variance"])
+def test_8_and_16_bit_thermal_pictures_are_tracked(tmp_path, subtractor):
+    run(tmp_path, "thermal", 25, f"motion.plugin={subtractor}")
     assert score_ground(tmp_path / "set", tmp_path / "out")["mota"] >= 0.8

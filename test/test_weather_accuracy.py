@@ -29,3 +29,9 @@ def test_people_are_tracked_and_their_ground_is_not_free(tmp_path, monkeypatch, 
     assert scores.wrongly_free <= wrongly_free
     assert mota is None or scores.mota >= mota
     assert area_free is None or scores.area_free >= area_free
+
+
+def test_a_real_apron_has_usable_ground_within_twenty_seconds(data, monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parents[1] / "benchmarks")
+    found = import_module("free_ground").measure(data / "apron-arrival")
+    assert found.free >= 0.45 and found.wrongly_free <= 0.001 * found.taken

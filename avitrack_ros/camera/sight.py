@@ -69,7 +69,7 @@ class Sight:
     def _judge(self, causes: Mask) -> None:
         blind = cv2.threshold(causes, 0, 255, cv2.THRESH_BINARY)[1]
         veiled = cv2.blur(blind * (causes == Impairment.VEILED), _SURROUNDINGS)
-        self._judged, blind = causes, blind | cv2.compare(veiled, 255 * _MOSTLY, cv2.CMP_GT)
+        self._judged, blind = causes, cv2.max(blind, cv2.threshold(veiled, 255 * _MOSTLY, 255, cv2.THRESH_BINARY)[1])
         self._blind = grown(cv2.resize(blind, self._size, interpolation=cv2.INTER_NEAREST_EXACT), _RIM)
         shares = np.bincount(causes[self._watched], minlength=len(Impairment)) / max(int(self._watched.sum()), 1)
         found = [(cause, float(shares[cause])) for cause in Impairment if cause and shares[cause]]

@@ -83,7 +83,7 @@ class Absorption:
         self._due = stamp + _PERIOD if due else self._due
         if due and ground is not None and old_ground is not None and self._follow(buried > 0, ground, old_ground):
             former = vacated if self._whole is None else self._whole
-            self._whole = cv2.morphologyEx(self._buried * np.uint8(255), cv2.MORPH_CLOSE, _HOLE)
+            self._whole = np.asarray(cv2.morphologyEx(self._buried * np.uint8(255), cv2.MORPH_CLOSE, _HOLE), np.uint8)
             buried, vacated = self._whole & (buried | ~former), former & ~self._whole
         if ghosts is not None:
             return Absorbed(buried, vacated, cv2.bitwise_and(ghosts, old_mask))

@@ -49,7 +49,7 @@ class Paint:
         side = round(_WIDEST_M / _STEP_M) + 2
         broad = cv2.morphologyEx(cores, cv2.MORPH_OPEN, cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (side, side)))
         thin = cv2.dilate(cv2.subtract(plan, cv2.dilate(broad, _AROUND, iterations=2)), _AROUND)
-        lines = np.zeros_like(plan)
+        lines: Mask = np.zeros(plan.shape, np.uint8)
         for angle in np.arange(_DIRECTIONS) * math.pi / _DIRECTIONS:
             athwart = (np.abs(np.sin(self._bearings - angle)) > math.sin(_LEAST_ANGLE)).view(np.uint8)
             stroke = _stroke(angle)

@@ -77,12 +77,12 @@ class Lighting:
 
     def measure_colour(self, seen: Array, expected: Array, covered: Mask) -> None:
         """From each of the grid's probes: its colour in the frame and in the background, and whether it is covered."""
-        ratios = cv2.log((seen + np.float32(BLACK)) / (expected + np.float32(BLACK)))
+        ratios: Array = cv2.log((seen + np.float32(BLACK)) / (expected + np.float32(BLACK)))
         ratios -= cv2.cvtColor(ratios, cv2.COLOR_BGR2GRAY)[..., None]
         bare = (covered == 0) & (self.labels[::PROBED_ROWS, BLOCK_TILES // 2 :: BLOCK_TILES] != OBJECT)
         if bare.any():
             usual = np.sort(picked := ratios[bare][::3], axis=0)[len(picked) // 2]
-            ratios = cv2.subtract(ratios, (*usual.tolist(), 0))
+            ratios -= usual
             bare &= cv2.inRange(ratios, (-_TINT_REACH,) * 3, (_TINT_REACH,) * 3) > 0
             tints = cv2.exp(_smoothed(ratios, bare.view(np.uint8), (3, 7)) + usual)
             self.tints = tints.repeat(PROBED_ROWS, axis=0)[: len(self.labels)]
@@ -97,14 +97,14 @@ class Lighting:
         return self._stretch(np.clip(local, -most, most) - local)
 
     def _edges(self, noise: float) -> Mask:
-        """The tiles with a new edge. A Laplacian tells it best from light, and a gradient that varies best from noise."""
+        """The tiles with a new edge. A Laplacian best tells it from light, and an uneven gradient from noise."""
         sums, usual = self._sums, np.float32(np.exp(self._usual))
-        rise = cv2.dilate(cv2.max(sums[LEVEL] - usual * sums[GROUND], 0.0), _AROUND)
+        rise = cv2.dilate(np.maximum(sums[LEVEL] - usual * sums[GROUND], 0), _AROUND)
         steady = _STEADY * self.clarity * self.brightness * sums[LEVEL]
         allowed = _SLOPE_GAIN * noise + (_LAMP_SHARE * rise) ** 2 + steady**2
         bent = sums[SLOPES] - sums[ACROSS] ** 2 - sums[DOWN] ** 2
         bent /= allowed + _KEPT_SLOPES * sums[OLD_SLOPES]
-        return np.asarray(cv2.compare(cv2.max(sums[ROUGH], bent), _ROUGHEST, cv2.CMP_GT))
+        return np.asarray(np.maximum(sums[ROUGH], bent) > _ROUGHEST).view(np.uint8)
 
     def _stretch(self, logarithms: Array) -> Array:
         rows, columns = self._grid.tiles

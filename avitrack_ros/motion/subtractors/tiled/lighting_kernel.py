@@ -22,7 +22,7 @@ _FAR_TILES = 8.0
 def label_tiles(sums: Array, edges: Mask, log_gains: Array, usual: float, clarity: float, held: Mask) -> Mask:
     """A patch of smooth tiles is relit if it fades into the usual light, and the ground's texture is not lost in it.
 
-    A patch is all brighter or all darker, and all held or none, so that a vehicle is not judged with its own lamp's pool.
+    A patch is all brighter or all darker, and all held or none, so that a vehicle is judged apart from its lamp's pool.
     """
     rows, columns = log_gains.shape
     labels, kinds = np.empty((rows, columns), np.uint8), np.zeros((rows, columns), np.uint8)

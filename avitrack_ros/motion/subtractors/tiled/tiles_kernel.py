@@ -73,8 +73,8 @@ def compare_tiles(
 
     They are the frame's level and the background's; the squared Laplacian that is new, over what noise and a change of
     light allow; and, of the Laplacians under one weight, their product, the background's square, and the product's
-    square. Light is smooth, so it adds nothing to the third, and leaves the fourth as large as the fifth. The rest are the
-    gradient that is new, across and down; its square; and the square of the background's.
+    square. Light is smooth, so it adds nothing to the third, and leaves the fourth as large as the fifth.
+    The rest are the gradient that is new, across and down; its square; and the square of the background's.
     """
     span, usual, black, steady = SAMPLES * BLOCK_TILES, F(usual_gain), F(BLACK), F(_LEVEL_SHARE * clarity)
     rows, columns = blocks.shape
