@@ -11,12 +11,15 @@ from avitrack_ros.motion.masks_kernel import grown
 from avitrack_ros.motion.restoration import Restoration
 from avitrack_ros.motion.visibility import Visibility, tiles_of
 from avitrack_ros.records.foreground import Foreground
+from avitrack_ros.records.stamps import nanoseconds
 from avitrack_ros.records.view import CameraState, Impairment
 from avitrack_ros.site.layout import Layout
 from avitrack_ros.site.schema import CameraEntry
 
 _BLIND, _RECOVERED = 0.95, 0.85
 """The shares of its ground at which a camera as a whole stops being OK, and is so again."""
+_RECOVERING = nanoseconds(3)
+"""For so long it must have stayed under the second."""
 _CELL = 4
 """Pixels along a side of the cells in which the result is given."""
 _RIM = 1
@@ -50,12 +53,13 @@ class Sight:
         self.impairments: tuple[tuple[Impairment, float], ...] = ()
         """Each cause of blindness with its share of the watched tiles, the largest first."""
         self.state = CameraState.OK
+        self._blind_at: int | None = None
 
     def update(self, grey: Image, foreground: Foreground, restoration: Restoration, stamp: int) -> Mask:
         """Where this frame does not show bare background clearly: what differs from it, and the blind tiles."""
         self._visibility.update(grey, foreground.mask, restoration, stamp)
         if self._visibility.causes is not self._judged:
-            self._judge(self._visibility.causes)
+            self._judge(self._visibility.causes, stamp)
         unseen = self._blind.copy()
         for mask in (foreground.mask, foreground.suspect):
             if mask is not None:
@@ -66,7 +70,7 @@ class Sight:
         """These parts of the background have been seen to leave."""
         self._visibility.note_ghosts(ghosts)
 
-    def _judge(self, causes: Mask) -> None:
+    def _judge(self, causes: Mask, stamp: int) -> None:
         blind = cv2.threshold(causes, 0, 255, cv2.THRESH_BINARY)[1]
         veiled = cv2.blur(blind * (causes == Impairment.VEILED), _SURROUNDINGS)
         self._judged, blind = causes, cv2.max(blind, cv2.threshold(veiled, 255 * _MOSTLY, 255, cv2.THRESH_BINARY)[1])
@@ -75,7 +79,10 @@ class Sight:
         found = [(cause, float(shares[cause])) for cause in Impairment if cause and shares[cause]]
         self.impairments = tuple(sorted(found, key=lambda one: -one[1]))
         limit = _BLIND if self.state == CameraState.OK else _RECOVERED
-        self.state = _NEAREST_STATE[self.impairments[0][0]] if shares[1:].sum() >= limit else CameraState.OK
+        if shares[1:].sum() >= limit:
+            self.state, self._blind_at = _NEAREST_STATE[self.impairments[0][0]], stamp
+        elif self._blind_at is None or stamp - self._blind_at >= _RECOVERING:
+            self.state = CameraState.OK
 
 
 def _resized(mask: Mask, size: Size) -> Mask:

@@ -24,9 +24,11 @@ def run(arguments: argparse.Namespace) -> int:
     from avitrack_ros.picture_files import png_of
     from avitrack_ros.pipeline.camera import CameraPipeline
     from avitrack_ros.pipeline.capture import Capture, open_source
+    from avitrack_ros.site.doubts import plugin_doubts
     from avitrack_ros.site.loading import load_source
 
     site = load_source(arguments.source, arguments.fps, [*arguments.overrides, "pipeline.detector.plugin=none"])
+    options.warn(plugin_doubts(site))
     camera = next(iter(site.cameras.values()))
     source, pipeline = open_source(site, camera), CameraPipeline(site, camera)
     if arguments.out.resolve() == arguments.source.resolve():

@@ -23,8 +23,11 @@ def _subtractor_doubts(site: Site) -> Iterator[str]:
         if "plugin" not in (own := camera.entry.pipeline.get(role.name, {})) | site.file.pipeline.get(role.name, {})
         and camera.plugins[role.name].name != role.default
     ]
-    cause = f"chooses the subtractor '{role.released_default}' and not '{role.default}'; name the one that is meant"
-    yield from (str(site.document.error(key, f"{cause} with 'plugin'")) for key in dict.fromkeys(keys))
+    cause = f"chooses the subtractor '{role.released_default}' and not '{role.default}', which sees more in poor light"
+    yield from (
+        str(site.document.error(key, f"{cause}; name the one that is meant with 'plugin'"))
+        for key in dict.fromkeys(keys)
+    )
 
 
 def plugin_doubts(site: Site) -> Iterator[str]:

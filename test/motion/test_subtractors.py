@@ -64,6 +64,16 @@ def test_grey_and_16_bit_pictures_serve(name, form):
     assert only_the_patch(Watch(name, form=form).see(covered(20)))
 
 
+@pytest.mark.parametrize("size", [(1, 1), (2, 2), (8, 6), (64, 8), (3, 50), (33, 17)])
+def test_the_default_takes_a_picture_smaller_than_its_tiles(size):
+    plugin, shape = registry.load("motion", "tiled"), size[::-1]
+    subtractor = plugin(plugin.Settings(), CameraContext("c", size, None, Layout()))
+    for step in range(12):
+        image = (GROUND + NOISE[step])[: size[1], : size[0]].astype(np.uint8)
+        found = subtractor.apply(Frame(nanoseconds(step / 5), step, image), np.zeros(shape, np.uint8))
+    assert found.mask.shape == shape and not found.mask.any()
+
+
 @every
 def test_what_nobody_holds_fades_in_the_same_seconds_at_any_rate(name):
     watches = [Watch(name, fps) for fps in (2, 10)]

@@ -22,8 +22,6 @@ from avitrack_ros.motion.subtractors.tiled.tiles_kernel import (
     compare_tiles,
 )
 
-_SPARSE = np.s_[1::3, 1::3]
-"""The tiles from which medians are taken."""
 _SURROUNDINGS = 15, 15
 """Tiles."""
 _TINT_REACH = 0.15
@@ -48,7 +46,8 @@ class Lighting:
 
     def __init__(self, grid: Grid) -> None:
         self._grid, self._sums = grid, np.zeros((PLANES, *grid.tiles), np.float32)
-        self._usual = 0.0
+        self._usual, self._sparse = 0.0, np.s_[min(1, grid.tiles[0] - 1) :: 3, 1::3]
+        """The second picks the tiles from which medians are taken."""
         self.log_gains: Array = np.zeros(grid.tiles, np.float32)
         self.labels: Mask = np.zeros(grid.tiles, np.uint8)
         self.tints: Array = np.ones((*grid.blocks, 3), np.float32)
@@ -66,12 +65,12 @@ class Lighting:
         """Compares the set `blocks` anew. `covered` and `held` say which tiles showed objects in the frame before."""
         compare_tiles(half, ground, noise, np.exp(self._usual), self.clarity, blocks, self._sums)
         measured = cv2.log((self._sums[LEVEL] - _ROUNDED_UP) / self._sums[GROUND])
-        bare = measured[_SPARSE][(covered[_SPARSE] | held[_SPARSE]) == 0]
+        bare = measured[self._sparse][(covered[self._sparse] | held[self._sparse]) == 0]
         self._usual = _median(bare) if bare.size else self._usual
         self.labels = label_tiles(self._sums, self._edges(noise), measured, self._usual, self.clarity, held)
         known = (self.labels != OBJECT).view(np.uint8)
         self.log_gains = fill_gaps(measured, known, _smoothed(measured - self._usual, known) + np.float32(self._usual))
-        self.change = _median(np.abs(self.log_gains[_SPARSE]).ravel())
+        self.change = _median(np.abs(self.log_gains[self._sparse]).ravel())
         steepness = cv2.morphologyEx(self.log_gains, cv2.MORPH_GRADIENT, _AROUND)
         self.deviations = of_blocks(_STEEP * steepness + _UNEVEN * np.abs(self.log_gains - np.float32(self._usual)))
 
