@@ -34,6 +34,8 @@ _HEADINGS = 6
 _RESHAPE_S, _RESHAPE_RATE = 3.0, 0.4
 _STILL_SHOWN, _LINGERING = 0.2, 0.05
 """While any view has this share of its outline, this is the least evidence for it. Other views may have absorbed it."""
+_GAINSAID = 0.66
+"""An obstacle is doubted while this share of its outlines, over all views, is bare ground."""
 _SHADE_REACH = 1.5
 """How far a shadow is taken to fall, in heights of what casts it."""
 _KNEES = 0.3
@@ -145,8 +147,8 @@ class Obstacles:
         return local.climb(shape, start, prior, shape.moves(start, 0.15 + length_m / 8, reshape=True), 3)
 
     def _is_suspect(self, placement: Placement, replaced: list[Bernoulli] | None = None) -> bool:
-        """Whether it may be a piece of a vehicle or an aircraft, or the shadow of anything nearby."""
-        if self._population.collision(placement, None) > 0:
+        """Whether it may be one view's error, a piece of a vehicle or an aircraft, or a shadow."""
+        if self._population.collision(placement, None) > 0 or placement.empty_share > _GAINSAID:
             return True
         tracks = [one.observation.track for one in placement.sightings if one.observation]
         if any(t.is_left_object and t.categories is not None and t.categories[EQUIPMENT] == 1 for t in tracks):

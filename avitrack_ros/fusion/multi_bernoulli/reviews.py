@@ -26,12 +26,16 @@ _TRIED = {Kind.VEHICLE: 4, Kind.AIRCRAFT: 2}
 """How many other types a review tries."""
 _RATE = 0.3
 """The weight of the latest review in a type's running misfit, and in the dimensions."""
+_STALE_REVIEWS = 4
+"""A type's misfit also fades in the reviews that pass it over, up to so many. It may be from a far or partial view."""
 _REFERENCE_NATS = 30.0
 """A fit with more evidence than this is tempered, since errors of shape repeat in every view."""
 _SWITCH_NATS, _JUMP_NATS = 1.0, 3.0
 """What another type must gain, and what a quite different pose must."""
 _TENURE_NATS, _LONGEST_TENURE = 2.0, 12
 """A type does not change, while ghosts and shadows come and go. So each review that bore it out counts for long."""
+_PROVEN, _GROWTH = 3, 1.25
+"""A lone vehicle with this tenure grows no more. What a longer shape would explain lies beside it, like a ghost."""
 _SETTLED_S, _WELL_SHOWN = 5.0, 0.5
 _NAMED = 0.6
 """The probability at which a type is named."""
@@ -134,6 +138,9 @@ class Reviews:
         tempering = _tempering(score)
         fits = [self._fit(local, one, shape, belief, tempering) for shape in self._first_shapes(one)]
         fits += [self._fit(local, one, shape, belief, tempering) for shape in self._candidates(one, belief, fits[-1])]
+        if one.kind == Kind.VEHICLE and belief.tenure >= _PROVEN and self._is_alone(one):
+            longest_m = _GROWTH * float(one.size[0])
+            fits[1:] = [fit for fit in fits[1:] if fit.shape.train or fit.shape.box(fit.state)[1][0] <= longest_m]
         self._weigh(belief, fits, min(one.latest.shown if one.latest else 1.0, 1.0))
         one_view = one.kind == Kind.VEHICLE and len(local.cameras) == 1
         self._decide(one, belief, fits, scene.measurements.stamp, one_view)
@@ -171,8 +178,11 @@ class Reviews:
         catalogue = self._population.catalogue
         if one.kind == Kind.AIRCRAFT:
             return catalogue.aircraft
-        alone = one.leader is None and not any(other.leader is one for other in self._population.objects)
-        return [catalogue.free, *catalogue.vehicles, *(catalogue.trains if alone else ())]
+        return [catalogue.free, *catalogue.vehicles, *(catalogue.trains if self._is_alone(one) else ())]
+
+    def _is_alone(self, one: Bernoulli) -> bool:
+        """Whether it neither tows nor is towed."""
+        return one.leader is None and not any(other.leader is one for other in self._population.objects)
 
     def _candidates(self, one: Bernoulli, belief: _TypeBelief, guide: _Fit) -> list[ShapeModel]:
         """The types that are likeliest by their record or their size, and those that have waited longest."""
@@ -214,8 +224,9 @@ class Reviews:
         best = max(fit.total for fit in fits)
         for fit in fits:
             known = belief.alternatives.setdefault(fit.shape, _Alternative(fit.state))
+            waited = min(belief.reviews - known.tried, _STALE_REVIEWS)
             known.trials, known.tried = known.trials + 1, belief.reviews
-            rate = max(_RATE * shown, 1 / known.trials)
+            rate = max(1 - (1 - _RATE * shown) ** max(waited, 1), 1 / known.trials)
             known.regret += rate * (min(best - fit.total, 8.0) - known.regret)
             known.state = known.state + rate * (fit.state - known.state)
 
