@@ -145,7 +145,7 @@ def test_a_faint_vehicle_at_night_is_not_taken_for_the_pool_of_its_own_lamp():
 
 
 def test_streaks_of_rain_are_dropped_and_something_as_thin_that_stays_is_not():
-    watch = Watch("tiled")
+    watch = Watch("tiled", fps=12)
     for step in range(3):
         scene = GROUND.copy()
         scene[20:50, 20 + 17 * step :][:, :2] = scene[70:100, 120 + step :][:, :2] = 200

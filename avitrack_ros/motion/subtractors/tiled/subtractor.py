@@ -28,7 +28,7 @@ from avitrack_ros.records.foreground import Foreground
 from avitrack_ros.records.frame import Frame
 from avitrack_ros.records.stamps import nanoseconds, seconds
 
-_DARKER, _BRIGHTER, _TINTED = 0.03, 0.024, 0.015
+_DARKER, _BRIGHTER, _TINTED = 0.04, 0.024, 0.015
 """One deviation, as a share of the background's level, in steady light."""
 _RELIT, _RELIT_TINT = 0.8, 0.25
 """How much of a change of light is added to those, since no two surfaces take it alike."""
@@ -149,10 +149,10 @@ class Tiled:
             objects = cv2.bitwise_or(objects, self._camouflaged(frame, background, everywhere)[lines])
         mask[lines] = solidify(objects, self._evidence[lines], background.variance[0, lines], VARIANCE_UNIT, mask.size)
         before, self._found = self._found, mask.copy()
-        drop_streaks(mask[lines], before[lines], frame.grey[lines], background.grey[lines])
+        drop_streaks(mask[lines], before[lines], frame.grey[lines], background.grey[lines], elapsed_s)
         self._covered = mask.copy()
         if background.is_colourless:
-            trim_halos(mask[lines], frame.grey[lines], background.grey[lines])
+            trim_halos(mask[lines], frame.colour[lines], frame.grey[lines], background.grey[lines])
         if shadows is not None:
             self._covered[lines] |= shadows
         return mask
