@@ -17,8 +17,8 @@ from avitrack_ros.records.frame import Frame
 
 _FIRST_VARIANCE = 25.0
 """Squared grey levels, until the picture's own noise is known."""
-_FIRST_SUPPORT_S = 2.0
-"""For how long a pixel that has just been taken from a frame counts as seen."""
+_FIRST_SUPPORT_S, _DOUBTED_SUPPORT_S = 2.0, 1.0
+"""For how long a pixel that has just been taken from a frame counts as seen; and where it may well show an object."""
 _BLINK = 0.3
 """The share of the learning rate at which a blinking foreground pixel raises its variance."""
 _GREY = 1.0
@@ -32,10 +32,10 @@ _NOTICEABLE = 0.015
 class Background:
     """The model of the empty scene, and its picture in the present light."""
 
-    def __init__(self, settings: SceneSettings, grid: Grid, frame: Frame) -> None:
-        shape = grid.size[::-1]
+    def __init__(self, settings: SceneSettings, grid: Grid, frame: Frame, starts_empty: bool) -> None:
+        shape, seen_s = grid.size[::-1], _FIRST_SUPPORT_S if starts_empty else _DOUBTED_SUPPORT_S
         self._grid, self._absorbing_s = grid, settings.absorbing_time
-        self._first_support = round(kernel.FULL_SUPPORT * min(_FIRST_SUPPORT_S / settings.absorbing_time, 1))
+        self._first_support = round(kernel.FULL_SUPPORT * min(seen_s / settings.absorbing_time, 1))
         self._mean = _planes(frame.colour, frame.grey)
         self._support = np.full(shape, self._first_support, np.int16)
         self.variance = np.full((2, *shape), _FIRST_VARIANCE * kernel.VARIANCE_UNIT, np.uint16)

@@ -28,7 +28,7 @@ from avitrack_ros.records.foreground import Foreground
 from avitrack_ros.records.frame import Frame
 from avitrack_ros.records.stamps import nanoseconds, seconds
 
-_DARKER, _BRIGHTER, _TINTED = 0.04, 0.024, 0.015
+_DARKER, _BRIGHTER, _TINTED = 0.03, 0.024, 0.015
 """One deviation, as a share of the background's level, in steady light."""
 _RELIT, _RELIT_TINT = 0.8, 0.25
 """How much of a change of light is added to those, since no two surfaces take it alike."""
@@ -72,6 +72,7 @@ class Tiled:
         shape = context.size[::-1]
         self._settings, self._grid, self._shadows = settings, Grid(context.size), CastShadows(math.prod(shape))
         self._background: Background | None = None
+        self._empty = context.layout.starts_empty
         self._evidence, self._shade, self._covered, self._blinked, self._spared = np.zeros((5, *shape), np.uint8)
         self._found: Mask = np.zeros(shape, np.uint8)
         """The last frame's foreground, with its streaks."""
@@ -84,7 +85,7 @@ class Tiled:
 
     def apply(self, frame: Frame, hold_mask: Mask) -> Foreground:
         if self._background is None:
-            self._background, self._stamp = Background(self._settings, self._grid, frame), frame.stamp
+            self._background, self._stamp = Background(self._settings, self._grid, frame, self._empty), frame.stamp
         background, elapsed_s = self._background, seconds(frame.stamp - self._stamp)
         self._stamp, half = frame.stamp, self._grid.halved(frame.grey)
         rows = self._rows_due(elapsed_s)
