@@ -40,12 +40,13 @@ def plugins(scratch: Path) -> None:
     for role in ("motion", "tracker"):
         for name in registry.names(role):
             choice, masks = f"{role}.plugin={name}", ""
-            pets = evaluate("ground", PETS, tracked(PETS, out, choice))
+            settings = ("motion.plugin=adaptive", choice)
+            pets = evaluate("ground", PETS, tracked(PETS, out, *settings))
             cost = json.loads((out / "summary.json").read_text())["stage_ms_per_frame"][role]
             if role == "motion":
                 avitrack("motion", highway / "input", "--fps", 25, "--out", scratch / "m", f"--set=pipeline.{choice}")
                 masks = evaluate("masks", highway, scratch / "m")["f"]
-            thermal = evaluate("ground", night := simulated(scratch, "thermal", 1), tracked(night, out, choice))
+            thermal = evaluate("ground", night := simulated(scratch, "thermal", 1), tracked(night, out, *settings))
             print_row(name, pets["mota"], pets["idf1"], f"{cost:.1f}", masks, thermal["mota"])
 
 
