@@ -17,6 +17,8 @@ _TINTED = 4
 """Grey levels between blue and red, on average over the foreground, from which it has colour."""
 _HALO, _OF_PEAK = np.ones((5, 5), np.uint8), 1 / 3
 """How far a lens spreads a body, and the share of the largest change within that reach at which the body ends."""
+_OF_PEAK_IF_TINTED = 0.2
+"""Less, since a faint change of brightness may then be a part with a colour of its own."""
 
 
 def drop_streaks(mask: Mask, before: Mask, grey: Image, background: Image, elapsed_s: float) -> None:
@@ -32,9 +34,9 @@ def drop_streaks(mask: Mask, before: Mask, grey: Image, background: Image, elaps
 
 
 def trim_halos(mask: Mask, colour: Image, grey: Image, background: Image) -> None:
-    """Clears the faint rim of a strong change, if the foreground has no colour, so that brightness is all there is."""
-    if cv2.mean(cv2.absdiff(cv2.extractChannel(colour, 0), cv2.extractChannel(colour, 2)), mask)[0] >= _TINTED:
-        return
+    """Clears the faint rim of a strong change, against a colourless background."""
+    tint = cv2.mean(cv2.absdiff(cv2.extractChannel(colour, 0), cv2.extractChannel(colour, 2)), mask)[0]
+    share = _OF_PEAK if tint < _TINTED else _OF_PEAK_IF_TINTED
     change = cv2.absdiff(grey, background)
-    faint = cv2.compare(change, cv2.convertScaleAbs(cv2.dilate(change, _HALO), alpha=_OF_PEAK), cv2.CMP_LT)
+    faint = cv2.compare(change, cv2.convertScaleAbs(cv2.dilate(change, _HALO), alpha=share), cv2.CMP_LT)
     cv2.subtract(mask, cv2.subtract(faint, cv2.erode(mask, _HALO)), mask)
