@@ -1,10 +1,8 @@
-"""The default subtractor: one relit background, compared in brightness, colour and texture.
+"""One relit background, compared in brightness, colour and texture.
 
 From SuBSENSE (St-Charles et al. 2015) it takes a texture cue, and thresholds that a pixel raises when its label blinks.
 It keeps a mean and variances instead of samples, which is cheaper and gives a picture of the empty scene.
 """
-
-import math
 
 import cv2
 import numpy as np
@@ -16,25 +14,15 @@ from avitrack_ros.motion.scene import Scene, SceneSettings
 from avitrack_ros.motion.shadows import Shadows
 from avitrack_ros.motion.silhouettes import solidify
 from avitrack_ros.motion.texture import hidden_texture
+from avitrack_ros.motion.tolerances import CAMOUFLAGE_PERIOD, CUT, limits_for, may_be_camouflaged
 from avitrack_ros.plugins.context import CameraContext
 from avitrack_ros.plugins.settings import setting
 from avitrack_ros.records.foreground import Foreground
 from avitrack_ros.records.frame import Frame
-from avitrack_ros.records.stamps import nanoseconds
 
-_DARKER, _BRIGHTER, _TINTED = 0.03, 0.024, 0.015
-"""One deviation, as a share of the background's level, in steady light."""
-_RELIT, _RELIT_TINT = 0.8, 0.25
-"""How much of a change of light is added to those, since no two surfaces take it alike."""
-_EDGE, _MISFIT = 0.15, 2.5
-"""The share of a gradient that is forgiven: the least, and as a multiple of what shake or blur is seen to cause."""
 _FIRST_VARIANCE = 25.0
 _BLINK = 0.3
 """The share of the learning rate at which a blinking foreground pixel raises its variance."""
-_CUT = 110
-"""Of smoothed evidence; a little over a single pixel's threshold."""
-_LARGE_SHARE, _CAMOUFLAGE_PERIOD = 0.03, nanoseconds(0.2)
-"""Camouflaged parts are sought only once foreground fills this much of the picture, and only this often."""
 
 
 class AdaptiveSettings(SceneSettings):
@@ -61,10 +49,10 @@ class Adaptive:
         scene.look(frame, hold_mask)
         grey, old_grey, limits = scene.seen[3], scene.expected[3], self._limits()
         weigh(scene.seen, scene.expected, self._variance, limits, self._evidence, self._shade)
-        changed = smoothed_above(self._evidence, _CUT)
+        changed = smoothed_above(self._evidence, CUT)
         shadows = self._shadows.find(changed, self._shade, grey, old_grey, scene.elapsed_s)
         objects = changed if shadows is None else where_set(cv2.subtract(changed, shadows), MOST)
-        if limits.edge < 2 * _EDGE and cv2.countNonZero(objects) > _LARGE_SHARE * objects.size:
+        if may_be_camouflaged(objects, objects.size, limits):
             objects = cv2.bitwise_or(objects, self._camouflaged(changed, frame.stamp))
         mask = solidify(objects, self._evidence, self._variance[0])
         covered = mask.copy() if shadows is None else cv2.bitwise_or(mask, shadows)
@@ -86,17 +74,12 @@ class Adaptive:
         self._scene.absorb(frame, mask)
 
     def _camouflaged(self, changed: Mask, stamp: int) -> Mask:
-        if self._hidden is None or stamp - self._hidden[0] >= _CAMOUFLAGE_PERIOD:
+        if self._hidden is None or stamp - self._hidden[0] >= CAMOUFLAGE_PERIOD:
             scene = self._scene
             self._hidden = stamp, hidden_texture(scene.seen[3], scene.expected[3], changed, self._variance[0])
         return self._hidden[1]
 
     def _limits(self) -> Limits:
         s, scene = self._settings, self._scene
-        change, misfit = (
-            scene.light.change,
-            edge_misfit(scene.seen[3], scene.expected[3], scene.covered, scene.light.step),
-        )
-        darker, brighter = math.hypot(_DARKER, _RELIT * change), math.hypot(_BRIGHTER, _RELIT * change)
-        tinted, edge = math.hypot(_TINTED, _RELIT_TINT * change), max(_EDGE, _MISFIT * misfit)
-        return Limits(s.threshold, s.noise, darker, brighter, tinted, s.darkest_shadow, edge)
+        misfit = edge_misfit(scene.seen[3], scene.expected[3], scene.covered, scene.light.step)
+        return limits_for(s.threshold, s.noise, s.darkest_shadow, scene.light.change, misfit)

@@ -4,9 +4,10 @@ import cv2
 import numpy as np
 import pytest
 
+from avitrack_ros.motion.adaptive_kernel import Limits
 from avitrack_ros.motion.subtractors.tiled import lighting, lighting_kernel, pixels_kernel, shadows_kernel, tiles_kernel
 from avitrack_ros.motion.subtractors.tiled.grid import BLACK, BLOCK, TILE, Grid
-from avitrack_ros.motion.subtractors.tiled.pixels_kernel import FULL_SUPPORT, MEAN_UNIT, VARIANCE_UNIT, Limits
+from avitrack_ros.motion.subtractors.tiled.pixels_kernel import FULL_SUPPORT, MEAN_UNIT, VARIANCE_UNIT
 
 SHAPE = (30, 75)
 GRID = Grid(SHAPE[::-1])

@@ -4,42 +4,19 @@ The background's `mean` has planes of blue, green, red and grey, and its `varian
 16-bit fixed point. Gains have a value for each column of pixels and each row of tiles.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from avitrack_ros.arrays import Array, Image, Mask
 from avitrack_ros.compiled import kernel, pixel_kernel
+from avitrack_ros.motion.adaptive_kernel import LEVEL, Limits
 from avitrack_ros.motion.subtractors.tiled.grid import BLACK, BLOCK, SATURATED, TILE
 
 F, U = np.float32, np.uint64
 MEAN_UNIT, VARIANCE_UNIT = 64.0, 16.0
 """Steps to a grey level, and to a squared one."""
 _MOST = F(400 * MEAN_UNIT)
-LEVEL = 100
-"""The evidence of a pixel that lies just at the threshold."""
 FULL_SUPPORT = 30_000
 """The support of a pixel whose background has been seen for long enough."""
-_TEXTURE = 0.3
-"""The weight of a change of gradient, against those of brightness and colour."""
-_SHADOW_TINT = 0.12
-"""How far a shadow's colour may stray, as a share of its level."""
-
-
-class Limits(NamedTuple):
-    """What a pixel's change is weighed against."""
-
-    threshold: float
-    """In deviations."""
-    noise: float
-    """The least deviation, in grey levels."""
-    darker: float
-    """A further deviation for a pixel that has darkened, as a share of the background's level."""
-    brighter: float
-    tinted: float
-    darkest_shadow: float
-    edge: float
-    """A further deviation, as a share of the background's gradient: it forgives a slight shift or blur."""
 
 
 @kernel
@@ -95,7 +72,8 @@ def weigh(
     """
     scale, floor, black, unit = F(LEVEL / limits.threshold**2), F(limits.noise**2), F(BLACK), F(1 / VARIANCE_UNIT)
     darker, brighter, tinted = F(limits.darker**2), F(limits.brighter**2), F(limits.tinted**2)
-    edge, darkest = F(limits.edge**2), F(limits.darkest_shadow)
+    edge, texture = F(limits.edge**2), F(limits.texture)
+    darkest, shade_tint = F(limits.darkest_shadow), F(limits.shadow_tint**2)
     height, width = evidence.shape
     if min(height, width) < 3:
         return
@@ -126,11 +104,9 @@ def weigh(
                 of_tint, of_rough = tint_noise + (tinted + doubt) * level, noise + (brighter + doubt) * level
                 # Three fractions over one denominator, since division is what costs.
                 total = (change * change * of_tint + tint * of_change) * of_rough
-                total = (total + F(_TEXTURE) * rough * of_change * of_tint) / (of_change * of_tint * of_rough)
+                total = (total + texture * rough * of_change * of_tint) / (of_change * of_tint * of_rough)
                 out[n] = np.int32(min(scale * total, F(255)))
-                dim = (
-                    (ratio > darkest) & (ratio < F(0.92)) & (tint < F(4) * tint_noise + F(_SHADOW_TINT**2) * now * now)
-                )
+                dim = (ratio > darkest) & (ratio < F(0.92)) & (tint < F(4) * tint_noise + shade_tint * now * now)
                 smooth = rough < F(6) * noise + F(0.01) * now * now
                 shaded[n] = (255 if smooth else 128) if dim else 0
     for plane in (evidence, shade):

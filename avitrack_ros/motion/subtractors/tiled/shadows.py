@@ -5,24 +5,15 @@ is shadow if it is as dark as the proven ones and lies beside the objects. Strai
 often a windscreen or a pair of trousers, so there some of the texture must show.
 """
 
-import math
-
 import cv2
 import numpy as np
 
 from avitrack_ros.arrays import Image, Mask
-from avitrack_ros.motion.masks_kernel import ALL, ANY, MOST, grown, where_set
-from avitrack_ros.motion.runs_kernel import find_runs, paint_runs
+from avitrack_ros.motion.masks_kernel import ALL, ANY, MOST, where_set
+from avitrack_ros.motion.runs_kernel import find_runs
+from avitrack_ros.motion.shadows import AGREEMENT, LEAST_AREA, ShadowTones, with_penumbra
 from avitrack_ros.motion.subtractors.tiled.shadows_kernel import sort_shade
 from avitrack_ros.motion.texture import likeness
-
-_AGREEMENT, _CERTAINTY = 0.3, 5.0
-"""The correlation of gradients that proves a shadow, and the deviations by which it must beat chance."""
-_LEAST_AREA, _PENUMBRA = 12, 2
-"""In pixels."""
-_TONES, _MEMORY_S = 32, 10.0
-_USUAL = 0.002
-"""A tone is usual once it has been proven on this share of the picture."""
 
 
 class CastShadows:
@@ -30,9 +21,7 @@ class CastShadows:
 
     def __init__(self, pixels: int) -> None:
         """The whole picture has so many `pixels`, though `find` may be given only some of its rows."""
-        self._pixels = pixels
-        self._tones = np.zeros(_TONES)
-        """The share of the picture that has lately been proven shadow, by its ratio of brightness."""
+        self._pixels, self._tones = pixels, ShadowTones()
 
     def find(self, changed: Mask, shade: Mask, grey: Image, background: Image, elapsed_s: float) -> Mask | None:
         """`shade` is 255 where a pixel is darkened and smooth, and 128 where it is darkened but lies on a new edge."""
@@ -42,16 +31,7 @@ class CastShadows:
         (beside, first), (in_line, others) = (find_runs(sort, 255) for sort in sorts)
         in_line[:, 3] += first
         runs = np.concatenate([beside, in_line])
-        alike = likeness(grey, background, runs, first + others, _LEAST_AREA)
-        is_beside = np.arange(first + others) < first
-        proven = (alike.agreement > _AGREEMENT) & (alike.certainty > _CERTAINTY)
-        possible = is_beside | (alike.agreement > _AGREEMENT)
-        tones = np.minimum(alike.ratio * _TONES, _TONES - 1).astype(int)
-        seen = np.convolve(np.bincount(tones, proven * alike.area / self._pixels, _TONES), np.ones(3), "same")
-        self._tones = np.maximum(seen, self._tones * math.exp(-elapsed_s / _MEMORY_S))
-        chosen = proven | (possible & (self._tones[tones] > _USUAL) & (alike.area >= _LEAST_AREA))
-        if not chosen.any():
-            return None
-        shadows = np.zeros_like(changed)
-        paint_runs(shadows, runs, chosen, 255)
-        return cv2.bitwise_and(grown(shadows, _PENUMBRA), dim)
+        alike = likeness(grey, background, runs, first + others, LEAST_AREA)
+        proven, usual = self._tones.judge(alike, self._pixels, elapsed_s)
+        possible = (np.arange(first + others) < first) | (alike.agreement > AGREEMENT)
+        return with_penumbra(runs, proven | (possible & usual & (alike.area >= LEAST_AREA)), shade)

@@ -11,33 +11,25 @@ import cv2
 import numpy as np
 
 from avitrack_ros.arrays import Array, Mask
-from avitrack_ros.motion.adaptive_kernel import edge_misfit
+from avitrack_ros.motion.adaptive import AdaptiveSettings
+from avitrack_ros.motion.adaptive_kernel import LEVEL, Limits, edge_misfit
 from avitrack_ros.motion.masks_kernel import ALL, ANY, MOST, smoothed_above, where_set
-from avitrack_ros.motion.scene import SceneSettings
 from avitrack_ros.motion.silhouettes import solidify
 from avitrack_ros.motion.subtractors.tiled.background import Background
 from avitrack_ros.motion.subtractors.tiled.grid import BLOCK, TILE, Grid
-from avitrack_ros.motion.subtractors.tiled.pixels_kernel import LEVEL, VARIANCE_UNIT, Limits, spans_of, weigh
+from avitrack_ros.motion.subtractors.tiled.pixels_kernel import VARIANCE_UNIT, spans_of, weigh
 from avitrack_ros.motion.subtractors.tiled.shadows import CastShadows
 from avitrack_ros.motion.subtractors.tiled.tiles_kernel import mark_changed, note_worked
 from avitrack_ros.motion.subtractors.tiled.trimming import drop_streaks, trim_halos
 from avitrack_ros.motion.texture import hidden_texture
+from avitrack_ros.motion.tolerances import CAMOUFLAGE_PERIOD, CUT, limits_for, may_be_camouflaged
 from avitrack_ros.plugins.context import CameraContext
-from avitrack_ros.plugins.settings import setting
 from avitrack_ros.records.foreground import Foreground
 from avitrack_ros.records.frame import Frame
-from avitrack_ros.records.stamps import nanoseconds, seconds
+from avitrack_ros.records.stamps import seconds
 
-_DARKER, _BRIGHTER, _TINTED = 0.03, 0.024, 0.015
-"""One deviation, as a share of the background's level, in steady light."""
-_RELIT, _RELIT_TINT = 0.8, 0.25
-"""How much of a change of light is added to those, since no two surfaces take it alike."""
-_EDGE, _MISFIT = 0.15, 2.5
-"""The share of a gradient that is forgiven: the least, and as a multiple of what shake or blur is seen to cause."""
 _LEAST_ARTEFACTS = 0.4
 """The `noise` setting allows for an encoder's errors. Fog and darkness shrink them, to this share at least."""
-_CUT = 110
-"""Of smoothed evidence; a little over a single pixel's threshold."""
 _SUSPECT = 50
 """Of evidence averaged over some six pixels each way, which noise alone leaves under 20."""
 _MARGIN = 4
@@ -52,23 +44,15 @@ _LEAST_CHANGE, _CHANGE_DEVIATIONS = 5.0, 3.0
 """A block has changed once a sample has by both: in grey levels, and in deviations of one pixel."""
 _MOST_CHANGE = 16.0
 """Grey levels that always count, however restless the block."""
-_LARGE_SHARE, _CAMOUFLAGE_PERIOD = 0.03, nanoseconds(0.2)
-"""Camouflaged parts are sought only once foreground fills this much of the picture, and only this often."""
-
-
-class TiledSettings(SceneSettings):
-    threshold: float = setting(3.5, "How far from the background a pixel must be to have changed", "deviations", 1, 20)
-    noise: float = setting(2.5, "The least deviation that a pixel is taken to have", "grey levels", 0.1, 50)
-    darkest_shadow: float = setting(0.3, "A shadow keeps at least this much of the brightness", "ratio", 0.05, 1)
 
 
 class Tiled:
     """Brightness, colour and texture against a background whose light and noise are followed tile by tile."""
 
-    Settings = TiledSettings
+    Settings = AdaptiveSettings
     wants_restored_frames = True
 
-    def __init__(self, settings: TiledSettings, context: CameraContext) -> None:
+    def __init__(self, settings: AdaptiveSettings, context: CameraContext) -> None:
         shape = context.size[::-1]
         self._settings, self._grid, self._shadows = settings, Grid(context.size), CastShadows(math.prod(shape))
         self._background: Background | None = None
@@ -127,11 +111,9 @@ class Tiled:
     def _limits(self, frame: Frame, background: Background) -> Limits:
         s, change, clarity = self._settings, background.lighting.change, background.lighting.clarity
         step = max(1, round((frame.grey.size / 3000) ** 0.5))
-        edge = max(_EDGE, _MISFIT * edge_misfit(frame.grey, background.grey, self._covered, step))
-        darker, brighter = (math.hypot(steady * clarity, _RELIT * change) for steady in (_DARKER, _BRIGHTER))
-        tinted = math.hypot(_TINTED * clarity, _RELIT_TINT * change)
+        misfit = edge_misfit(frame.grey, background.grey, self._covered, step)
         noise = s.noise * max(clarity * background.lighting.brightness, _LEAST_ARTEFACTS)
-        return Limits(s.threshold, noise, darker, brighter, tinted, s.darkest_shadow, edge)
+        return limits_for(s.threshold, noise, s.darkest_shadow, change, misfit, clarity)
 
     def _weigh(self, frame: Frame, background: Background, limits: Limits, blocks: Mask) -> None:
         seen, expected = (frame.colour, frame.grey), (background.colour, background.grey)
@@ -140,13 +122,13 @@ class Tiled:
 
     def _segment(self, frame: Frame, background: Background, limits: Limits, elapsed_s: float) -> Mask:
         """From each pixel's evidence to silhouettes without their shadows, in the rows that hold any."""
-        everywhere, mask = smoothed_above(self._evidence, _CUT), np.zeros_like(self._evidence)
+        everywhere, mask = smoothed_above(self._evidence, CUT), np.zeros_like(self._evidence)
         _, top, _, height = cv2.boundingRect(everywhere)
         lines = np.s_[max(top - _MARGIN, 0) : top + height + _MARGIN]
         changed = everywhere[lines]
         shadows = self._shadows.find(changed, self._shade[lines], frame.grey[lines], background.grey[lines], elapsed_s)
         objects = changed if shadows is None else where_set(cv2.subtract(changed, shadows), MOST)
-        if limits.edge < 2 * _EDGE and cv2.countNonZero(objects) > _LARGE_SHARE * mask.size:
+        if may_be_camouflaged(objects, mask.size, limits):
             objects = cv2.bitwise_or(objects, self._camouflaged(frame, background, everywhere)[lines])
         mask[lines] = solidify(objects, self._evidence[lines], background.variance[0, lines], VARIANCE_UNIT, mask.size)
         before, self._found = self._found, mask.copy()
@@ -159,7 +141,7 @@ class Tiled:
         return mask
 
     def _camouflaged(self, frame: Frame, background: Background, changed: Mask) -> Mask:
-        if self._hidden is None or frame.stamp - self._hidden[0] >= _CAMOUFLAGE_PERIOD:
+        if self._hidden is None or frame.stamp - self._hidden[0] >= CAMOUFLAGE_PERIOD:
             variance = background.variance[0] * np.float32(1 / VARIANCE_UNIT)
             solid = where_set(where_set(changed, ALL), ANY)  # a hidden joint shows as a thin change
             self._hidden = frame.stamp, hidden_texture(frame.grey, background.grey, solid, variance)
