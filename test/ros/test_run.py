@@ -116,10 +116,10 @@ def test_killed_process_comes_back_with_new_ids_and_no_longer_starts_empty(avitr
     def ids(since, until=math.inf):
         return {track.id for m in tracks if since <= stamp_of(m.header.stamp) < until for track in m.tracks}
 
-    def far_verified(since, until=math.inf):
-        """For each frame. Looks alone never verify the far ground at the top of the picture."""
+    def all_verified(since, until=math.inf):
+        """For each frame. Nobody walks at the bottom of the picture, and this floor does not pass for paving."""
         masks = [silhouette_from(m.view.verified) for m in frames if since <= stamp_of(m.header.stamp) < until]
-        return {mask is not None and bool((mask.patch()[0] > 0).mean() > 0.5) for mask in masks}
+        return {mask is not None and bool((mask.patch()[-1] > 0).mean() > 0.5) for mask in masks}
 
     tracks = outsider.collect(msg.TrackArray, f"{namespace}/tracks")
     frames = outsider.collect(msg.ImageTrackArray, f"{namespace}/cam0/image_tracks")
@@ -130,9 +130,9 @@ def test_killed_process_comes_back_with_new_ids_and_no_longer_starts_empty(avitr
     killed = reports[-1].process
     os.kill(killed, signal.SIGKILL)
     respawned_after = time.time_ns() + SECOND
-    outsider.until(lambda: reports[-1].process != killed and ids(respawned_after) and far_verified(respawned_after))
+    outsider.until(lambda: reports[-1].process != killed and ids(respawned_after) and all_verified(respawned_after))
     assert min(ids(respawned_after)) > max(ids(0, respawned_after))
-    assert True in far_verified(0, respawned_after) and far_verified(respawned_after) == {False}
+    assert True in all_verified(0, respawned_after) and all_verified(respawned_after) == {False}
 
 
 @pytest.mark.parametrize(
