@@ -17,7 +17,7 @@ from avitrack_ros.site.layout import Layout
 from avitrack_ros.site.schema import CameraEntry
 
 _BLIND, _RECOVERED = 0.95, 0.85
-"""The shares of its ground at which a camera as a whole stops being OK, and is so again."""
+"""The blank shares of its ground at which a camera as a whole stops being OK, and is so again."""
 _RECOVERING = nanoseconds(3)
 """For so long it must have stayed under the second."""
 _CELL = 4
@@ -57,7 +57,7 @@ class Sight:
 
     def update(self, grey: Image, foreground: Foreground, restoration: Restoration, stamp: int) -> Mask:
         """Where this frame does not show bare background clearly: what differs from it, and the blind tiles."""
-        self._visibility.update(grey, foreground.mask, restoration, stamp)
+        self._visibility.update(grey, foreground, restoration, stamp)
         if self._visibility.causes is not self._judged:
             self._judge(self._visibility.causes, stamp)
         unseen = self._blind.copy()
@@ -79,7 +79,7 @@ class Sight:
         found = [(cause, float(shares[cause])) for cause in Impairment if cause and shares[cause]]
         self.impairments = tuple(sorted(found, key=lambda one: -one[1]))
         limit = _BLIND if self.state == CameraState.OK else _RECOVERED
-        if shares[1:].sum() >= limit:
+        if found and self._visibility.blank[self._watched].mean() >= limit:
             self.state, self._blind_at = _NEAREST_STATE[self.impairments[0][0]], stamp
         elif self._blind_at is None or stamp - self._blind_at >= _RECOVERING:
             self.state = CameraState.OK

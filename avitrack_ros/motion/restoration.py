@@ -11,6 +11,7 @@ import cv2
 import numpy as np
 
 from avitrack_ros.arrays import Array, Image, Size
+from avitrack_ros.motion.veil import LEAST_USUAL, clarity_between
 from avitrack_ros.records.frame import Frame
 from avitrack_ros.records.stamps import seconds
 
@@ -28,7 +29,7 @@ _MOST_GAIN = 8.0
 _ENOUGH_NOISE = 3.5
 """Grey levels of noise that a restored picture may keep."""
 _BRIGHT, _LEAST_SHARE = 200.0, 0.5
-"""A picture whose levels end under the first may keep that much less, down to the second share."""
+"""A picture whose levels end under the first may keep that much less, down to the second share. Fog lessens it too."""
 _BLURS = np.linspace(0.35, 2.0, 34)
 """Deviations of the smoothing, in pixels. More would wipe out a distant person."""
 _CALMING = np.array([1 / np.square(cv2.getGaussianKernel(17, blur)).sum() for blur in _BLURS])
@@ -115,9 +116,11 @@ class Restorer:
         unveiled = min(_KEPT_BULK * self._own_bulk / max(self._bulk, 1), _ENOUGH_RANGE / max(self.high - self.low, 1))
         wanted = max(_ENOUGH_RANGE / max(self.high, 1), unveiled)
         gain = max(min(wanted, _MOST_GAIN, _ENOUGH_NOISE / quietest), 1.0)
-        allowed = _ENOUGH_NOISE * min(max(self.high * gain / _BRIGHT, _LEAST_SHARE), 1)
+        offset = self.low / gain - self.low * gain
+        clarity = max(float(clarity_between(self.low / gain, self.high * gain + offset)), LEAST_USUAL)
+        allowed = _ENOUGH_NOISE * min(max(self.high * gain / _BRIGHT, _LEAST_SHARE), 1) * clarity
         blur = float(np.interp(self.noise * gain / allowed, _CALMING, _BLURS, left=0))
-        return Restoration(blur, gain, self.low / gain - self.low * gain)
+        return Restoration(blur, gain, offset)
 
 
 def _deviation(values: Array) -> float:

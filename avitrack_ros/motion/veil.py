@@ -4,6 +4,8 @@ It is the dark channel prior (He et al. 2009) along rows: fog leaves nothing dar
 less clear than any above it.
 """
 
+from functools import cache
+
 import numpy as np
 
 from avitrack_ros.arrays import Array
@@ -14,7 +16,13 @@ _CLEAR_DARKNESS = 0.75
 """In clear air, a band's dark level lies at least this share under its bright one."""
 _CAPTION_SHARE = 0.125
 """Of the picture's height. A caption that is burnt in at the top says nothing about the bands below."""
-_LEAST_USUAL = 0.25
+LEAST_USUAL = 0.25
+"""The least clarity by which any threshold is scaled."""
+
+
+def clarity_between(dark: Array | float, bright: Array | float) -> Array:
+    """From 0 to 1, for a part of a picture whose grey levels span this range."""
+    return np.asarray(np.clip((1 - dark / np.maximum(bright, 1)) / _CLEAR_DARKNESS, 0, 1))
 
 
 def clarities(bands: Array) -> Array:
@@ -22,11 +30,23 @@ def clarities(bands: Array) -> Array:
     outlying = int(_OUTLYING * bands.shape[1])
     dark, bright = np.sort(bands, axis=1)[:, (outlying, -1 - outlying)].T
     caption = int(_CAPTION_SHARE * len(bands))
-    clarity = (1 - dark / np.maximum(bright, 1)) / _CLEAR_DARKNESS
+    clarity = clarity_between(dark, bright)
     clarity[caption:] = np.maximum.accumulate(clarity[caption:])
-    return np.asarray(np.clip(clarity, 0, 1))
+    return clarity
+
+
+def without_vignette(rows: Array) -> Array:
+    """Each row's levels about their mean, less their parabola: a lens's dark corners would pass for clear air."""
+    curves = _parabolas(rows.shape[1])
+    return np.asarray(rows - rows @ curves @ curves.T + rows.mean(axis=1, keepdims=True))
+
+
+@cache
+def _parabolas(length: int) -> Array:
+    """Orthonormal columns that span every parabola over so many samples."""
+    return np.asarray(np.linalg.qr(np.vander(np.linspace(-1, 1, length), 3))[0], np.float32)
 
 
 def usual_clarity(of_bands: Array) -> float:
     """That of the picture's middle, which a sky above it leaves alone. Shadows and lamps change only this share."""
-    return max(float(of_bands[len(of_bands) // 2]), _LEAST_USUAL)
+    return max(float(of_bands[len(of_bands) // 2]), LEAST_USUAL)

@@ -12,7 +12,8 @@ import numpy as np
 
 from avitrack_ros.arrays import Array, Image, Mask, Size
 from avitrack_ros.motion.restoration import Restoration
-from avitrack_ros.motion.veil import clarities, usual_clarity
+from avitrack_ros.motion.veil import clarities, usual_clarity, without_vignette
+from avitrack_ros.records.foreground import Foreground
 from avitrack_ros.records.stamps import nanoseconds, seconds
 from avitrack_ros.records.view import Impairment
 
@@ -29,6 +30,8 @@ _DEVIATIONS, _LEAST_NOISE, _STEADY_LIGHT = 2.5, 2.5, 0.03
 """What the default subtractor suspects: deviations, each of at least these grey levels and this share of the level."""
 _SMALL_PERSON = 30.0
 """A height in pixels. The evidence of someone so small adds up to half that of someone large."""
+_BOLD = 3.0
+"""How much more than a person a large object of full contrast stands out."""
 _SURE = 1.0
 """Deviations of one tile's measurement that are taken off its texture; the neighbours' median is far steadier."""
 _SATURATED, _DIM = 248, 60
@@ -57,18 +60,21 @@ class Visibility:
         self._clearest: Array = np.full(shape, _PLAINEST, np.float32)
         self.causes: Mask = np.zeros(shape, np.uint8)
         """Each tile's `Impairment`; none before the second picture. A new array after each measurement."""
+        self.blank: Array = np.zeros(shape, bool)
+        """The blind tiles in which not even a bold vehicle would stand out."""
         self._judgements = 0
 
-    def update(self, grey: Image, covered: Mask, restoration: Restoration, stamp: int) -> None:
-        """A tile that is `covered` by foreground keeps the texture that it last showed."""
+    def update(self, grey: Image, foreground: Foreground, restoration: Restoration, stamp: int) -> None:
+        """A tile that is covered by foreground keeps the texture that it last showed."""
         if self._before and self._judgements and stamp - self._before[0] < _PERIOD:
             return
-        bins = cv2.resize(cv2.boxFilter(grey, cv2.CV_32F, (_BIN, _BIN)), self._bins, interpolation=cv2.INTER_NEAREST)
+        bins = self._binned(grey)
         level = cv2.blur(bins, (3, 3))
         curve = bins - level  # a smear is curved too, but evenly
         detail = (curve - cv2.blur(curve, (3, 3))) / (level + np.float32(8))
         grain = cv2.resize(grey, self._bins, interpolation=cv2.INTER_NEAREST) - bins
-        bare = self._tile_means(cv2.resize(covered, self._bins, interpolation=cv2.INTER_NEAREST)) < 255 * _COVERED_SHARE
+        covered = cv2.resize(foreground.mask, self._bins, interpolation=cv2.INTER_NEAREST)
+        bare = self._tile_means(covered) < 255 * _COVERED_SHARE
         levels = self._tile_means(bins)
         before, self._before = self._before, (stamp, detail, grain, bare, levels)
         if before:
@@ -76,13 +82,22 @@ class Visibility:
             steady = np.abs(levels - before[4]) < _STEADY_SHARE * levels + 1
             steady &= self._tile_means((bins > _SATURATED).astype(np.float32)) < _COVERED_SHARE
             self._average(elapsed_s, bare & before[3] & steady, (detail, before[1]), grain - before[2])
-            clarity = clarities(bins.reshape(len(levels), -1)[:, ::3])
-            self.causes = self._judge(levels, clarity, restoration, elapsed_s)
+            self.causes = self._judge(levels, self._clarities(bins, foreground.background), restoration, elapsed_s)
 
     def note_ghosts(self, ghosts: Mask) -> None:
         """What has left the background takes its texture with it. A smear looks the same, so ordinary ground is due."""
         left = self._tile_means(ghosts) > 255 * _COVERED_SHARE
         self._clearest[left] = np.minimum(self._clearest[left], min(np.median(self._clearest), _ROUGHEST))
+
+    def _binned(self, grey: Image) -> Array:
+        means = cv2.boxFilter(grey, cv2.CV_32F, (_BIN, _BIN))
+        return np.asarray(cv2.resize(means, self._bins, interpolation=cv2.INTER_NEAREST))
+
+    def _clarities(self, bins: Array, background: Image | None) -> Array:
+        """Of each row of tiles. Objects are nearer than the ground behind them, so the empty scene must agree."""
+        views = [bins] if background is None else [bins, self._binned(cv2.cvtColor(background, cv2.COLOR_BGR2GRAY))]
+        bands = (without_vignette(view).reshape(self._tiles[1], -1)[:, ::3] for view in views)
+        return np.asarray(np.min([clarities(one) for one in bands], axis=0))
 
     def _average(self, elapsed_s: float, bare: Array, details: tuple[Array, Array], grain_change: Array) -> None:
         step = np.float32(-math.expm1(-elapsed_s / _AVERAGING_S)) * bare
@@ -106,7 +121,8 @@ class Visibility:
         needed = self._deviations * np.sqrt(
             _LEAST_NOISE**2 + noise + (_STEADY_LIGHT * usual_clarity(clarity) * level) ** 2
         )
-        blind = _PERSON_CONTRAST * level * np.minimum(kept, clarity[:, None]) < needed
+        signal = _PERSON_CONTRAST * level * np.minimum(kept, clarity[:, None])
+        blind, self.blank = signal < needed, (_BOLD * signal < needed) | (level > _SATURATED)
         raw = (level - restoration.offset) / restoration.gain
         noisy = _PERSON_CONTRAST * level < needed
         causes = np.where(raw < _DIM, Impairment.DARK, np.where(noisy, Impairment.NOISE, Impairment.VEILED)) * blind

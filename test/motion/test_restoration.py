@@ -6,7 +6,7 @@ import pytest
 
 from avitrack_ros.motion.restoration import NONE, Restorer
 from avitrack_ros.motion.switching import ColourSwitch, carried_over
-from avitrack_ros.motion.veil import clarities
+from avitrack_ros.motion.veil import clarities, without_vignette
 from avitrack_ros.records.frame import Frame
 from avitrack_ros.records.stamps import nanoseconds
 
@@ -39,6 +39,11 @@ def test_a_poor_picture_gains_contrast_and_keeps_little_noise(scene, noise):
     assert np.corrcoef(one.ravel(), frame_of(scene, 0).grey.ravel())[0, 1] > 0.85
 
 
+def test_a_fog_that_was_always_there_is_smoothed_though_as_much_noise_is_left_in_clear_air():
+    clear, foggy = (Restorer(SIZE).measure(frame_of(scene, 2.5)) for scene in (SCENE, 0.2 * SCENE + 130))
+    assert clear == NONE and foggy.blur > 0.6 and foggy.gain == 1
+
+
 def test_losing_and_regaining_colour_are_switches_and_dimming_is_none():
     switch = ColourSwitch()
     happened = [switch.has_happened(frame_of(scene, 1).colour) for scene in (SCENE, SCENE / 2, GREY, GREY, SCENE)]
@@ -58,3 +63,10 @@ def test_clarity_falls_with_fog_and_a_nearer_row_is_no_less_clear():
     bands[:8] = 180 + 0.3 * (bands[:8] - 180)
     bands[12] = 150  # bare concrete
     assert clarities(bands)[:8].max() < 0.45 and clarities(bands)[8:].min() == 1
+
+
+def test_dark_corners_do_not_pass_for_clear_air_and_a_dark_post_does():
+    rows = np.tile(160 - 30 * np.linspace(-1, 1, 100) ** 2, (16, 1))
+    rows[8:, 40:45] = 20
+    found = clarities(without_vignette(rows))
+    assert clarities(rows)[:8].min() > 0.2 and found[:8].max() < 0.01 and found[8:].min() > 0.95

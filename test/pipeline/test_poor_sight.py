@@ -59,7 +59,7 @@ def headlights(image, time_s):
 
 
 def test_a_clear_view_is_vouched_for_but_for_the_walker():
-    last = run(walker, 6, lambda image, _: image)[6.0]
+    last = run(walker, 6, lambda image, _: image * np.where(ACROSS < 10, 0.1, 1))[6.0]  # with a dark post
     assert (last.view.state, last.view.impairments) == (CameraState.OK, ())
     assert vouched(last)[LEFT].all() and vouched(last)[RIGHT].all() and not vouched_under(last, walker(6)[0])
 
@@ -113,6 +113,26 @@ def test_a_fog_that_hides_all_ends_the_ok_state_until_it_lifts():
     results = run(nobody, 26, light)
     assert results[15.0].view.state != CameraState.OK
     assert results[26.0].view.state == CameraState.OK
+
+
+def thick_fog(image, _):
+    return 170 + 0.35 * (image - 135)
+
+
+def test_a_fog_that_hides_people_but_not_vehicles_leaves_the_camera_ok_and_vouching_for_nothing():
+    last = run(nobody, 10, thick_fog)[10.0]
+    assert last.view.state == CameraState.OK and last.view.impairments == ((Impairment.VEILED, 1.0),)
+    assert not vouched(last).any()
+
+
+def test_a_dark_vehicle_close_by_does_not_make_a_fog_look_thin():
+    def light(image, time_s):
+        image = thick_fog(image, time_s)
+        image[60:200, 130:170] *= 0.3 if time_s >= 4 else 1
+        return image
+
+    last = run(nobody, 7, light)[7.0]
+    assert last.tracks and not vouched(last).any()
 
 
 def test_what_is_learned_without_having_left_is_not_vouched_for_until_it_goes():
