@@ -27,6 +27,7 @@ GAINS = shipped_parameters().vehicle.gains._replace(
     in_front=0.5,
     rim=0.4,
     ghost=0.2,
+    on_ghost=0.5,
 )
 TERMS = Terms(np.empty((0, 2)), personal_space_m=0.5, crowding=4.0, elevation=1.5, calibration_error_m=0.1, missed=0.0)
 DETECTION, BOX_ERROR = 0.8, 0.05

@@ -16,6 +16,7 @@ from avitrack_ros.fusion.multi_bernoulli.parameters import Kind, Parameters
 from avitrack_ros.fusion.multi_bernoulli.placement import Placement
 from avitrack_ros.fusion.multi_bernoulli.render_kernel import HEADING, JOINTS, SCALE
 from avitrack_ros.fusion.multi_bernoulli.search_kernel import Prior
+from avitrack_ros.fusion.multi_bernoulli.shape_fitting import tempering_of
 from avitrack_ros.fusion.multi_bernoulli.shape_models import ShapeModel
 from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.records.observation import Observation
@@ -25,7 +26,7 @@ from avitrack_ros.site.layout import JetBridge
 _CERTAIN = 20.0
 _PIVOT_ERROR_M, _SEARCH_M = 1.5, 1.2
 _RESHAPE_PERIOD = nanoseconds(1.9)
-_RESHAPE_RATE = 0.3
+_RESHAPE_RATE, _RESTING_S = 0.3, 10.0
 _WELL_SHOWN = 0.4
 _MISFIT_M, _CREEP_M_S = 0.8, 0.3
 """How far one view may misplace a cab that stands, and the speed above which its outline follows it well."""
@@ -111,7 +112,8 @@ class Bridge(Bernoulli):
     def reshape_if_due(self, scene: SceneLikelihood) -> None:
         """Fits its height, girth, legs and pivot, which the site gives only roughly."""
         stamp, shape = scene.measurements.stamp, self.shape
-        if self._held or stamp - self._reshaped < _RESHAPE_PERIOD * (4 if seconds(stamp - self.moved) > 10 else 1):
+        rests = seconds(stamp - self.moved) > _RESTING_S
+        if self._held or stamp - self._reshaped < _RESHAPE_PERIOD * (4 if rests else 1):
             return
         self._reshaped = stamp
         with scene.without([self]):
@@ -124,10 +126,13 @@ class Bridge(Bernoulli):
         mean[shape.articulations] = self.state[shape.articulations]
         deviations = np.array([1.0, 1.0, prior.deviations[HEADING], *shape.spread])
         deviations[shape.articulations] = prior.deviations[shape.articulations]
-        places = np.array([[1.0, *self._pivot, _PIVOT_ERROR_M**2, 0.0, _PIVOT_ERROR_M**2]])
+        variance = _PIVOT_ERROR_M**2 * tempering_of(float(local.scores(shape, self.state[None])[0]))
+        places = np.array([[1.0, *self._pivot, variance, 0.0, variance]])
         own = np.eye(len(mean))[SCALE + 1 :] * np.array([0.15, 0.1, *(1.2 / shape.joint_reach_m)])[:, None]
         about_cab = shape.pose_moves[1] - np.eye(len(mean))[HEADING] / self.size[0]
-        moves = np.vstack([np.delete(own, self._extension - SCALE - 1, axis=0), about_cab, shape.pose_moves[2] / 3])
+        # At rest its pictures repeat their errors, and its faint parts fade, which would walk the pivot away.
+        turns = [shape.pose_moves[2] / 3] if rests else [about_cab, shape.pose_moves[2] / 3]
+        moves = np.vstack([np.delete(own, self._extension - SCALE - 1, axis=0), *turns])
         state, _ = local.climb(shape, self.state, Prior(places, mean, deviations, shape.limits), moves, 3)
         state = self.state + _RESHAPE_RATE * (state - self.state)
         self.modes[:, MEAN : MEAN + 2] += self.cab_of(state) - self.cab_of(self.state)

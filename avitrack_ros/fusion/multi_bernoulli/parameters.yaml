@@ -49,6 +49,7 @@ person: &person
     in_front: 0.8         # from a region of its own in front of a vehicle or aircraft
     rim: 1.0              # from foreground on another object's rim or shadow
     ghost: 0.15           # The share of the cost of background where an object once was part of the background
+    on_ghost: 1.0         # The share of `rim` that foreground gains there, which may be only that object's ghost
   dynamics:
     acceleration: 0.65    # m/s for each root second, along its way
     steering: 0           # The same across its way, for each m/s; 0 turns on the spot
@@ -92,7 +93,7 @@ aircraft:
 bridge:
   <<: *vehicle
   gains: {<<: *vehicle_gains, nats_per_m2: 4.0, most_nats_per_cell: 0.1, sample_m: 0.1, empty: 0.35, rim: 0.8, in_front: 0.9,
-          shared: 0}
+          shared: 0, on_ghost: 0.2}
   dynamics: {<<: *vehicle_dynamics, acceleration: 0.25, steering: 0, sway: 0.1, first_speed: 0.2, stopping_speed: 0.1,
              first_step: 0.1}
   misfit_m: 0.06

@@ -13,7 +13,7 @@ from avitrack_ros.fusion.multi_bernoulli.likelihood import LocalLikelihood, Scen
 from avitrack_ros.fusion.multi_bernoulli.parameters import Kind
 from avitrack_ros.fusion.multi_bernoulli.population import Population
 from avitrack_ros.fusion.multi_bernoulli.render_kernel import HEADING
-from avitrack_ros.fusion.multi_bernoulli.shape_fitting import fit_pose, fit_shape, search_pose, turned
+from avitrack_ros.fusion.multi_bernoulli.shape_fitting import fit_pose, fit_shape, search_pose, tempering_of, turned
 from avitrack_ros.fusion.multi_bernoulli.shape_models import ShapeModel
 from avitrack_ros.fusion.multi_bernoulli.towing import hitch_before, split_train
 from avitrack_ros.records.stamps import nanoseconds, seconds
@@ -28,8 +28,6 @@ _RATE = 0.3
 """The weight of the latest review in a type's running misfit, and in the dimensions."""
 _STALE_REVIEWS = 4
 """A type's misfit also fades in the reviews that pass it over, up to so many. It may be from a far or partial view."""
-_REFERENCE_NATS = 30.0
-"""A fit with more evidence than this is tempered, since errors of shape repeat in every view."""
 _SWITCH_NATS, _JUMP_NATS = 1.0, 3.0
 """What another type must gain, and what a quite different pose must."""
 _TENURE_NATS, _LONGEST_TENURE = 2.0, 12
@@ -135,7 +133,7 @@ class Reviews:
         if local.is_blind:
             return
         score = float(local.scores(one.shape, one.state[None])[0])
-        tempering = _tempering(score)
+        tempering = tempering_of(score)
         fits = [self._fit(local, one, shape, belief, tempering) for shape in self._first_shapes(one)]
         fits += [self._fit(local, one, shape, belief, tempering) for shape in self._candidates(one, belief, fits[-1])]
         if one.kind == Kind.VEHICLE and belief.tenure >= _PROVEN and self._is_alone(one):
@@ -159,7 +157,7 @@ class Reviews:
         camera = scene.measurements.sensors[local.cameras[0]].model
         own, score, _ = fit_pose(local, shape, one.state, 3.0)
         state, total = search_pose(local, one.state, shape, camera, population.site_log_prior)
-        gain = (total - score - population.site_log_prior(shape, own)) * _tempering(score)
+        gain = (total - score - population.site_log_prior(shape, own)) * tempering_of(score)
         gain += one.orientation_odds * (math.cos(state[HEADING] - one.state[HEADING]) - 1) / 2
         if gain < _JUMP_NATS:
             return False
@@ -314,7 +312,7 @@ class Reviews:
         state, score, log_prior = max(fits, key=lambda fit: fit[1] + fit[2])
         both = float(local.scores(one.shape, one.state[None])[0]) + second
         parameters, typed = self._population.parameters, not (one.shape.is_free and part.shape.is_free)
-        gain = (score - both) * _tempering(both) + log_prior - parameters.free_shape * typed
+        gain = (score - both) * tempering_of(both) + log_prior - parameters.free_shape * typed
         gain -= sum(self._beliefs[o].tenure for o in (one, part) if o in self._beliefs) * _TENURE_NATS / 2
         if gain > parameters.vehicle.birth / 4:
             if (not part.confirmed, part.born) < (not one.confirmed, one.born):
@@ -326,10 +324,6 @@ class Reviews:
             one.subtype = ""
             belief = self._beliefs[one]
             belief.reviews, belief.tenure, belief.alternatives = 1, 0, {}
-
-
-def _tempering(score: float) -> float:
-    return math.sqrt(_REFERENCE_NATS / max(score, _REFERENCE_NATS))
 
 
 def _with_headroom(one: Bernoulli) -> Array:

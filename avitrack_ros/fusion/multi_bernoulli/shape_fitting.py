@@ -16,6 +16,12 @@ from avitrack_ros.fusion.multi_bernoulli.shape_models import ShapeModel
 from avitrack_ros.geometry.camera import Camera
 
 _HEADINGS_FITTED = 3
+_REFERENCE_NATS = 30.0
+
+
+def tempering_of(score: float) -> float:
+    """The share of a fit's evidence that counts. It falls for a strong fit: errors of shape repeat in every view."""
+    return math.sqrt(_REFERENCE_NATS / max(score, _REFERENCE_NATS))
 
 
 def search_pose(

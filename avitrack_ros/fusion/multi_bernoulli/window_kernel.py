@@ -72,6 +72,7 @@ class Gains(NamedTuple):
     in_front: float
     rim: float
     ghost: float
+    on_ghost: float = 1.0
 
 
 class Window(NamedTuple):
@@ -107,7 +108,7 @@ def _gain(gains: Gains, person: bool, cover: int, label: int, traits: Array) -> 
         apart = 1.0 if person or traits[label, IS_OWN] > 0 else traits[label, IS_PASSING] * ((cover & STANDING) > 0)
         gain *= alike * apart * gains.in_front
     elif cover & GHOST or (cover & RIM and traits[label, IS_OWN] <= 0):
-        gain *= gains.rim * (alike if person else 1.0)
+        gain *= gains.rim * (alike if person else 1.0) * (gains.on_ghost if cover & GHOST else 1.0)
     if gain > gains.shared:
         return gain, OWN
     return gains.shared, SHARED

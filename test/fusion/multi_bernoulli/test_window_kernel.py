@@ -20,7 +20,7 @@ from kernel_scenes import (
 
 from avitrack_ros.fusion.multi_bernoulli import window_kernel as windows
 from avitrack_ros.fusion.multi_bernoulli.parameters import Kind
-from avitrack_ros.fusion.multi_bernoulli.render_kernel import BACKGROUND, BODY
+from avitrack_ros.fusion.multi_bernoulli.render_kernel import BACKGROUND, BODY, GHOST
 
 NOTHING, MIDDLE = np.zeros(SIZE[::-1], np.uint8), at(CRATE, 0, 0)
 
@@ -52,6 +52,13 @@ def test_what_is_in_front_hides_exactly_its_outline_and_what_is_behind_shares_it
     covered = mask_of(SOUTH, 1, y, 0.4)[sampled]
     assert 200 < covered.sum() < covered.size - 200
     assert ((shows == getattr(windows, shown)) == covered).all()
+
+
+def test_foreground_on_a_ghost_gains_only_its_share():
+    sampled, integral, _ = first_view(cameras_of(SOUTH), silhouettes(NOTHING + 1), (CRATE, at(CRATE, 1, 0), GHOST))
+    gains = np.diff(np.diff(integral, axis=0, prepend=0), axis=1, prepend=0)
+    assert gains[mask_of(SOUTH, 1, 0)[sampled]] == pytest.approx(GAINS.rim * GAINS.on_ghost)
+    assert gains.max() == pytest.approx(1)
 
 
 def test_what_is_behind_does_not_excuse_background():
