@@ -15,6 +15,7 @@ from avitrack_ros.records.stamps import nanoseconds
 from avitrack_ros.records.view import CameraState, Impairment
 from avitrack_ros.site.layout import Layout
 from avitrack_ros.site.schema import CameraEntry
+from avitrack_ros.site.structures import structures_of
 
 _BLIND, _RECOVERED = 0.95, 0.85
 """The blank shares of its ground at which a camera as a whole stops being OK, and is so again."""
@@ -24,6 +25,8 @@ _CELL = 4
 """Pixels along a side of the cells in which the result is given."""
 _RIM = 1
 """Cells around a blind tile that are blind too, since dirt ends gradually."""
+_FAR_M = 1000.0
+"""Where a line of sight above the horizon ends."""
 _SURROUNDINGS, _MOSTLY = (5, 5), 0.3
 """A tile is not vouched for either if this share of so many around it is veiled: a wide patch has a wide rim."""
 _NEAREST_STATE = {
@@ -42,7 +45,11 @@ class Sight:
         centres = (np.indices((rows, columns)).reshape(2, -1).T[:, ::-1] + 0.5) * size / (columns, rows)
         scale = PictureScale(size, model)
         statures = np.array([scale.of_box(np.array([*centre, 0, 0])) for centre in centres]).reshape(rows, columns)
-        self._visibility, ground = Visibility(size, statures), model.to_ground(centres)
+        ground = model.to_ground(centres)
+        far = model.centre + _FAR_M * model.rays(centres)
+        ends = np.where(np.isfinite(ground[:, :1]), np.column_stack([ground, np.zeros(len(ground))]), far)
+        built = structures_of(layout).hide(model.centre, ends).reshape(rows, columns)
+        self._visibility = Visibility(size, statures, grown(255 * built.astype(np.uint8), 1) > 0)
         watched = np.isfinite(ground[:, 0])
         if layout.area is not None:
             watched[watched] = distance_inside(layout.area, ground[watched]) >= 0

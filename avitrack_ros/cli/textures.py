@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from avitrack_ros.cli import options
 from avitrack_ros.errors import InputError, suggestion
+from avitrack_ros.site.structures import structures_of
 
 if TYPE_CHECKING:
     from avitrack_ros.recognition.fitting.teaching import Lesson
@@ -37,7 +38,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     import numpy as np
 
-    from avitrack_ros.geometry.prisms import Prisms
     from avitrack_ros.plugins.context import CameraContext
     from avitrack_ros.recognition.fitting.shortlist import is_fitted_by_one_camera
     from avitrack_ros.recognition.fitting.teaching import learned, refined
@@ -56,7 +56,7 @@ def run(arguments: argparse.Namespace) -> int:
     textures = read_textures(path, model) if path.exists() and not arguments.afresh else Textures.blank(model)
     state = np.array([*arguments.at, _heading(arguments), *_joints(arguments.joint, model)])
     lessons = {name: _lesson(site, name, arguments.time) for name in dict.fromkeys(arguments.camera)}
-    structures = Prisms.of((s.outline, s.clearance, s.height) for s in site.file.structures.values())
+    structures = structures_of(site.file)
     if arguments.refine:
         name, lesson = next(iter(lessons.items()))
         search = (

@@ -17,6 +17,7 @@ from avitrack_ros.records.observation import Observations
 from avitrack_ros.records.track import Track
 from avitrack_ros.records.view import CameraState
 from avitrack_ros.site.site import Site
+from avitrack_ros.site.structures import structures_of
 
 _BODY_HEIGHTS_M = (0.2, 1.2)  # the chest of someone who lies, and of someone who stands
 _THINNEST_M = 0.2  # a body, seen from the side
@@ -27,7 +28,7 @@ class LineOfSight:
 
     def __init__(self, site: Site) -> None:
         self._site, self._grid = site, GroundGrid.over(site)
-        self._structures = Prisms.of((s.outline, s.clearance, s.height) for s in site.file.structures.values())
+        self._structures = structures_of(site.file)
         self._sights: dict[str, CellSight] = {}
 
     def survey(self, frames: Iterable[Observations], tracks: Sequence[Track]) -> Coverage:

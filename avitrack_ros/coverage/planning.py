@@ -7,8 +7,8 @@ import numpy as np
 from avitrack_ros.arrays import Array
 from avitrack_ros.coverage.camera_sight import CameraSight
 from avitrack_ros.coverage.ground_grid import GroundGrid
-from avitrack_ros.geometry.prisms import Prisms
 from avitrack_ros.site.site import Site
+from avitrack_ros.site.structures import structures_of
 
 _PIXEL_ERROR, _AT_WIDTH, _ANY_SIZE = 2.0, 720, (720, 576)
 
@@ -23,7 +23,7 @@ class CoverageMap:
 
 def coverage_map(site: Site) -> CoverageMap:
     grid = GroundGrid.over(site)
-    structures = Prisms.of((s.outline, s.clearance, s.height) for s in site.file.structures.values())
+    structures = structures_of(site.file)
     counts, information = np.zeros(len(grid.points), int), np.zeros((len(grid.points), 2, 2))
     for camera in site.cameras.values():
         if camera.calibration and (model := camera.model(camera.calibration.size or camera.entry.size or _ANY_SIZE)):

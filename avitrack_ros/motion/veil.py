@@ -4,8 +4,6 @@ It is the dark channel prior (He et al. 2009) along rows: fog leaves nothing dar
 less clear than any above it.
 """
 
-from functools import cache
-
 import numpy as np
 
 from avitrack_ros.arrays import Array
@@ -35,18 +33,20 @@ def clarities(bands: Array) -> Array:
     return clarity
 
 
-def without_vignette(rows: Array) -> Array:
-    """Each row's levels about their mean, less their parabola: a lens's dark corners would pass for clear air."""
-    curves = _parabolas(rows.shape[1])
-    return np.asarray(rows - rows @ curves @ curves.T + rows.mean(axis=1, keepdims=True))
-
-
-@cache
-def _parabolas(length: int) -> Array:
-    """Orthonormal columns that span every parabola over so many samples."""
-    return np.asarray(np.linalg.qr(np.vander(np.linspace(-1, 1, length), 3))[0], np.float32)
-
-
 def usual_clarity(of_bands: Array) -> float:
     """That of the picture's middle, which a sky above it leaves alone. Shadows and lamps change only this share."""
     return max(float(of_bands[len(of_bands) // 2]), LEAST_USUAL)
+
+
+class Flattening:
+    """Takes from each row of a picture its parabola, since a lens's dark corners would pass for clear air."""
+
+    def __init__(self, kept: Array) -> None:
+        """Pixels that are not `kept` play no part, and come out at their row's mean."""
+        self._kept, self._fitted = kept.astype(np.float32), kept | ~kept.any(axis=1, keepdims=True)
+        self._curves = np.vander(np.linspace(-1, 1, kept.shape[1]), 3).astype(np.float32)
+        self._fits = np.linalg.pinv(self._fitted[..., None] * self._curves)
+
+    def apply(self, rows: Array) -> Array:
+        parabolas = np.einsum("rkn,rn->rk", self._fits, rows) @ self._curves.T
+        return np.asarray(self._kept * (rows - parabolas) + rows.mean(axis=1, where=self._fitted, keepdims=True))

@@ -12,7 +12,7 @@ import numpy as np
 
 from avitrack_ros.arrays import Array, Image, Mask, Size
 from avitrack_ros.motion.restoration import Restoration
-from avitrack_ros.motion.veil import clarities, usual_clarity, without_vignette
+from avitrack_ros.motion.veil import Flattening, clarities, usual_clarity
 from avitrack_ros.records.foreground import Foreground
 from avitrack_ros.records.stamps import nanoseconds, seconds
 from avitrack_ros.records.view import Impairment
@@ -48,12 +48,13 @@ def tiles_of(size: Size) -> Size:
 class Visibility:
     """Follows one camera's restored pictures."""
 
-    def __init__(self, size: Size, statures: Array | float = math.inf) -> None:
-        """`statures` are the heights in pixels of people who stand in each of the picture's tiles."""
+    def __init__(self, size: Size, statures: Array, built: Array) -> None:
+        """For each tile: the height in pixels of someone who stands in it, and whether it shows a structure."""
         self._tiles = tiles_of(size)
         self._deviations = np.float32(_DEVIATIONS) * np.hypot(1, _SMALL_PERSON / statures, dtype=np.float32)
         self._bins = tuple(side * TILE // _BIN for side in self._tiles)
-        shape = self._tiles[::-1]
+        shape, unbuilt = self._tiles[::-1], ~built.repeat(TILE // _BIN, 0).repeat(TILE // _BIN, 1)
+        self._whole, self._unbuilt = Flattening(np.ones_like(unbuilt)), Flattening(unbuilt) if built.any() else None
         self._before: tuple[int, Array, Array, Array, Array] | None = None
         self._shared, self._restless, self._noise, self._weight = np.zeros((4, *shape), np.float32)
         self._inverse_looks: Array = np.zeros(shape, np.float32)
@@ -96,8 +97,13 @@ class Visibility:
     def _clarities(self, bins: Array, background: Image | None) -> Array:
         """Of each row of tiles. Objects are nearer than the ground behind them, so the empty scene must agree."""
         views = [bins] if background is None else [bins, self._binned(cv2.cvtColor(background, cv2.COLOR_BGR2GRAY))]
-        bands = (without_vignette(view).reshape(self._tiles[1], -1)[:, ::3] for view in views)
-        return np.asarray(np.min([clarities(one) for one in bands], axis=0))
+
+        def of(flattening: Flattening) -> Array:
+            bands = (flattening.apply(view).reshape(self._tiles[1], -1)[:, ::3] for view in views)
+            return np.asarray(np.min([clarities(one) for one in bands], axis=0))
+
+        # So are structures. One that is half as far as the ground beside it has the square root of its clarity.
+        return np.maximum(of(self._whole) ** 2, of(self._unbuilt)) if self._unbuilt else of(self._whole)
 
     def _average(self, elapsed_s: float, bare: Array, details: tuple[Array, Array], grain_change: Array) -> None:
         step = np.float32(-math.expm1(-elapsed_s / _AVERAGING_S)) * bare

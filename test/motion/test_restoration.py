@@ -6,7 +6,7 @@ import pytest
 
 from avitrack_ros.motion.restoration import NONE, Restorer
 from avitrack_ros.motion.switching import ColourSwitch, carried_over
-from avitrack_ros.motion.veil import clarities, without_vignette
+from avitrack_ros.motion.veil import Flattening, clarities
 from avitrack_ros.records.frame import Frame
 from avitrack_ros.records.stamps import nanoseconds
 
@@ -68,5 +68,11 @@ def test_clarity_falls_with_fog_and_a_nearer_row_is_no_less_clear():
 def test_dark_corners_do_not_pass_for_clear_air_and_a_dark_post_does():
     rows = np.tile(160 - 30 * np.linspace(-1, 1, 100) ** 2, (16, 1))
     rows[8:, 40:45] = 20
-    found = clarities(without_vignette(rows))
+    found = clarities(Flattening(np.ones(rows.shape, bool)).apply(rows))
     assert clarities(rows)[:8].min() > 0.2 and found[:8].max() < 0.01 and found[8:].min() > 0.95
+
+
+def test_what_is_left_out_of_the_flattening_adds_no_clarity():
+    rows, kept = np.tile(160 - 30 * np.linspace(-1, 1, 100) ** 2, (16, 1)), np.ones((16, 100), bool)
+    rows[:, 70:], kept[:, 70:], kept[5] = 60, False, False
+    assert clarities(Flattening(kept).apply(rows)).max() < 0.01

@@ -12,8 +12,8 @@ from avitrack_ros.fusion.bodies.review import Review
 from avitrack_ros.fusion.bodies.shell import Shell
 from avitrack_ros.fusion.bodies.spot import Key, Spot
 from avitrack_ros.fusion.canvas import Canvas
-from avitrack_ros.geometry.prisms import Prisms
 from avitrack_ros.plugins.context import SiteContext
+from avitrack_ros.site.structures import structures_of
 
 _DRIVING_M_S = 1.0
 
@@ -22,7 +22,7 @@ class Roster:
     def __init__(self, context: SiteContext, canvas: Canvas, absences: Absences) -> None:
         self.absences = absences
         self.canvas, self.cover, self.catalogue = canvas, Cover(canvas), Catalogue(context.shapes)
-        self.structures = Prisms.of((s.outline, s.clearance, s.height) for s in context.layout.structures.values())
+        self.structures = structures_of(context.layout)
         self.ids, self.stamp = context.ids, 0
         self.bodies: list[Body] = []
         self.reviews: dict[Body, Review] = {}

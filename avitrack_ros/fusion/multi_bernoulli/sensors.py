@@ -14,7 +14,6 @@ from avitrack_ros.fusion.multi_bernoulli.shape_models import kind_of
 from avitrack_ros.fusion.multi_bernoulli.window_kernel import DETECTION, ODDS, Evidence
 from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.geometry.polygons import picture_mask
-from avitrack_ros.geometry.prisms import Prisms
 from avitrack_ros.records.category import AIRCRAFT, PERSON
 from avitrack_ros.records.detector_result import DetectorResult
 from avitrack_ros.records.observation import Instant, Observation, Observations
@@ -22,6 +21,7 @@ from avitrack_ros.records.stamps import nanoseconds
 from avitrack_ros.records.view import CameraState, View
 from avitrack_ros.site.layout import Layout
 from avitrack_ros.site.schema import SiteFile
+from avitrack_ros.site.structures import structures_of
 
 MOST_LABELS = 255
 _STILL_GOOD = nanoseconds(0.15)
@@ -109,7 +109,7 @@ class Sensors:
 
     def __init__(self, layout: Layout, parameters: Parameters) -> None:
         self._entries = layout.cameras if isinstance(layout, SiteFile) else {}
-        self._structures = Prisms.of((s.outline, s.clearance, s.height) for s in layout.structures.values())
+        self._structures = structures_of(layout)
         self._parameters = parameters
         self.known: dict[str, Sensor] = {}
         self.fresh: list[Sensor] = []

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.random import Generator
 
-from avitrack_ros.geometry.prisms import Prisms
 from avitrack_ros.plugins.context import CameraContext
 from avitrack_ros.plugins.roles import Search
 from avitrack_ros.plugins.settings import FitterSettings, setting
@@ -16,6 +15,7 @@ from avitrack_ros.recognition.fitting.score import Score, rating
 from avitrack_ros.recognition.fitting.shortlist import Shortlist
 from avitrack_ros.records.hypothesis import Hypothesis
 from avitrack_ros.records.image_track import ImageTrack, ImageTracks
+from avitrack_ros.site.structures import structures_of
 
 _WHOLE, _RARITY, _MOST_HYPOTHESES = 0.1, 0.02, 3
 _PIXELS_OFF, _ALONG_M, _TURN_RAD = 2.0, 0.25, math.radians(6)
@@ -39,7 +39,7 @@ class FacetFitter:
         self._settings, self._textures = settings, context.textures
         self._search: Search = context.build("search")
         self._shortlist = Shortlist(context.shapes.values())
-        self._structures = Prisms.of((s.outline, s.clearance, s.height) for s in context.layout.structures.values())
+        self._structures = structures_of(context.layout)
 
     def fit(self, track: ImageTrack, tracks: ImageTracks, rng: Generator) -> Sequence[Hypothesis]:
         camera, s = tracks.view.model, self._settings
