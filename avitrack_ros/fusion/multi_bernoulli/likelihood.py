@@ -38,6 +38,7 @@ from avitrack_ros.records.category import AIRCRAFT
 _FIRST_ROOM = (1024, 2048, 128, 64)
 """For vertices, edges, parts and objects. It is doubled as needed."""
 _NEIGHBOURS_M = 4.0
+_BARE = 0.75
 _SEES = 0.12
 """A camera sees an object if this share of its outline is foreground that only it explains."""
 _NO_AIRCRAFT = 2.5
@@ -275,6 +276,7 @@ class LocalLikelihood:
                 placement.evidence -= parameters.doubt * (row[SHARED] + row[OWN] / 2)
                 placement.shown += 1 - row[HIDDEN] / whole
                 placement.own_share = max(placement.own_share, row[OWN] / whole)
+                placement.bare_views += row[EMPTY] > _BARE * whole
             if whole and row[OWN] >= _SEES * whole:
                 seen = measurements.labelled[camera][int(row[scoring.LABEL]) - 1]
                 name = measurements.sensors[camera].name

@@ -150,6 +150,8 @@ class Obstacles:
         """Whether it may be one view's error, a piece of a vehicle or an aircraft, or a shadow."""
         if self._population.collision(placement, None) > 0 or placement.empty_share > _GAINSAID:
             return True
+        if placement.bare_views > len(placement.sightings):  # what lies on the ground shows there from every side
+            return True
         tracks = [one.observation.track for one in placement.sightings if one.observation]
         if any(t.is_left_object and t.categories is not None and t.categories[EQUIPMENT] == 1 for t in tracks):
             return False

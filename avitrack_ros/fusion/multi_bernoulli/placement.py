@@ -48,6 +48,8 @@ class Placement:
     clear of other objects, and the chance that it has found the object."""
     empty_share: float = 0.0
     """The share of its outlines, in all views together, that is background."""
+    bare_views: int = 0
+    """How many views show background in most of its outline."""
 
 
 def clear_colours(placement: Placement) -> dict[str, Array]:
