@@ -110,11 +110,14 @@ def fed(fusion, instants):
     return {time_s: fusion.update(instant) for time_s, instant in instants.items()}
 
 
-def regions(script, duration_s, fps, site, spoil=lambda picture, time_s, camera: None, state=None, presumed=None):
+def regions(
+    script, duration_s, fps, site, spoil=lambda picture, time_s, camera: None, state=None, presumed=None, **says
+):
     """Instants by time, of the regions that `script(time)`'s solids make in each camera.
 
     As from a poor tracker, solids that touch in a picture are one region, and no image track lasts beyond its frame.
     `presumed(time, camera's index)` gives the hypotheses of what that camera has in its background.
+    `says` sets further fields of every image track.
     """
     results, ids = {}, itertools.count(1)
     cameras = [(name, camera.model(SIZE), Recogniser(site, camera)) for name, camera in site.cameras.items()]
@@ -130,7 +133,7 @@ def regions(script, duration_s, fps, site, spoil=lambda picture, time_s, camera:
                 silhouette = Silhouette.of(labels[y : y + h, x : x + w] == label, x, y)
                 colour = np.full(12, picture[labels == label].mean(), np.uint8)
                 box = np.array([x, y, w, h], float)
-                tracks.append(ImageTrack(next(ids), box, None, 1.0, True, silhouette=silhouette, colour=colour))
+                tracks.append(ImageTrack(next(ids), box, None, 1.0, True, silhouette=silhouette, colour=colour, **says))
             for key, word in enumerate(presumed(time_s, number) if presumed else (), 10**9):
                 box, kind = np.array([0.0, 0, 9, 9]), certainly("equipment")
                 tracks.append(ImageTrack(key, box, None, word.score, True, categories=kind, presumed=word))
