@@ -45,8 +45,9 @@ GROUPS = {
     "lost": [f"terrace,lost=c{number}" for number in range(4)],
     "apron": [APRON + form for form in _APRON_FORMS],
     "turnaround": [f"turnaround,seed={seed}" for seed in range(21, 31)],
-    "conditions": [f"turnaround,seed=1,conditions={name}" for name in ("night", "rain")]
-    + [f"arrival,seed=1,fps=5,conditions={name}" for name in ("fog", "low_sun")],
+    "conditions": [f"turnaround,seed={seed},conditions={name}" for name in ("night", "rain") for seed in (1, 2)]
+    + [f"arrival,seed={seed},fps=5,conditions=fog" for seed in (1, 2, 3, 4)]
+    + ["arrival,seed=1,fps=5,conditions=low_sun"],
     "occlusion": [f"occlusion,seed={seed}{tracker}" for seed in (21, 22) for tracker in _TRACKERS],
     "stands": [f"{name},seed=1" for name in ("unlisted_aircraft", "wide_body", "remote_stand", "crowded_gate")],
 }
