@@ -33,7 +33,7 @@ class LineOfSight:
 
     def survey(self, frames: Iterable[Observations], tracks: Sequence[Track]) -> Coverage:
         """`frames` are the latest of the cameras that are still delivering. Nothing is remembered of the others."""
-        grid, shadows = self._grid, CellShadows(Prisms.of(_prisms(tracks)), self._grid)
+        grid, shadows = self._grid, CellShadows(prisms_of(tracks), self._grid)
         cover = np.full(len(grid.points), Cover.UNKNOWN, np.int8)
         for frame in frames:
             if frame.view.state != CameraState.OK or (model := frame.view.model) is None:
@@ -54,7 +54,7 @@ class LineOfSight:
         offsets = np.dstack(np.meshgrid(steps, steps)).reshape(-1, 2)
         around = spot + offsets[np.hypot(*offsets.T) <= radius_m]
         points = np.vstack([np.column_stack([around, np.full(len(around), height)]) for height in _BODY_HEIGHTS_M])
-        shapes = Prisms.of(_prisms(tracks))
+        shapes = prisms_of(tracks)
         showing, seeing = np.zeros((2, len(points)), int)
         for frame in frames:
             if frame.view.state == CameraState.OK and (model := frame.view.model) is not None:
@@ -69,6 +69,11 @@ class LineOfSight:
             entry = self._site.cameras[camera].entry
             self._sights[camera] = CellSight(entry, model, self._grid, CellShadows(self._structures, self._grid))
         return self._sights[camera]
+
+
+def prisms_of(tracks: Sequence[Track]) -> Prisms:
+    """What the tracks hide."""
+    return Prisms.of(_prisms(tracks))
 
 
 def _prisms(tracks: Sequence[Track]) -> Iterator[tuple[Array, float, float]]:

@@ -2,9 +2,11 @@
 
 from functools import partial
 
+from avitrack_ros.coverage.glimpses import Glimpses
 from avitrack_ros.coverage.line_of_sight import LineOfSight
 from avitrack_ros.coverage.lost_people import LostPeople
 from avitrack_ros.pipeline.camera_clocks import longest_silence
+from avitrack_ros.records.coverage import Coverage
 from avitrack_ros.records.observation import Instant, Observations
 from avitrack_ros.records.scene import Scene
 from avitrack_ros.records.stamps import nanoseconds
@@ -18,7 +20,7 @@ _PERIOD = nanoseconds(0.2)
 class Surveying:
     def __init__(self, site: Site) -> None:
         self._names, self._sight = tuple(site.cameras), LineOfSight(site)
-        self.lost = LostPeople()
+        self.lost, self._glimpses = LostPeople(), Glimpses()
         self._frames: dict[str, Observations] = {}
         self._surveyed: Scene | None = None
 
@@ -31,8 +33,14 @@ class Surveying:
         if last and last.cameras == states and last.tracks.stamp // _PERIOD == tracks.stamp // _PERIOD:
             return Scene(tracks, last.coverage, states, period, surveyed=False)
         self.lost.look(tracks.stamp, partial(self._sight.could_hide, healthy, tracks.tracks))
-        self._surveyed = Scene(tracks, self.lost.doubt(self._sight.survey(healthy, tracks.tracks)), states, period)
+        coverage = self._sight.survey(healthy, tracks.tracks)
+        self._glimpses.look(coverage, healthy, tracks)
+        self._surveyed = Scene(tracks, self.doubt(coverage), states, period)
         return self._surveyed
+
+    def doubt(self, coverage: Coverage) -> Coverage:
+        """Without the ground where someone was lost or glimpsed."""
+        return self.lost.doubt(self._glimpses.doubt(coverage))
 
     def _state(self, name: str, stamp: int) -> CameraState:
         if (frame := self._frames.get(name)) is None:

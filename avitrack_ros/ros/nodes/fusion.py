@@ -249,6 +249,6 @@ class FusionNode(StageNode):
         if scene and fresh == {name for name, state in scene.cameras.items() if state == CameraState.OK}:
             coverage = scene.coverage
         else:
-            coverage = self._surveying.lost.doubt(self._sight.survey(frames, latest.tracks.tracks if latest else ()))
+            coverage = self._surveying.doubt(self._sight.survey(frames, latest.tracks.tracks if latest else ()))
         stamp = latest.tracks.stamp if latest and frames else now
         self._coverage.publish(coverage_message(coverage, header(stamp, self.world_frame)))
