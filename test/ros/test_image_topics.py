@@ -65,10 +65,11 @@ def test_misspelt_topic_and_zero_stamps_are_named(graph, outsider, walkers):
 
 
 def test_stamping_on_arrival_and_a_duration(graph, outsider, walkers, namespace):
+    """The run outlasts discovery, which can wait for a participant's next announcement. They come every 3 s."""
     heard = outsider.collect(msg.ObservationArray, f"{namespace}/cam0/observations")
     drive(outsider, "/left/image", ring_camera(0, 4), 5, stamp=lambda: 0)
     running = graph(
-        walkers, {"stamp_on_arrival": True}, overrides=on_topics("/left/image"), duration_s=2, exit_at_end=True
+        walkers, {"stamp_on_arrival": True}, overrides=on_topics("/left/image"), duration_s=6, exit_at_end=True
     )
     outsider.until(running.ended)
     assert running.code == 0 and abs(heard[-1].header.stamp.sec - time.time()) < 60
