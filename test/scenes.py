@@ -60,8 +60,15 @@ def two_walkers(time_s):
     return {0: (-3 + 1.3 * time_s, -1.5), 1: (3 - 1.1 * time_s, 1.5)} if time_s > 0.25 else {}
 
 
+def with_drain(image):
+    """A dark strip near the right edge. A floor with nothing dark on it looks like fog, and its far part is blind."""
+    image[:, -20:-8] = 40
+    return image
+
+
 def dirty(image, time_s):
-    """The left half of the glass is opaque from the start, as if with dried spray."""
+    """The left half of the glass is opaque from the start, as if with dried spray. The air is clear."""
+    image = with_drain(image)
     image[:, : SIZE[0] // 2] = 135
     return image
 

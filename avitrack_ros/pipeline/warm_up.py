@@ -129,6 +129,7 @@ def _frame(model: Camera, index: int, as_boxes: bool) -> Frame | Detections:
     if index >= _FRAMES // 2:
         objects.append((min(2 * x - 1, 0), 3.0, 3.0, 2.2))
     image = np.random.default_rng(0).integers(110, 130, (*_SIZE[::-1], 3), np.uint8)
+    image[:, np.arange(_SIZE[0]) % 80 < 8] += 120  # painted lines, or the cameras would report fog
     pattern, found = np.random.default_rng(1).integers(0, 60, image.shape, np.uint8), []
     for *place, side, height in objects:
         corners = [(*corner, z) for corner in rectangle(place, 0, side, side) for z in (0, height)]

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scenes import SIZE, floor, picture
+from scenes import SIZE, floor, picture, with_drain
 from staging import CAMERA, confirmed, site_of, track_on
 
 from avitrack_ros.pipeline.camera import CameraPipeline
@@ -14,7 +14,8 @@ VAN, ELSEWHERE = (0, 0, 4.0, 2.0), (-3, -4, 2.5, 2.0)
 FPS = 5
 
 
-def play(pipeline, script, duration_s, ground=None, after=lambda image: image):
+def play(pipeline, script, duration_s, seed=0, after=lambda image: image):
+    ground = with_drain(floor(seed=seed))
     for index in range(round(duration_s * FPS)):
         image = after(picture(CAMERA, script(index / FPS), ground, noise_seed=index))
         tracks = pipeline.process(Frame(nanoseconds(index / FPS), index, np.ascontiguousarray(image)))
@@ -85,7 +86,7 @@ def test_what_arrived_meanwhile_is_tracked_under_a_new_id_and_its_ground_is_not_
 
 
 def test_another_view_confirms_nothing_even_on_a_site_that_starts_empty(restarted):
-    tracks = play(restarted, lambda t: {}, 1, ground=floor(seed=7))
+    tracks = play(restarted, lambda t: {}, 1, seed=7)
     assert restarted.recalled is False and not tracks.tracks and tracks.view.verified is None
 
 

@@ -99,7 +99,7 @@ def test_ctrl_c_leaves_whole_files_and_no_process(avitrack, outsider, walkers, n
     tracks = outsider.collect(msg.TrackArray, f"{namespace}/tracks")
     reports = outsider.collect(msg.NodeReport, f"{namespace}/reports")
     process = avitrack("run", walkers, "--out", tmp_path, "--namespace", namespace)
-    outsider.until(lambda: sum(any(t.state != t.TENTATIVE for t in message.tracks) for message in tracks) > 3)
+    outsider.until(lambda: reports and sum(any(t.state != t.TENTATIVE for t in m.tracks) for m in tracks) > 3)
     process.send_signal(signal.SIGINT)
     finish(process, 130)
     assert rows(tmp_path) and all(row["confidence"] for row in rows(tmp_path))
