@@ -87,9 +87,11 @@ def test_what_is_parked_outlives_each_process_with_no_id_reused_and_no_milestone
         assert process_of("cam0_tracker") != process_of("fusion")
         for node in ("cam0_tracker", "fusion"):
             os.kill(killed := process_of(node), signal.SIGKILL)
+            killed_at = time.time_ns()
             outsider.until(lambda: process_of(node) != killed, 100)  # noqa: B023
-            back_at, used = time.time_ns(), {track.id for message in tracks for track in message.tracks}
+            back_at = time.time_ns()
             outsider.until(lambda: len(seen_parked_by_both(back_at)) > 15)  # noqa: B023
+        used = {track.id for m in tracks if stamp_of(m.header.stamp) <= killed_at for track in m.tracks}
         assert min(track.id for message in after(back_at) for track in message.tracks) > max(used)
 
         van.left_at = time.monotonic()
