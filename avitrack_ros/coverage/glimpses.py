@@ -59,8 +59,9 @@ def _glimpsed(coverage: Coverage, frames: Iterable[Observations], tracks: Sequen
         found = [one.track.box for one in frame.observations if one.track.confirmed and one.width < _WIDEST_M]
         if found and (model := frame.view.model) is not None:
             boxes = np.array(found)
-            # What reaches the ground in front of a vehicle is no part of it, though its middle lies over it.
-            boxes = boxes[_is_open(model, boxes, 1.0, known) & _is_open(model, boxes, 0.5, small)]
+            # What reaches the ground in front of a vehicle, or rises above it, is no part of it.
+            sticks_out = _is_open(model, boxes, 1.0, known) | _is_open(model, boxes, 0.0, known)
+            boxes = boxes[sticks_out & _is_open(model, boxes, 0.5, small)]
             cells = (_footholds(model, boxes) - coverage.origin) / coverage.cell_m - 0.5
             lines = list(np.rint(cells * 2**_SHIFT).astype(np.int32))
             cv2.polylines(drawn, lines, isClosed=False, color=(1,), thickness=thickness, shift=_SHIFT)

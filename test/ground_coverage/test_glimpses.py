@@ -48,6 +48,14 @@ def test_someone_with_a_track_leaves_no_doubt_behind(solid):
     assert covers(solid, 5, 5.5, standing(1, SPOT))[0] == Cover.COVERED
 
 
+@pytest.mark.parametrize(("height_m", "cover"), [(1.0, Cover.UNVERIFIED), (3.0, Cover.COVERED)])
+def test_what_rises_above_a_vehicle_is_no_part_of_it(height_m, cover):
+    towards = RING[0].centre[:2] - SPOT
+    place = SPOT + 1.5 * towards / np.linalg.norm(towards)
+    vehicle = standing(1, place, "vehicle", size=(2.0, 2.0, height_m))
+    assert covers(WHOLE, 1, 1, vehicle)[0] == cover
+
+
 def test_cameras_that_vouch_for_the_ground_do_not_outvote_the_one():
     def vouching(frame):
         everything = Silhouette.of(np.ones(frame.view.size[::-1], bool), 0, 0)
