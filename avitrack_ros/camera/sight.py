@@ -7,7 +7,7 @@ from avitrack_ros.arrays import Image, Mask, Size
 from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.geometry.polygons import distance_inside, picture_mask
 from avitrack_ros.geometry.scale import PictureScale
-from avitrack_ros.motion.masks_kernel import grown
+from avitrack_ros.imaging.masks import grown
 from avitrack_ros.motion.restoration import Restoration
 from avitrack_ros.motion.visibility import Visibility, tiles_of
 from avitrack_ros.records.foreground import Foreground

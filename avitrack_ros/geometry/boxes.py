@@ -3,13 +3,12 @@
 import numpy as np
 
 from avitrack_ros.arrays import Array, Size
+from avitrack_ros.geometry.boxes_kernel import shared_areas
 
 
 def intersections(first: Array, second: Array) -> Array:
     """The area that each of `first` (rows) shares with each of `second` (columns)."""
-    a, b = first.reshape(-1, 1, 4), second.reshape(1, -1, 4)
-    sides = np.minimum(a[..., :2] + a[..., 2:], b[..., :2] + b[..., 2:]) - np.maximum(a[..., :2], b[..., :2])
-    return np.asarray(np.maximum(sides[..., 0], 0) * np.maximum(sides[..., 1], 0))
+    return shared_areas(first.astype(float).ravel(), second.astype(float).ravel())
 
 
 def areas(boxes: Array) -> Array:
@@ -32,6 +31,9 @@ def enclosing(boxes: Array) -> Array:
 
 def foot(box: Array) -> Array:
     """The middle of the lower edge, of one box or of many, as a pixel coordinate."""
+    if box.ndim == 1:
+        left, top, width, height = box.tolist()
+        return np.array([left + width / 2 - 0.5, top + height - 0.5])
     return np.asarray(box[..., :2] + box[..., 2:] * (0.5, 1.0) - 0.5)
 
 

@@ -8,8 +8,9 @@ import cv2
 import numpy as np
 
 from avitrack_ros.arrays import Mask
+from avitrack_ros.imaging.bit_mask import BitMask
+from avitrack_ros.imaging.masks import grown
 from avitrack_ros.motion.adaptive_kernel import LEVEL, Limits, edge_misfit, learn_variance, weigh
-from avitrack_ros.motion.masks_kernel import MOST, grown, smoothed_above, where_set
 from avitrack_ros.motion.scene import Scene, SceneSettings
 from avitrack_ros.motion.shadows import Shadows
 from avitrack_ros.motion.silhouettes import solidify
@@ -49,10 +50,10 @@ class Adaptive:
         scene.look(frame, hold_mask)
         grey, old_grey, limits = scene.seen[3], scene.expected[3], self._limits()
         weigh(scene.seen, scene.expected, self._variance, limits, self._evidence, self._shade)
-        changed = smoothed_above(self._evidence, CUT)
+        changed = BitMask.smoothed_above(self._evidence, CUT).mask()
         shadows = self._shadows.find(changed, self._shade, grey, old_grey, scene.elapsed_s)
-        objects = changed if shadows is None else where_set(cv2.subtract(changed, shadows), MOST)
-        if may_be_camouflaged(objects, objects.size, limits):
+        objects = changed if shadows is None else BitMask.of(cv2.subtract(changed, shadows)).median().mask()
+        if may_be_camouflaged(cv2.countNonZero(objects), objects.size, limits):
             objects = cv2.bitwise_or(objects, self._camouflaged(changed, frame.stamp))
         mask = solidify(objects, self._evidence, self._variance[0])
         covered = mask.copy() if shadows is None else cv2.bitwise_or(mask, shadows)

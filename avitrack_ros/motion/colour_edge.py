@@ -9,7 +9,8 @@ import cv2
 import numpy as np
 
 from avitrack_ros.arrays import Array, Mask
-from avitrack_ros.motion.runs_kernel import find_runs, measure_runs, paint_runs
+from avitrack_ros.imaging.masks import find_runs
+from avitrack_ros.imaging.runs_kernel import measure_runs, paint_runs
 from avitrack_ros.motion.scene import Scene, SceneSettings
 from avitrack_ros.plugins.context import CameraContext
 from avitrack_ros.plugins.settings import setting

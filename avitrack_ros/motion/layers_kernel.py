@@ -7,22 +7,30 @@ a start and an end in the flattened picture.
 import numpy as np
 
 from avitrack_ros.arrays import Array, Mask
-from avitrack_ros.compiled import kernel, pixel_kernel
+from avitrack_ros.compiled import inner_kernel, kernel, pixel_kernel
 from avitrack_ros.geometry.runs_kernel import changes_in
 
 _DARKEST_SHADOW = 0.55
-F = np.float32
+F, U = np.float32, np.uint64
+
+
+@inner_kernel
+def _copy(source: Array, start: int, target: Array, to: int, count: int) -> None:
+    for n in range(U(count)):
+        target[U(to) + n] = source[U(start) + n]
 
 
 @kernel
 def gather(flat: Array, spans: Array, depth: int) -> Array:
     """From a picture with `depth` bytes to a pixel."""
-    packed, count = np.empty(depth * (spans[:, 1] - spans[:, 0]).sum(), np.uint8), 0
+    count = 0
     for span in range(len(spans)):
-        source, target = flat[depth * spans[span, 0] : depth * spans[span, 1]], packed[count:]
-        for n in range(len(source)):
-            target[n] = source[n]
-        count += len(source)
+        count += depth * (spans[span, 1] - spans[span, 0])
+    packed, count = np.empty(count, np.uint8), 0
+    for span in range(len(spans)):
+        length = depth * (spans[span, 1] - spans[span, 0])
+        _copy(flat, depth * spans[span, 0], packed, count, length)
+        count += length
     return packed
 
 
@@ -30,10 +38,9 @@ def gather(flat: Array, spans: Array, depth: int) -> Array:
 def scatter(packed: Array, spans: Array, depth: int, flat: Array) -> None:
     count = 0
     for span in range(len(spans)):
-        source, target = packed[count:], flat[depth * spans[span, 0] : depth * spans[span, 1]]
-        for n in range(len(target)):
-            target[n] = source[n]
-        count += len(target)
+        length = depth * (spans[span, 1] - spans[span, 0])
+        _copy(packed, count, flat, depth * spans[span, 0], length)
+        count += length
 
 
 @kernel

@@ -6,15 +6,21 @@ their strength, agree with the background's. As in the report, a reflection that
 """
 
 from avitrack_ros.arrays import Image, Mask
-from avitrack_ros.motion.runs_kernel import find_runs, paint_runs
+from avitrack_ros.imaging.bit_mask import BitMask
 from avitrack_ros.motion.texture import likeness
 
 _AGREEMENT, _CERTAINTY = 0.75, 3.0
 
 
-def remove_reflections(mask: Mask, grey: Image, background: Image) -> None:
-    """Clears them from `mask`, which holds only 0 and 255."""
-    runs, regions = find_runs(mask, 255)
+def drop_reflections(mask: BitMask, grey: Image, background: Image) -> None:
+    """Clears them from `mask`."""
+    runs, regions = mask.regions()
     if regions:
         alike = likeness(grey, background[..., 1], runs, regions)
-        paint_runs(mask, runs, (alike.agreement > _AGREEMENT) & (alike.certainty > _CERTAINTY), 0)
+        mask.paint(runs, (alike.agreement > _AGREEMENT) & (alike.certainty > _CERTAINTY), False)
+
+
+def remove_reflections(mask: Mask, grey: Image, background: Image) -> None:
+    """The same for a mask in bytes."""
+    drop_reflections(bits := BitMask.of(mask), grey, background)
+    mask[:] = bits.mask()

@@ -10,7 +10,8 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
-from avitrack_ros.arrays import Array, Image, Size
+from avitrack_ros.arrays import Image, Size
+from avitrack_ros.motion.restoration_kernel import measure_patches
 from avitrack_ros.motion.veil import LEAST_USUAL, clarity_between
 from avitrack_ros.records.frame import Frame
 from avitrack_ros.records.stamps import seconds
@@ -37,8 +38,6 @@ _CALMING = np.array([1 / np.square(cv2.getGaussianKernel(17, blur)).sum() for bl
 _FOLLOWING_S = 2.0
 _NORMAL_MEDIAN = 0.6745
 """The median size of a normal variable, in deviations."""
-_CURVATURE = np.outer([1, -2, 1], [1, -2, 1]).ravel() / 6
-"""Immerkaer's mask (1996): it passes white noise whole, and little of a scene."""
 
 
 @dataclass(frozen=True)
@@ -78,34 +77,34 @@ class Restorer:
     """Measures a camera's range of levels and its noise on sparse samples, and follows them slowly."""
 
     def __init__(self, size: Size) -> None:
-        step = max(3, round((size[0] * size[1] / _SAMPLES) ** 0.5))
-        ys, xs = np.mgrid[1 : size[1] - 1 : step, 1 : size[0] - 1 : step].reshape(2, -1)
-        self._places = (ys * size[0] + xs)[:, None] + (np.arange(-1, 2)[:, None] * size[0] + np.arange(-1, 2)).ravel()
-        self._curvatures: Array | None = None
+        self._step = max(3, round((size[0] * size[1] / _SAMPLES) ** 0.5))
+        count = math.prod(len(range(1, side - 1, self._step)) for side in size)
+        lower = np.array([int(_OUTLYING * count), int(_BULK_FROM * count), count // 4])
+        self._ranks = np.column_stack([lower, count - 1 - lower]).ravel()
+        """Of the patches' levels: the ends of the range, of the bulk, and of the middle half."""
+        self._curvatures = np.zeros(count, np.int64)
         self._stamp, self._frames, self._bulk, self._own_bulk = 0, 0, 0.0, 0.0
         self.low, self.high, self.noise = 0.0, 0.0, 0.0
         """The ends of the picture's range and its noise, in grey levels."""
 
     def measure(self, frame: Frame) -> Restoration:
-        if frame.is_deep or not len(self._places):  # the levels of a 16-bit picture are already spread
+        if frame.is_deep or not len(self._curvatures):  # the levels of a 16-bit picture are already spread
             return NONE
-        patches = frame.grey.take(self._places)
-        levels, curvatures = np.sort(patches.mean(axis=1, dtype=np.float32)), patches @ _CURVATURE
-        noise = _deviation(curvatures)
-        if self._curvatures is not None:  # fine texture stays, and moving water is smooth
-            noise = min(noise, _deviation(curvatures - self._curvatures) / math.sqrt(2))
-        self._curvatures, self._frames = curvatures, self._frames + 1
+        levels, curvature, change = measure_patches(frame.grey, self._step, self._ranks, self._curvatures)
+        noise = curvature / _NORMAL_MEDIAN
+        if self._frames:  # fine texture stays, and moving water is smooth
+            noise = min(noise, change / _NORMAL_MEDIAN / math.sqrt(2))
+        self._frames += 1
         elapsed_s = seconds(frame.stamp - self._stamp) if self._frames > 1 else math.inf
         share = max(-math.expm1(-elapsed_s / _FOLLOWING_S), 1 / self._frames)
-        self._stamp, outlying = frame.stamp, int(_OUTLYING * len(levels))
-        low, high = float(levels[outlying]), float(levels[-1 - outlying])
+        self._stamp = frame.stamp
+        low, high, _, _, darker, brighter = levels.tolist()
         self.low, self.high = self.low + share * (low - self.low), self.high + share * (high - self.high)
         self.noise += share * (noise - self.noise)
-        tail = int(_BULK_FROM * len(levels))
-        self._bulk += share * (float(levels[-1 - tail] - levels[tail]) - self._bulk)
+        self._bulk += share * (float(levels[3] - levels[2]) - self._bulk)
         self._own_bulk -= math.expm1(-elapsed_s / _WIDENING_S) * max(self._bulk - self._own_bulk, 0)
         restoration = self._restoration()
-        darker, brighter = levels[[len(levels) // 4, -1 - len(levels) // 4]] * restoration.gain + restoration.offset
+        darker, brighter = (level * restoration.gain + restoration.offset for level in (darker, brighter))
         if darker < 0 or brighter > 255:  # the light has changed, and not just one object
             self.low, self.high = min(self.low, low), max(self.high, high)
             restoration = self._restoration()
@@ -119,10 +118,6 @@ class Restorer:
         offset = self.low / gain - self.low * gain
         clarity = max(float(clarity_between(self.low / gain, self.high * gain + offset)), LEAST_USUAL)
         allowed = _ENOUGH_NOISE * min(max(self.high * gain / _BRIGHT, _LEAST_SHARE), 1) * clarity
-        blur = float(np.interp(self.noise * gain / allowed, _CALMING, _BLURS, left=0))
+        excess = self.noise * gain / allowed
+        blur = float(np.interp(excess, _CALMING, _BLURS)) if excess >= _CALMING[0] else 0.0
         return Restoration(blur, gain, offset)
-
-
-def _deviation(values: Array) -> float:
-    sizes = np.abs(values)
-    return float(np.partition(sizes, len(sizes) // 2)[len(sizes) // 2]) / _NORMAL_MEDIAN

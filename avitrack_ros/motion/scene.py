@@ -9,8 +9,8 @@ import cv2
 import numpy as np
 
 from avitrack_ros.arrays import Image, Mask, Size
+from avitrack_ros.imaging.masks import grown
 from avitrack_ros.motion.light import Light
-from avitrack_ros.motion.masks_kernel import grown
 from avitrack_ros.motion.scene_kernel import vote
 from avitrack_ros.plugins.settings import Settings, setting
 from avitrack_ros.records.frame import Frame

@@ -6,18 +6,18 @@ pixel's test. A patch that is too small or too plain to judge is a shadow if it 
 
 import math
 
-import cv2
 import numpy as np
 
 from avitrack_ros.arrays import Array, Image, Mask
-from avitrack_ros.motion.masks_kernel import grown
-from avitrack_ros.motion.runs_kernel import find_runs, paint_runs
+from avitrack_ros.imaging.bit_mask import BitMask
 from avitrack_ros.motion.texture import Likeness, likeness
 
 AGREEMENT, _CERTAINTY = 0.3, 5.0
 """The correlation of gradients that proves a shadow, and the deviations by which it must beat chance."""
 LEAST_AREA, _PENUMBRA = 12, 2
 """In pixels."""
+EDGED = 128
+"""In a plane of shade: darkened, but on a new edge. What is darkened and smooth is over it."""
 _TONES, _MEMORY_S = 32, 10.0
 _USUAL, _FAINT = 0.002, 0.1
 """A tone is usual once proven on this share of the picture. A patch of it needs only a faint agreement."""
@@ -45,16 +45,17 @@ class Shadows:
 
     def find(self, changed: Mask, shade: Mask, grey: Image, background: Image, elapsed_s: float) -> Mask | None:
         """`shade` is 255 where a pixel is darkened and smooth, and 128 where it is darkened but lies on a new edge."""
-        runs, regions = find_runs(cv2.threshold(cv2.bitwise_and(shade, changed), 200, 255, cv2.THRESH_BINARY)[1], 255)
+        runs, regions = (BitMask.of(shade, EDGED) & BitMask.of(changed)).regions()
         alike = likeness(grey, background, runs, regions, LEAST_AREA)
         proven, usual = self._tones.judge(alike, grey.size, elapsed_s)
-        return with_penumbra(runs, proven | (usual & (alike.agreement > _FAINT)), shade)
+        shadows = with_penumbra(runs, proven | (usual & (alike.agreement > _FAINT)), BitMask.of(shade))
+        return None if shadows is None else shadows.mask()
 
 
-def with_penumbra(runs: Array, chosen: Array, shade: Mask) -> Mask | None:
+def with_penumbra(runs: Array, chosen: Array, darkened: BitMask) -> BitMask | None:
     """The chosen patches, and what is darkened just around them. None if none is chosen."""
     if not chosen.any():
         return None
-    shadows = np.zeros_like(shade)
-    paint_runs(shadows, runs, chosen, 255)
-    return cv2.bitwise_and(grown(shadows, _PENUMBRA), cv2.threshold(shade, 0, 255, cv2.THRESH_BINARY)[1])
+    shadows = BitMask.blank(darkened.shape)
+    shadows.paint(runs, chosen, True)
+    return shadows.dilated(_PENUMBRA) & darkened

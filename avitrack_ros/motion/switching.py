@@ -5,9 +5,10 @@ import numpy as np
 
 from avitrack_ros import pictures
 from avitrack_ros.arrays import Array, Image, Mask
+from avitrack_ros.motion.switching_kernel import sample_tints
 from avitrack_ros.records.stamps import nanoseconds
 
-_SAMPLES = np.s_[5::17, 5::17]
+_FIRST_SAMPLE, _SAMPLE_STEP = 5, 17  # pixels
 _COLOURFUL, _SUDDEN = 0.004, 4.0
 """The least spread of a colour picture's tints, as a share of the level, and the factor of a switch's change."""
 _KEPT = 0.8
@@ -27,13 +28,13 @@ class ColourSwitch:
 
     def has_happened(self, colour: Image) -> bool:
         """Since the picture before."""
-        blue, green, red = colour[_SAMPLES].reshape(-1, 3).T.astype(np.float32) + 16
-        tints = np.array([blue, red]) / green
-        if not tints.size:
+        tints = sample_tints(colour, _FIRST_SAMPLE, _SAMPLE_STEP)
+        if not (count := tints.shape[1]):
             return False
-        middle = np.partition(tints, len(green) // 2)[:, len(green) // 2, None]
-        rank = int(_KEPT * len(green))
-        spread = float(np.partition(np.abs(tints - middle), rank)[:, : rank + 1].mean())
+        tints.partition(count // 2)
+        deviations, rank = np.abs(tints - tints[:, count // 2, None]), int(_KEPT * count)
+        deviations.partition(rank)
+        spread = cv2.mean(deviations[:, : rank + 1])[0]
         low, high = sorted((spread, spread if self._spread is None else self._spread))
         self._spread = spread
         return high > _COLOURFUL and high > _SUDDEN * low

@@ -6,8 +6,8 @@ import cv2
 import numpy as np
 
 from avitrack_ros.arrays import Array, Image, Mask
-from avitrack_ros.motion.masks_kernel import grown
-from avitrack_ros.motion.runs_kernel import measure_runs
+from avitrack_ros.imaging.masks import grown
+from avitrack_ros.imaging.runs_kernel import measure_runs
 from avitrack_ros.motion.texture_kernel import gradient_sums, texture_loss
 
 _ENOUGH, _SPARSEST = 2000, 13
@@ -36,12 +36,15 @@ def likeness(grey: Image, background: Image, runs: Array, regions: int, least_ar
     return Likeness(area, (now + 1) / (before + 1), shared / np.sqrt(own * old + 1e-3), shared / np.sqrt(spread + 1e-3))
 
 
-def hidden_texture(grey: Image, background: Image, changed: Mask, variance: Array) -> Mask:
-    """Where something of the ground's own colour hides its texture, as a grey belly hides the joints of concrete."""
+def hidden_texture(grey: Image, background: Image, changed: Mask, variance: Array, steps: float = 1.0) -> Mask:
+    """Where something of the ground's own colour hides its texture, as a grey belly hides the joints of concrete.
+
+    `variance` has so many `steps` to a squared grey level.
+    """
     height, width = grey.shape
     half = (width + 1) // 2, (height + 1) // 2
     small_grey, small_background, known = (cv2.resize(plane, half) for plane in (grey, background, changed))
     loss = np.full(half[::-1], 128, np.uint8)
-    texture_loss(small_grey, small_background, grown(known, 1), np.ascontiguousarray(variance[::2, ::2]), loss)
+    texture_loss(small_grey, small_background, grown(known, 1), variance, steps, loss)
     lost = cv2.threshold(cv2.blur(loss, _WINDOW), 128 + _LOST, 255, cv2.THRESH_BINARY)[1]
-    return cv2.merge([lost, lost]).reshape(half[1], -1)[:, :width].repeat(2, axis=0)[:height]
+    return cv2.merge([lost, lost]).reshape(half[1], -1).repeat(2, axis=0)[:height, :width].copy()

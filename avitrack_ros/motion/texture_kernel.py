@@ -43,14 +43,15 @@ def gradient_sums(grey: Image, background: Image, runs: Array, row_steps: Array)
 
 
 @pixel_kernel
-def texture_loss(grey: Image, background: Image, changed: Image, variance: Array, loss: Image) -> None:
+def texture_loss(grey: Image, background: Image, changed: Image, variance: Array, steps: float, loss: Image) -> None:
     """Fills the inner pixels of `loss`: over 128 where the frame keeps too little of the background's gradient.
 
-    A pixel that has `changed`, or whose `variance` is that of water or leaves, says nothing and gets 128.
+    A pixel that has `changed`, or whose `variance` is that of water or leaves, says nothing and gets 128. `variance` is
+    twice the size of the other planes, and has so many `steps` to a squared grey level.
     """
-    share, softness = F(KEPT_SHARE), F(SOFTNESS)
+    share, softness, restless = F(KEPT_SHARE), F(SOFTNESS), F(RESTLESS_VARIANCE * steps)
     for y in range(1, grey.shape[0] - 1):
-        row, up, down, known, spread, out = grey[y], grey[y - 1], grey[y + 1], changed[y], variance[y], loss[y]
+        row, up, down, known, spread, out = grey[y], grey[y - 1], grey[y + 1], changed[y], variance[2 * y], loss[y]
         old_row, old_up, old_down = background[y], background[y - 1], background[y + 1]
         for left in range(grey.shape[1] - 2):
             x = left + 1
@@ -58,5 +59,5 @@ def texture_loss(grey: Image, background: Image, changed: Image, variance: Array
             old_dx, old_dy = F(old_row[left + 2]) - F(old_row[left]), F(old_down[x]) - F(old_up[x])
             square = old_dx * old_dx + old_dy * old_dy
             lost = (share * square - dx * old_dx - dy * old_dy) / (square + softness)
-            silent = (known[x] > 0) | (spread[x] > F(RESTLESS_VARIANCE))
+            silent = (known[x] > 0) | (F(spread[2 * x]) > restless)
             out[x] = 128 if silent else np.int32(min(max(F(128.5) + F(200) * lost, F(0)), F(255)))

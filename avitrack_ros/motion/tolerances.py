@@ -2,9 +2,6 @@
 
 import math
 
-import cv2
-
-from avitrack_ros.arrays import Mask
 from avitrack_ros.motion.adaptive_kernel import Limits
 from avitrack_ros.records.stamps import nanoseconds
 
@@ -30,6 +27,6 @@ def limits_for(
     return Limits(threshold, noise, darker, brighter, tinted, darkest_shadow, max(_EDGE, _MISFIT * misfit))
 
 
-def may_be_camouflaged(objects: Mask, pixels: int, limits: Limits) -> bool:
-    """Whether something is large in a picture of so many `pixels`, which is steady enough to show a loss of texture."""
-    return limits.edge < 2 * _EDGE and cv2.countNonZero(objects) > _LARGE_SHARE * pixels
+def may_be_camouflaged(area: int, pixels: int, limits: Limits) -> bool:
+    """Whether an `area` is large in a picture of so many `pixels`, which is steady enough to show a loss of texture."""
+    return limits.edge < 2 * _EDGE and area > _LARGE_SHARE * pixels

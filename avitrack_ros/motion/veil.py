@@ -7,6 +7,7 @@ less clear than any above it.
 import numpy as np
 
 from avitrack_ros.arrays import Array
+from avitrack_ros.motion.visibility_kernel import flattened
 
 _OUTLYING = 0.02
 """The share of a band that may be darker than its dark level, or brighter than its bright one."""
@@ -20,7 +21,7 @@ LEAST_USUAL = 0.25
 
 def clarity_between(dark: Array | float, bright: Array | float) -> Array:
     """From 0 to 1, for a part of a picture whose grey levels span this range."""
-    return np.asarray(np.clip((1 - dark / np.maximum(bright, 1)) / _CLEAR_DARKNESS, 0, 1))
+    return np.asarray(np.minimum(np.maximum((1 - dark / np.maximum(bright, 1)) / _CLEAR_DARKNESS, 0), 1))
 
 
 def clarities(bands: Array) -> Array:
@@ -43,10 +44,11 @@ class Flattening:
 
     def __init__(self, kept: Array) -> None:
         """Pixels that are not `kept` play no part, and come out at their row's mean."""
-        self._kept, self._fitted = kept.astype(np.float32), kept | ~kept.any(axis=1, keepdims=True)
-        self._curves = np.vander(np.linspace(-1, 1, kept.shape[1]), 3).astype(np.float32)
-        self._fits = np.linalg.pinv(self._fitted[..., None] * self._curves)
+        self._kept, fitted = kept.astype(np.float32), kept | ~kept.any(axis=1, keepdims=True)
+        self._places = np.linspace(-1, 1, kept.shape[1], dtype=np.float32)
+        parabolas = np.linalg.pinv(fitted[..., None] * np.vander(self._places, 3))
+        means = fitted / fitted.sum(axis=1, keepdims=True)
+        self._fits = np.concatenate([parabolas, means[:, None]], axis=1, dtype=np.float32)
 
     def apply(self, rows: Array) -> Array:
-        parabolas = np.einsum("rkn,rn->rk", self._fits, rows) @ self._curves.T
-        return np.asarray(self._kept * (rows - parabolas) + rows.mean(axis=1, where=self._fitted, keepdims=True))
+        return flattened(rows, self._fits, self._places, self._kept)

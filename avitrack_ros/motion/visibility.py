@@ -11,15 +11,18 @@ import cv2
 import numpy as np
 
 from avitrack_ros.arrays import Array, Image, Mask, Size
+from avitrack_ros.imaging.sampling import nearest_places
 from avitrack_ros.motion.restoration import Restoration
 from avitrack_ros.motion.veil import Flattening, clarities, usual_clarity
+from avitrack_ros.motion.visibility_kernel import BIN, binned
 from avitrack_ros.records.foreground import Foreground
 from avitrack_ros.records.stamps import nanoseconds, seconds
 from avitrack_ros.records.view import Impairment
 
-TILE, _BIN = 16, 4
-"""Pixels along a tile's side, and along a square that is averaged before texture is measured."""
-_PERIOD = nanoseconds(0.2)
+TILE = 16
+"""Pixels along a tile's side."""
+_PERIOD, _BACKGROUND_PERIOD = nanoseconds(0.2), nanoseconds(1)
+"""How often the picture is measured, and the clarity of its background."""
 _AVERAGING_S, _PROVING_S, _REMEMBERING_S = 2.0, 10.0, 6 * 3600.0
 """Time constants: of the measured texture and noise, and of the rise and the fall of a tile's clearest texture."""
 _PERSON_CONTRAST = 0.4
@@ -52,9 +55,11 @@ class Visibility:
         """For each tile: the height in pixels of someone who stands in it, and whether it shows a structure."""
         self._tiles = tiles_of(size)
         self._deviations = np.float32(_DEVIATIONS) * np.hypot(1, _SMALL_PERSON / statures, dtype=np.float32)
-        self._bins = tuple(side * TILE // _BIN for side in self._tiles)
-        shape, unbuilt = self._tiles[::-1], ~built.repeat(TILE // _BIN, 0).repeat(TILE // _BIN, 1)
-        self._whole, self._unbuilt = Flattening(np.ones_like(unbuilt)), Flattening(unbuilt) if built.any() else None
+        self._bins = tuple(side * TILE // BIN for side in self._tiles)
+        shape, unbuilt = self._tiles[::-1], ~built.repeat(TILE // BIN, 0).repeat(TILE // BIN, 1)
+        self._places = nearest_places(size, (self._bins[0], self._bins[1]))
+        self._flattenings = [Flattening(kept) for kept in (np.ones_like(unbuilt), unbuilt)[: 1 + bool(built.any())]]
+        self._of_background: tuple[int, Array] | None = None
         self._before: tuple[int, Array, Array, Array, Array] | None = None
         self._shared, self._restless, self._noise, self._weight = np.zeros((4, *shape), np.float32)
         self._inverse_looks: Array = np.zeros(shape, np.float32)
@@ -69,11 +74,10 @@ class Visibility:
         """A tile that is covered by foreground keeps the texture that it last showed."""
         if self._before and self._judgements and stamp - self._before[0] < _PERIOD:
             return
-        bins = self._binned(grey)
+        bins, grain = binned(grey, *self._places)
         level = cv2.blur(bins, (3, 3))
         curve = bins - level  # a smear is curved too, but evenly
         detail = (curve - cv2.blur(curve, (3, 3))) / (level + np.float32(8))
-        grain = cv2.resize(grey, self._bins, interpolation=cv2.INTER_NEAREST) - bins
         covered = cv2.resize(foreground.mask, self._bins, interpolation=cv2.INTER_NEAREST)
         bare = self._tile_means(covered) < 255 * _COVERED_SHARE
         levels = self._tile_means(bins)
@@ -83,27 +87,28 @@ class Visibility:
             steady = np.abs(levels - before[4]) < _STEADY_SHARE * levels + 1
             steady &= self._tile_means((bins > _SATURATED).astype(np.float32)) < _COVERED_SHARE
             self._average(elapsed_s, bare & before[3] & steady, (detail, before[1]), grain - before[2])
-            self.causes = self._judge(levels, self._clarities(bins, foreground.background), restoration, elapsed_s)
+            clarity = self._clarities(bins, foreground.background, stamp)
+            self.causes = self._judge(levels, clarity, restoration, elapsed_s)
 
     def note_ghosts(self, ghosts: Mask) -> None:
         """What has left the background takes its texture with it. A smear looks the same, so ordinary ground is due."""
         left = self._tile_means(ghosts) > 255 * _COVERED_SHARE
         self._clearest[left] = np.minimum(self._clearest[left], min(np.median(self._clearest), _ROUGHEST))
 
-    def _binned(self, grey: Image) -> Array:
-        means = cv2.boxFilter(grey, cv2.CV_32F, (_BIN, _BIN))
-        return np.asarray(cv2.resize(means, self._bins, interpolation=cv2.INTER_NEAREST))
-
-    def _clarities(self, bins: Array, background: Image | None) -> Array:
+    def _clarities(self, bins: Array, background: Image | None, stamp: int) -> Array:
         """Of each row of tiles. Objects are nearer than the ground behind them, so the empty scene must agree."""
-        views = [bins] if background is None else [bins, self._binned(cv2.cvtColor(background, cv2.COLOR_BGR2GRAY))]
-
-        def of(flattening: Flattening) -> Array:
-            bands = (flattening.apply(view).reshape(self._tiles[1], -1)[:, ::3] for view in views)
-            return np.asarray(np.min([clarities(one) for one in bands], axis=0))
-
+        found = self._clarities_of(bins)
+        if background is not None:
+            if self._of_background is None or stamp - self._of_background[0] >= _BACKGROUND_PERIOD:
+                empty, _ = binned(cv2.cvtColor(background, cv2.COLOR_BGR2GRAY), *self._places)
+                self._of_background = stamp, self._clarities_of(empty)
+            found = np.minimum(found, self._of_background[1])
         # So are structures. One that is half as far as the ground beside it has the square root of its clarity.
-        return np.maximum(of(self._whole) ** 2, of(self._unbuilt)) if self._unbuilt else of(self._whole)
+        return np.asarray(np.maximum(found[0] ** 2, found[1]) if len(found) > 1 else found[0])
+
+    def _clarities_of(self, bins: Array) -> Array:
+        """A row for the whole picture; and if it shows structures, one without them."""
+        return np.array([clarities(one.apply(bins).reshape(self._tiles[1], -1)[:, ::3]) for one in self._flattenings])
 
     def _average(self, elapsed_s: float, bare: Array, details: tuple[Array, Array], grain_change: Array) -> None:
         step = np.float32(-math.expm1(-elapsed_s / _AVERAGING_S)) * bare
@@ -115,7 +120,7 @@ class Visibility:
         self._noise += share * (self._tile_means(grain_change**2) / 2 - self._noise)
 
     def _judge(self, level: Array, clarity: Array, restoration: Restoration, elapsed_s: float) -> Mask:
-        doubt = _SURE * self._restless * np.sqrt(self._inverse_looks) * (_BIN / TILE)
+        doubt = _SURE * self._restless * np.sqrt(self._inverse_looks) * (BIN / TILE)
         texture = np.sqrt(np.maximum(cv2.medianBlur(self._shared - doubt, 3), 0))
         faded = np.maximum(self._clearest * math.exp(-elapsed_s / _REMEMBERING_S), _PLAINEST)
         self._judgements += 1

@@ -16,6 +16,7 @@ from avitrack_ros.arrays import Array, Image, Mask
 from avitrack_ros.camera.static.left_objects import LeftObjects, Resting, contrast, filled
 from avitrack_ros.geometry import boxes
 from avitrack_ros.geometry.scale import PERSON_HEIGHT_M, PictureScale
+from avitrack_ros.imaging.bit_mask import BitMask
 from avitrack_ros.motion.layers import Layer
 from avitrack_ros.records.category import certainly
 from avitrack_ros.records.foreground import Foreground
@@ -111,12 +112,10 @@ class Parking:
             parked.layer.erase(rest)
         return rest
 
-    def held(self, shape: tuple[int, ...]) -> Mask:
+    def held(self, shape: tuple[int, ...], margin: int = 0) -> Mask:
         """What the subtractor must not learn. Something that appeared where it is, like a patch of light, may fade."""
-        mask = self._expected[0].copy() if self._expected else np.zeros(shape, np.uint8)
-        for silhouette in self._held + [parked.layer.silhouette for parked in self._parked if parked.came]:
-            silhouette.draw(mask)
-        return mask
+        mask = Silhouette.bits_of(self._held + [p.layer.silhouette for p in self._parked if p.came], shape)
+        return (mask | BitMask.of(self._expected[0]) if self._expected else mask).dilated(margin).mask()
 
     def update(
         self, tracks: Sequence[ImageTrack], image: Image, foreground: Foreground, moving: Mask, stamp: int

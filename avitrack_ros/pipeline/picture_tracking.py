@@ -13,7 +13,6 @@ from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.geometry.scale import PictureScale
 from avitrack_ros.motion.absorption import Absorbed, Absorption
 from avitrack_ros.motion.ghosts import find_ghosts, find_stale
-from avitrack_ros.motion.masks_kernel import grown
 from avitrack_ros.motion.restoration import NONE
 from avitrack_ros.motion.stillness import Stillness
 from avitrack_ros.motion.switching import Guess
@@ -100,7 +99,7 @@ class PictureTracking:
             tracks = self._tracker.update(seen.frame, replace(seen.foreground, mask=rest))
         with self._meter.timing("layers"):
             tracks = self._parking.update(tracks, image, seen.foreground, moving, frame.stamp)
-            self._hold = grown(self._parking.held(rest.shape), _HOLD_MARGIN)
+            self._hold = self._parking.held(rest.shape, _HOLD_MARGIN)
             self._follow_registration(seen)
         with self._meter.timing("presumed"):
             if seen.state == CameraState.OK:
@@ -147,7 +146,7 @@ class PictureTracking:
         if (found := recollect(memory, frame, self._context)) is None:
             return None
         self._parking.restore(found.parked, found.picture, found.arrived, frame.stamp)
-        self._hold = grown(self._parking.held(self._hold.shape), _HOLD_MARGIN)
+        self._hold = self._parking.held(self._hold.shape, _HOLD_MARGIN)
         self._segmentation.resume(replace(frame, pixels=found.picture), found.warp, found.background, self._hold)
         self.presuming.recall(memory.declared, memory.background)
         return Tracked((), self._model, CameraState.STARTING, found.changed)

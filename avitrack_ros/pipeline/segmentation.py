@@ -9,8 +9,9 @@ from avitrack_ros.arrays import Array, Image, Mask
 from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.geometry.polygons import picture_mask
 from avitrack_ros.geometry.scale import pixel_grid
+from avitrack_ros.imaging.bit_mask import BitMask
 from avitrack_ros.motion.health import Health
-from avitrack_ros.motion.reflections import remove_reflections
+from avitrack_ros.motion.reflections import drop_reflections
 from avitrack_ros.motion.registration import STILL, Fit, Registration
 from avitrack_ros.motion.restoration import NONE, Restoration, Restorer
 from avitrack_ros.motion.switching import ColourSwitch, carried_over
@@ -151,12 +152,12 @@ class Segmentation:
         found = self._subtractor.apply(frame, hold_mask)
         if switched:
             found = self._carry_over(frame, found.background, hold_mask)
-        mask = cv2.threshold(found.mask, 0, 255, cv2.THRESH_BINARY)[1]
+        bits = BitMask.of(np.ascontiguousarray(found.mask))
         if self._ignores or self._blank is not None:
-            cv2.subtract(mask, self._unwatched, mask)
+            bits -= BitMask.of(self._unwatched)
         if found.background is not None:
-            remove_reflections(mask, grey, found.background)
-        area, before = cv2.countNonZero(mask), self._area
+            drop_reflections(bits, grey, found.background)
+        mask, area, before = bits.mask(), bits.count(), self._area
         self._area = area
         if area - before > _BURST * mask.size:
             self._restart()

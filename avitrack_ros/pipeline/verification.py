@@ -42,6 +42,15 @@ class _Way:
     travelled: bool
 
 
+@dataclass(frozen=True)
+class _Step:
+    """The way of a box's foot, and the box's width, in pixels."""
+
+    start: tuple[float, float]
+    end: tuple[float, float]
+    width: float
+
+
 class Verification:
     """Ground is verified where the feet of a confirmed object have crossed it, or all at once if it is `empty`.
 
@@ -171,9 +180,12 @@ class Verification:
         before, self._ways = self._ways, {}
         if not (walkers := [track for track in tracks if not (track.merged or track.stationary)]):
             return False
+        steps = [step for track in walkers if (step := self._step(track, before.get(track.id)))]
+        if not steps or not ((self._barred | (self._crossed == 0)) & ~self._hidden).any():
+            return False
         trodden = np.zeros_like(self._crossed)
-        for track in walkers:
-            self._step(track, before.get(track.id), trodden)
+        for step in steps:
+            self._mark(step, trodden)
         wanted = np.where(self._barred, trodden == _UNDERFOOT, (trodden > 0) & (self._crossed == 0))
         if not (fresh := wanted & ~self._hidden & ~self._unseen).any():
             return False
@@ -202,7 +214,7 @@ class Verification:
 
     def _note_unseen(self, mask: Mask | None) -> bool:
         cells = np.zeros_like(self._unseen) if mask is None else self._cells.touched(mask)
-        changed, self._unseen = not np.array_equal(cells, self._unseen), cells
+        changed, self._unseen = cells.tobytes() != self._unseen.tobytes(), cells
         return changed
 
     def _hide(self, presumed: list[ImageTrack]) -> bool:
@@ -236,28 +248,30 @@ class Verification:
         self._model, self._shift = model, (dx, dy)
         return True
 
-    def _step(self, track: ImageTrack, way: _Way | None, trodden: Mask) -> None:
-        """Marks the middle half of the box's lower edge along its way, and what is beside, once it has gone a cell."""
+    def _step(self, track: ImageTrack, way: _Way | None) -> _Step | None:
+        """The step that a track has made, once it has gone a cell, if its feet are to be believed."""
         left, top, width, height = track.box.tolist()
         if top + height >= self._size[1] - 1:  # its feet are out of the picture
-            return
+            return None
         foot = left + width / 2 - self._shift[0], top + height - self._shift[1]
         sides = foot[0] - width / 2, foot[0] + width / 2
         if way is not None and math.dist(foot, way.foot) < self._cell:
             self._ways[track.id] = way
-            return
+            return None
         self._ways[track.id] = _Way(foot, way.first_sides if way else sides, bool(way and way.travelled))
         if way is None or math.dist(foot, way.foot) > 2 * max(width, height):
-            return
+            return None
         width_m = math.dist(*self._model.to_ground([(left, top + height), (left + width, top + height)]).tolist())
         gone = [now - first for now, first in zip(sides, way.first_sides, strict=True)]
         if not width_m <= _WIDEST_M or not (way.travelled or max(min(gone), -max(gone)) * width_m > _TRAVEL_M * width):
-            return
+            return None
         self._ways[track.id].travelled = True
-        if not track.confirmed:
-            return
-        ends = np.array([(x + side * width / 4, y) for x, y in (way.foot, foot) for side in (-1, 1)])
-        metres_a_pixel = np.linalg.norm(self._calibrated.ground_jacobians(foot)[0], axis=0)
+        return _Step(way.foot, foot, width) if track.confirmed else None
+
+    def _mark(self, step: _Step, trodden: Mask) -> None:
+        """Marks the middle half of the box's lower edge along its way, and what is beside."""
+        ends = np.array([(x + side * step.width / 4, y) for x, y in (step.start, step.end) for side in (-1, 1)])
+        metres_a_pixel = np.linalg.norm(self._calibrated.ground_jacobians(step.end)[0], axis=0)
         reach = np.nan_to_num(_BESIDE_M / metres_a_pixel) * np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])
         for points, mark in (((ends[:, None] + reach).reshape(-1, 2), _BESIDE), (ends, _UNDERFOOT)):
             cv2.fillConvexPoly(trodden, cv2.convexHull((points // self._cell).astype(np.int32)), (mark,))

@@ -5,6 +5,7 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
+from avitrack_ros.camera.static.left_objects_kernel import total_nearest
 from avitrack_ros.coverage.line_of_sight import LineOfSight
 from avitrack_ros.geometry.calibration import Calibration
 from avitrack_ros.geometry.camera import Camera
@@ -100,6 +101,7 @@ def _park_once() -> None:
     layer = Layer(image, body)
     layer.explain(image, body, body.copy(), 0.1)
     layer.touches(layer.silhouette)
+    total_nearest(*np.zeros((2, 3, 2), np.int16))
 
 
 def _fit_once(recogniser: Recogniser, camera: SiteCamera, model: Camera) -> None:

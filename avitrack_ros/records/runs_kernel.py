@@ -5,6 +5,7 @@ import numpy as np
 from avitrack_ros.arrays import Array, Mask
 from avitrack_ros.compiled import kernel
 from avitrack_ros.geometry.runs_kernel import changes_in
+from avitrack_ros.imaging.bit_mask_kernel import paint_span
 
 
 @kernel
@@ -45,6 +46,14 @@ def paint(grid: Mask, runs: Array, left: int, top: int, width: int, value: int) 
         cells = grid[spans[n, 0], spans[n, 1] : spans[n, 2]]
         for x in range(len(cells)):
             cells[x] = value
+
+
+@kernel
+def paint_bits(words: Array, grid_width: int, runs: Array, left: int, top: int, width: int) -> None:
+    """The same on the words of a `BitMask`."""
+    spans = _spans(runs, left, top, width, words.shape[1])
+    for n in range(len(spans)):
+        paint_span(words, spans[n, 0], spans[n, 1], min(spans[n, 2], grid_width), True)
 
 
 @kernel

@@ -1,13 +1,14 @@
 """An object's outline in one picture, small enough to travel with every observation."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from avitrack_ros.arrays import Array, Mask
-from avitrack_ros.records.runs_kernel import count_set, encode, paint
+from avitrack_ros.imaging.bit_mask import BitMask
+from avitrack_ros.records.runs_kernel import count_set, encode, paint, paint_bits
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +48,14 @@ class Silhouette:
         for part in parts:
             paint(patch, part.runs, part.left - left, part.top - top, part.width, 255)
         return cls.of(patch, left, top, parts[0].cell)
+
+    @staticmethod
+    def bits_of(parts: Iterable["Silhouette"], shape: tuple[int, ...]) -> BitMask:
+        """All of them on a picture of the whole grid. What lies outside is left out."""
+        grid = BitMask.blank(shape)
+        for part in parts:
+            paint_bits(grid.words, grid.width, part.runs, part.left, part.top, part.width)
+        return grid
 
     @property
     def window(self) -> tuple[slice, slice]:

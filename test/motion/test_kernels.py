@@ -4,16 +4,21 @@ import cv2
 import numpy as np
 import pytest
 
+from avitrack_ros.imaging.masks import find_runs
+from avitrack_ros.imaging.sampling import nearest_places
 from avitrack_ros.motion import (
+    absorption_kernel,
     adaptive_kernel,
     light_kernel,
-    masks_kernel,
     mean_variance_kernel,
     mixture_kernel,
     registration_kernel,
-    runs_kernel,
+    restoration_kernel,
     scene_kernel,
+    switching_kernel,
     texture_kernel,
+    veil,
+    visibility_kernel,
 )
 
 SHAPE = (30, 43)
@@ -45,24 +50,6 @@ def differences(seen, expected):
     now, before = seen + 8.0, expected + 8.0
     ratio = now[3] / before[3]
     return ratio, (now[3] - before[3]) ** 2, ((now - ratio * before)[[0, 2]] ** 2).sum(axis=0)
-
-
-@pytest.mark.parametrize("value", [0, 255])
-@pytest.mark.parametrize("share", [0, 0.02, 0.5, 0.98, 1])
-def test_runs_are_the_connected_regions(random, value, share):
-    mask, plane = speckle(random, share), random.integers(0, 255, SHAPE, np.uint8)
-    count, labels = cv2.connectedComponents((mask == value).view(np.uint8), connectivity=4)
-    runs, regions = runs_kernel.find_runs(mask, value)
-    areas, outer = runs_kernel.measure_runs(runs, regions, SHAPE)
-    means = runs_kernel.mean_runs(plane, runs, areas)
-    assert regions == count - 1
-    for region in range(regions):
-        painted = np.zeros(SHAPE, np.uint8)
-        runs_kernel.paint_runs(painted, runs, np.arange(regions) == region, 255)
-        own = labels == labels[painted > 0][0]
-        assert (own == (painted > 0)).all()
-        assert (areas[region], outer[region]) == (own.sum(), own.sum() > own[INNER].sum())
-        assert means[region] == pytest.approx(plane[own].mean(), abs=1e-6 if own.sum() < 256 else 15)
 
 
 def test_evidence_and_shade(random, planes):
@@ -131,13 +118,13 @@ def test_gradients_are_compared(random, planes):
     now, before = (g / np.sqrt((g**2).sum(axis=0) + 100) for g in map(gradient, (grey, background)))
     products = (now * before).sum(axis=0)
     terms = [mask > 0, grey, background, (now**2).sum(axis=0), (before**2).sum(axis=0), products, products**2]
-    sums = texture_kernel.gradient_sums(grey, background, runs_kernel.find_runs(mask, 255)[0], np.ones(1, np.int64))
+    sums = texture_kernel.gradient_sums(grey, background, find_runs(mask, 255)[0], np.ones(1, np.int64))
     assert sums[:, 0] == pytest.approx([term[INNER].sum() for term in terms], rel=1e-3)
 
     changed, variance = speckle(random), random.uniform(0, 30, SHAPE).astype(np.float32)
     square, shared = ((gradient(background) * gradient(plane)).sum(axis=0) for plane in (background, grey))
     lost = (changed == 0) * (variance <= 24) * (0.6 * square - shared) / (square + 50)
-    texture_kernel.texture_loss(grey, background, changed, variance, mask)
+    texture_kernel.texture_loss(grey, background, changed, 16 * variance.repeat(2, 0).repeat(2, 1), 16.0, mask)
     assert mask[INNER] == pytest.approx((128 + 200 * lost).clip(0, 255)[INNER], abs=0.51)
 
 
@@ -190,13 +177,49 @@ def test_patches_are_correlated_and_their_sharpness_measured(planes):
     assert sharpness == pytest.approx((energy(2) - energy(1)) / (energy(6) - energy(1)))
 
 
-@pytest.mark.parametrize("shape", [(1, 1), (2, 1), (2, 2), (1, 70), (37, 131)])
-def test_the_small_filters_agree_with_opencv(random, shape):
-    plane, square = random.integers(0, 256, shape, np.uint8), np.ones((3, 3), np.uint8)
-    smoothed = cv2.GaussianBlur(plane, (3, 3), 0)
-    assert (masks_kernel.smoothed_above(plane, 110) == 255 * (smoothed > 110)).all()
-    for level in (10, 128, 245):
-        mask = np.uint8(255) * (plane > level)
-        assert (masks_kernel.grown(mask, 2) == cv2.dilate(mask, square, iterations=2)).all()
-        assert (masks_kernel.where_set(mask, masks_kernel.MOST) == cv2.medianBlur(mask, 3)).all()
-        assert (masks_kernel.where_set(mask, masks_kernel.ALL) == cv2.erode(mask, square)).all()
+def test_patches_give_their_ranked_levels_and_the_median_curvature_and_its_change(planes):
+    weights, ranks = np.outer([1, -2, 1], [1, -2, 1]), np.array([0, 17, 139])
+    now, before = (np.lib.stride_tricks.sliding_window_view(one[3], (3, 3))[::3, ::3].astype(int) for one in planes)
+    curved, old = ((patches * weights).sum(axis=(2, 3)).ravel() for patches in (now, before))
+    kept = old.copy()
+    levels, curvature, change = restoration_kernel.measure_patches(planes[0][3], 3, ranks, kept)
+    assert levels == pytest.approx(np.sort(now.mean(axis=(2, 3)), axis=None)[ranks])
+    assert (curvature, change) == tuple(np.sort(np.abs(one))[70] / 6 for one in (curved, curved - old))
+    assert (kept == curved).all()
+
+
+def test_tints_are_sampled(random):
+    colour = random.integers(0, 256, (*SHAPE, 3), np.uint8)
+    blue, green, red = colour[2::7, 2::7].reshape(-1, 3).T + 16.0
+    assert switching_kernel.sample_tints(colour, 2, 7) == pytest.approx(np.array([blue, red]) / green)
+
+
+@pytest.mark.parametrize("bins", [(12, 8), (43, 30)])
+def test_bins_are_a_box_filter_at_the_nearest_pixels(planes, bins):
+    grey = planes[0][3]
+    means, grain = visibility_kernel.binned(grey, *nearest_places(SHAPE[::-1], bins))
+    expected = cv2.resize(cv2.boxFilter(grey, cv2.CV_32F, (4, 4)), bins, interpolation=cv2.INTER_NEAREST)
+    assert (means == expected).all()
+    assert (grain == cv2.resize(grey, bins, interpolation=cv2.INTER_NEAREST) - expected).all()
+
+
+def test_flattening_takes_a_parabola_from_the_kept_pixels_of_each_row(random):
+    rows, kept, places = random.uniform(0, 255, SHAPE).astype(np.float32), speckle(random, 0.7) > 0, np.arange(SHAPE[1])
+    for row, keep, flat in zip(rows, kept, veil.Flattening(kept).apply(rows), strict=True):
+        parabola = np.polyval(np.polyfit(places[keep], row[keep], 2), places)
+        assert flat == pytest.approx(keep * (row - parabola) + row[keep].mean(), abs=0.01)
+
+
+@pytest.mark.parametrize("has_ground", [True, False])
+def test_a_cleared_sample_is_buried_if_its_ground_has_jumped_further_than_its_picture(random, has_ground):
+    ys, xs = nearest_places(SHAPE[::-1], (14, 10))
+    now, before, background, old_background = random.integers(0, 22, (4, *SHAPE, 3), np.uint8)
+    cleared, at = absorption_kernel.sample_mask(speckle(random, 0.7), ys, xs), np.ix_(ys, xs)
+    runs, buried, ground = find_runs(cleared, 255)[0], np.zeros_like(cleared), np.zeros_like(now[at])
+    absorption_kernel.sample_under(background, runs, ys, xs, ground)
+    assert (ground == background[at] * (cleared > 0)[..., None]).all()
+    grounds = (ground, old_background[at].copy()) if has_ground else (ground[:0], ground[:0])
+    count = absorption_kernel.mark_buried(runs, ys, xs, (now, before), grounds, buried)
+    jump = cv2.absdiff(background, old_background)[at].max(axis=2) if has_ground else 20
+    expected = (cleared > 0) & (jump > np.maximum(2 * cv2.absdiff(now, before)[at].max(axis=2), 10))
+    assert count == expected.sum() > 0 and ((buried > 0) == expected).all()

@@ -4,6 +4,7 @@ import cv2
 import numpy as np
 import pytest
 
+from avitrack_ros.imaging.bit_mask import BitMask
 from avitrack_ros.motion.adaptive_kernel import Limits
 from avitrack_ros.motion.subtractors.tiled import lighting, lighting_kernel, pixels_kernel, shadows_kernel, tiles_kernel
 from avitrack_ros.motion.subtractors.tiled.grid import BLACK, BLOCK, TILE, Grid
@@ -37,7 +38,7 @@ def pixels_of(blocks):
     return blocks.repeat(TILE, axis=0).repeat(BLOCK, axis=1)[: SHAPE[0], : SHAPE[1]]
 
 
-def between_rows(gains):
+def between_tiles(gains):
     return cv2.resize(gains, (WIDE[1], WIDE[0] * TILE))[: SHAPE[0], : SHAPE[1]]
 
 
@@ -47,9 +48,9 @@ def planes_of(colour, grey):
 
 def light(random):
     """The kernels' gains and tints, and what they come to for each plane and pixel."""
-    gains, tints = (random.uniform(0.8, 1.2, shape).astype(np.float32) for shape in (WIDE, (3, *WIDE)))
-    of_planes = np.array([*tints, np.ones(WIDE)]).repeat(TILE, axis=1)[:, : SHAPE[0], : SHAPE[1]]
-    return gains, tints, between_rows(gains) * of_planes
+    gains, tints = (random.uniform(0.8, 1.2, shape).astype(np.float32) for shape in (GRID.tiles, (*GRID.blocks, 3)))
+    of_planes = [*map(pixels_of, cv2.split(tints)), np.ones(SHAPE)]
+    return gains, tints, between_tiles(gains) * of_planes
 
 
 def differences(seen, expected):
@@ -69,7 +70,7 @@ def test_relighting_scales_the_chosen_blocks_alone(random, pictures):
 def test_evidence_is_the_sum_of_brightness_colour_and_gradient(random, pictures):
     limits, (seen, expected) = Limits(9.0, 2.5, 0.03, 0.02, 0.015, 0.4, 0.15), pictures
     variance, blocks = random.integers(0, 400, (2, *SHAPE), np.uint16), speckle(random, GRID.blocks, 0.7)
-    deviations, (evidence, shade) = np.full(WIDE, 0.01, np.float32), np.zeros((2, *SHAPE), np.uint8)
+    deviations, (evidence, shade) = np.full(GRID.blocks, 0.01, np.float32), np.zeros((2, *SHAPE), np.uint8)
     spans = pixels_kernel.spans_of(blocks, SHAPE[1])
     pixels_kernel.weigh(seen, expected, variance, deviations, limits, spans, evidence, shade)
     ratio, change, tint = differences(seen, expected)
@@ -88,7 +89,7 @@ def test_evidence_is_the_sum_of_brightness_colour_and_gradient(random, pictures)
 def test_the_mean_learns_the_frame_where_it_is_open_and_only_the_light_elsewhere(random, pictures):
     old, (gains, tints, whole) = planes_of(*pictures[1]), light(random)
     mean, blocked = (old * MEAN_UNIT).astype(np.uint16), (speckle(random), speckle(random))
-    shares = np.full(WIDE, 0.9, np.float32)
+    shares = np.full(GRID.tiles, 0.9, np.float32)
     pixels_kernel.learn_mean(mean, pictures[0], (gains, shares), tints, blocked, ROWS, np.full(2, 0.25))
     target = np.where(blocked[0] | blocked[1], (old + BLACK) * whole, planes_of(*pictures[0]) + BLACK) * 0.9 - BLACK
     assert mean / MEAN_UNIT == pytest.approx(old + 0.25 * LINES * (target - old), abs=0.02)
@@ -126,7 +127,7 @@ def test_a_change_marks_its_block_and_one_that_it_touches_until_they_are_worked_
 def test_halving_all_rows_is_halving_the_picture(pictures):
     grey = pictures[0][1]
     half = np.zeros(GRID.halved(grey).shape, np.float32)
-    tiles_kernel.halve_rows(grey * np.uint16(64), 1 / 64, np.arange(GRID.blocks[0]), half)
+    tiles_kernel.halve_rows(grey * np.uint16(64), 1 / 64, np.ones(GRID.blocks, np.uint8), half)
     assert half == pytest.approx(GRID.halved(grey.astype(np.float32)), abs=1e-3)
 
 
@@ -135,7 +136,7 @@ def test_a_pool_of_light_is_relit_and_a_plain_thing_as_bright_is_an_object(rando
     grid, ground = Grid((160, 160)), cv2.resize(random.normal(90, 10, (80, 80)), (160, 160)).astype(np.float32)
     distance = np.hypot(*(np.indices(ground.shape) - 80))
     seen = ground * (1 + 0.6 * np.exp(-((distance / 35) ** 2))) if is_lamp else np.where(distance < 35, 144, ground)
-    light, blocks, nothing = lighting.Lighting(grid), np.ones(grid.blocks, np.uint8), np.zeros(grid.tiles, np.uint8)
+    light, blocks, nothing = lighting.Lighting(grid), np.ones(grid.blocks, np.uint8), np.zeros((160, 160), np.uint8)
     light.measure(grid.halved(seen.astype(np.uint8)), grid.halved(ground), 1.0, blocks, nothing, nothing)
     labels = light.labels
     assert np.exp(light.log_gains[9:11, 9:11]).mean() == pytest.approx(1.54 if is_lamp else 1, abs=0.04)
@@ -151,7 +152,47 @@ def test_a_short_gap_in_a_slope_is_filled_along_it():
 def test_shade_is_in_line_only_where_its_column_reaches_an_object():
     changed, objects = np.zeros((2, *SHAPE), np.uint8)
     objects[10:15, 10:20] = changed[5:20, 10:40] = changed[24:28, 10:20] = 255
-    beside, in_line = shadows_kernel.sort_shade(changed, changed, objects, changed - objects)
     joined = np.zeros(SHAPE, np.uint8)
     joined[5:20, 10:20] = 255
-    assert (in_line == joined - objects).all() and (beside == changed - joined).all()
+    found = shadows_kernel.joined_in_column(BitMask.of(changed).words, BitMask.of(objects).words)
+    assert (BitMask(found, SHAPE[1]).mask() == joined).all()
+
+
+def test_an_absorbed_pixel_is_relit_to_the_frame(random, pictures):
+    (gains, tints, whole), mask, touched = light(random), speckle(random, share=0.01), np.zeros(GRID.blocks, np.uint8)
+    mean = np.zeros((4, *SHAPE), np.uint16)
+    pixels_kernel.absorb(mean, pictures[0], gains, tints, BitMask.of(mask).runs(), touched)
+    assert mean / MEAN_UNIT == pytest.approx(((planes_of(*pictures[0]) + BLACK) / whole - BLACK) * mask, abs=0.02)
+    assert {tuple(block) for block in np.argwhere(touched)} == {(y // TILE, x // BLOCK) for y, x in np.argwhere(mask)}
+
+
+def test_a_tile_has_an_edge_if_it_is_rough_or_its_gradient_is_more_uneven_than_light_allows(random):
+    sums = random.uniform(0, 3, (tiles_kernel.PLANES, *GRID.tiles)).astype(np.float32)
+    sums *= np.array([40, 40, 1, 1, 1, 1, 1, 1, 300, 10], np.float32)[:, None, None]
+    level, ground, rough, _, _, _, across, down, slopes, old_slopes = sums
+    rise = cv2.dilate(np.maximum(level - np.float32(1.1) * ground, 0), np.ones((3, 3)))
+    allowed = 4 * 2.0 + (0.15 * rise) ** 2 + (0.06 * 0.9 * 0.8 * level) ** 2 + 0.15 * old_slopes
+    expected = np.maximum(rough, (slopes - across**2 - down**2) / allowed) > 2.5
+    assert (lighting_kernel.find_edges(sums, 1.1, 2.0, 0.9, 0.8) == expected).all()
+    assert (expected & (rough < 2.5)).any() and not expected.all()
+
+
+def test_a_blocks_gain_is_doubted_by_its_steepest_and_most_unusual_tile(random):
+    gains = random.normal(0, 0.2, GRID.tiles).astype(np.float32)
+    doubts = 0.15 * cv2.morphologyEx(gains, cv2.MORPH_GRADIENT, np.ones((3, 3))) + 0.08 * np.abs(gains - 0.1)
+    assert lighting_kernel.block_deviations(gains, 0.1) == pytest.approx(doubts.reshape(*GRID.blocks, -1).max(axis=2))
+
+
+def test_a_block_is_redrawn_when_its_light_has_changed_or_it_is_worked_on_while_out_of_date(random):
+    light = tuple(random.normal(0, 0.01, shape).astype(np.float32) for shape in (GRID.tiles, (*GRID.blocks, 3)))
+    shown, masks = tuple(np.zeros_like(one) for one in light), [speckle(random, GRID.blocks) for _ in range(3)]
+    blocks, stale, undrawn = (mask > 0 for mask in masks)
+    relit = np.any([(np.abs(one).reshape(*GRID.blocks, -1) > 0.02).any(axis=2) for one in light], axis=0)
+    redrawn = lighting_kernel.choose_redrawn(light, shown, 0.02, *masks) > 0
+    assert relit.any() and (redrawn == relit | (blocks & (stale | undrawn))).all()
+    assert (
+        (masks[0] == blocks | relit).all() and not masks[1].any() and (masks[2] == (stale | undrawn) & ~redrawn).all()
+    )
+    assert (shown[0] == light[0] * redrawn.repeat(4, axis=1)).all() and (
+        shown[1] == light[1] * redrawn[..., None]
+    ).all()

@@ -12,8 +12,10 @@ import cv2
 import numpy as np
 
 from avitrack_ros.arrays import Array, Image, Mask
+from avitrack_ros.camera.static.left_objects_kernel import total_nearest
 from avitrack_ros.geometry import boxes
 from avitrack_ros.geometry.scale import PictureScale
+from avitrack_ros.imaging.bit_mask import BitMask
 from avitrack_ros.motion.ghosts_kernel import outline_contrasts
 from avitrack_ros.records.image_track import ImageTrack
 from avitrack_ros.records.silhouette import Silhouette
@@ -71,22 +73,19 @@ class LeftObjects:
 
     def __init__(self, scale: PictureScale) -> None:
         self._scale, self._finder = scale, RegionFinder(scale, _GAP_M, _LEAST_AREA_M2)
-        self._before: Mask | None = None
-        self._brought: Mask = np.zeros((0, 0), np.uint8)
+        self._before: BitMask | None = None
+        self._brought = BitMask.blank((0, 0))
         self._looked = -(2**62)
         self.resting: list[Resting] = []
         """These must not be learned into the background."""
 
     def follow(self, mask: Mask, came: Sequence[Silhouette]) -> None:
         """A pixel is brought if it turns foreground under something that came, until it shows the ground again."""
+        now = BitMask.of(mask)
         if self._before is None:
-            self._before, self._brought = mask, np.zeros_like(mask)
-        covered = np.zeros_like(mask)
-        for silhouette in came:
-            silhouette.draw(covered)
-        cv2.bitwise_or(self._brought, cv2.subtract(covered, self._before, covered), self._brought)
-        cv2.bitwise_and(self._brought, mask, self._brought)
-        self._before = mask.copy()
+            self._before, self._brought = now, BitMask.blank(now.shape)
+        self._brought = (self._brought | (Silhouette.bits_of(came, now.shape) - self._before)) & now
+        self._before = now
 
     def is_due(self, stamp: int) -> bool:
         return seconds(stamp - self._looked) >= _PERIOD_S
@@ -101,7 +100,7 @@ class LeftObjects:
         for silhouette in self._still_solids(regions, image, background, rest, moving) if len(regions) else ():
             box = np.array([silhouette.left, silhouette.top, silhouette.width, silhouette.height], float)
             stature, window, patch = self._scale.of_box(box), silhouette.window, silhouette.patch() > 0
-            brought = 2 * silhouette.shared_with(self._brought) > silhouette.area
+            brought = 2 * silhouette.shared_with(self._brought.mask()) > silhouette.area
             may_be_shade = _may_be_light(image[window][patch], background[window][patch])
             is_light = may_be_shade and not brought and max(box[2:]) > _COMPACT * stature
             if is_light or _shows_the_ground(image[window], background[window], patch):
@@ -165,12 +164,12 @@ def _is_like_its_surroundings(silhouette: Silhouette, image: Image, background: 
     body = silhouette.placed(-window[1].start, -window[0].start, 1).mask(image.shape[:2])
     ring = (cv2.dilate(body, _AROUND, iterations=4) > 0) & (cv2.dilate(body, _AROUND, iterations=1) == 0)
     own, under, around = (_sampled(colours) for colours in (image[body > 0], background[body > 0], image[ring]))
-    nearest = np.abs(own[:, None] - around).sum(axis=2).min(axis=1, initial=3 * 255)
-    return bool(nearest.sum() < _FOREIGN * np.abs(own - under).sum())
+    return bool(total_nearest(own, around) < _FOREIGN * np.abs(own - under).sum())
 
 
 def _sampled(colours: Array) -> Array:
-    return colours[:: 1 + len(colours) // _MOST_SAMPLES].astype(int)
+    """A row for each channel."""
+    return np.ascontiguousarray(colours[:: 1 + len(colours) // _MOST_SAMPLES].T, np.int16)
 
 
 def contrast(silhouette: Silhouette, image: Image, background: Image) -> float:

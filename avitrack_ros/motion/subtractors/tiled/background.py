@@ -7,10 +7,12 @@ import cv2
 import numpy as np
 
 from avitrack_ros.arrays import Array, Image, Mask
+from avitrack_ros.imaging.bit_mask import BitMask
 from avitrack_ros.motion.scene import SceneSettings
 from avitrack_ros.motion.subtractors.tiled import pixels_kernel as kernel
-from avitrack_ros.motion.subtractors.tiled.grid import BLACK, BLOCK, BLOCK_TILES, TILE, Grid
-from avitrack_ros.motion.subtractors.tiled.lighting import Lighting, of_blocks
+from avitrack_ros.motion.subtractors.tiled.grid import TILE, Grid
+from avitrack_ros.motion.subtractors.tiled.lighting import Lighting
+from avitrack_ros.motion.subtractors.tiled.lighting_kernel import choose_redrawn, probe_colours
 from avitrack_ros.motion.subtractors.tiled.tiles_kernel import halve_rows
 from avitrack_ros.motion.veil import clarities, usual_clarity
 from avitrack_ros.records.frame import Frame
@@ -42,7 +44,7 @@ class Background:
         self.colour: Image = frame.colour.copy()
         self.grey: Image = frame.grey.copy()
         self.lighting = Lighting(grid)
-        self._gains, self._tints = self.lighting.stretched(), self._stretched_tints()
+        self._gains = self.lighting.gains()
         self._shown_gains, self._shown_tints = self.lighting.log_gains.copy(), self.lighting.tints.copy()
         self._stale = np.ones(grid.blocks, np.uint8)
         """The blocks whose mean has changed since the light on them was measured."""
@@ -59,22 +61,14 @@ class Background:
     def relight(self, frame: Frame, half: Mask, blocks: Mask, covered: Mask, hold: Mask) -> None:
         """Measures the light in the set `blocks`, and adds to them those whose picture has to be made anew."""
         grid, lighting, stale = self._grid, self.lighting, self._stale
-        halve_rows(self._mean[3], 1 / kernel.MEAN_UNIT, np.flatnonzero(stale.any(axis=1)), self._ground)
-        masks = grid.at_tiles(covered), grid.at_tiles(hold)
-        lighting.measure(half, self._ground, self._sample_noise, blocks | stale, *masks)
-        seen, expected = frame.colour.reshape(-1, 3).take(grid.probes, axis=0), self._mean.take(self._probes)
-        lighting.measure_colour(seen, expected * np.float32(1 / kernel.MEAN_UNIT), covered.take(grid.probes))
-        relit = of_blocks(cv2.absdiff(lighting.log_gains, self._shown_gains)) > _NOTICEABLE
-        relit |= cv2.inRange(cv2.absdiff(lighting.tints, self._shown_tints), (0,) * 3, (_NOTICEABLE,) * 3) == 0
-        blocks |= relit
-        redrawn = relit.view(np.uint8) | ((stale | self._undrawn) & blocks)
-        self._undrawn = (self._undrawn | stale) & ~redrawn
-        cv2.copyTo(lighting.log_gains, redrawn.repeat(BLOCK_TILES, axis=1), self._shown_gains)
-        cv2.copyTo(lighting.tints, redrawn, self._shown_tints)
-        self._gains, self._tints = lighting.stretched(), self._stretched_tints()
+        halve_rows(self._mean[3], 1 / kernel.MEAN_UNIT, stale, self._ground)
+        lighting.measure(half, self._ground, self._sample_noise, blocks | stale, covered, hold)
+        lighting.measure_colour(*probe_colours(frame.colour, self._mean, 1 / kernel.MEAN_UNIT, covered, grid.probes))
+        light, shown = (lighting.log_gains, lighting.tints), (self._shown_gains, self._shown_tints)
+        redrawn = choose_redrawn(light, shown, _NOTICEABLE, blocks, stale, self._undrawn)
+        self._gains = lighting.gains()
         spans = kernel.spans_of(redrawn, grid.size[0])
-        kernel.relight(self._mean, self._gains, self._tints, spans, self.colour, self.grey)
-        stale[:] = 0
+        kernel.relight(self._mean, self._gains, lighting.tints, spans, self.colour, self.grey)
 
     def learn(self, frame: Frame, masks: tuple[Mask, Mask, Mask], rows: Array, rates: Array, hurried: Array) -> None:
         """Learns these rows of tiles: the noise at `rates`, and the mean at `hurried` ones.
@@ -84,7 +78,7 @@ class Background:
         seen = frame.colour, frame.grey
         kernel.learn_variance(self.variance, seen, (self.colour, self.grey), masks, rows, rates, _BLINK)
         gains = self._gains, self.lighting.learned_shares()
-        kernel.learn_mean(self._mean, seen, gains, self._tints, (masks[0], masks[2]), rows, hurried)
+        kernel.learn_mean(self._mean, seen, gains, self.lighting.tints, (masks[0], masks[2]), rows, hurried)
         self._stale[rows] = 1
         if rows[0] == 0:
             self._review()
@@ -100,25 +94,12 @@ class Background:
     def absorb(self, frame: Frame, mask: Mask) -> Mask:
         """Takes these pixels of the frame as background, and returns the blocks that they lie in."""
         touched = np.zeros(self._grid.blocks, np.uint8)
-        _, top, _, height = cv2.boundingRect(mask)
-        if height:
-            xs, ys = (cv2.findNonZero(mask[top : top + height]).reshape(-1, 2) + np.array([0, top])).T
-            place = np.clip((ys + 0.5) / TILE - 0.5, 0, len(self._gains) - 1)
-            upper, lower = self._gains[place.astype(int), xs], self._gains[np.ceil(place).astype(int), xs]
-            gains = (upper + place % 1 * (lower - upper)) * np.vstack(
-                [self._tints[:, ys // TILE, xs], np.ones(len(xs))]
-            )
-            levels = (np.vstack([frame.colour[ys, xs].T, frame.grey[ys, xs]]) + BLACK) / gains - BLACK
-            self._mean[:, ys, xs] = np.clip(levels * kernel.MEAN_UNIT, 0, 65535)
-            self._support[ys, xs] = self._first_support
-            self.variance[:, ys, xs] = np.minimum(self.variance[:, ys, xs], _FIRST_VARIANCE * kernel.VARIANCE_UNIT)
-            touched[ys // TILE, xs // BLOCK] = 1
-            self._stale |= touched
+        runs, _ = BitMask.of(mask).regions()
+        kernel.absorb(self._mean, (frame.colour, frame.grey), self._gains, self.lighting.tints, runs, touched)
+        most_variance = round(_FIRST_VARIANCE * kernel.VARIANCE_UNIT)
+        kernel.restart_pixels(self._support, self.variance, runs, self._first_support, most_variance)
+        self._stale |= touched
         return touched
-
-    def _stretched_tints(self) -> Array:
-        planes = np.ascontiguousarray(self.lighting.tints.transpose(2, 0, 1))
-        return np.asarray(np.broadcast_to(planes[..., None], (*planes.shape, BLOCK)).reshape(3, planes.shape[1], -1))
 
     def _review(self) -> None:
         """Sums up what changes slowly: the noise, the colours, the brightness and the fog."""

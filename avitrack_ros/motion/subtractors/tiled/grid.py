@@ -40,9 +40,3 @@ class Grid:
         half = cv2.resize(plane[: 2 * rows, : 2 * columns], (columns, rows), interpolation=cv2.INTER_AREA)
         below, beside = SAMPLES * self.tiles[0] - rows, SAMPLES * self.tiles[1] - columns
         return np.asarray(cv2.copyMakeBorder(half, 1, below + 1, 1, beside + 1, cv2.BORDER_REPLICATE))
-
-    def at_tiles(self, plane: Array) -> Array:
-        """The pixel at the centre of each tile."""
-        centres = plane[min(SAMPLES, plane.shape[0] - 1) :: TILE, min(SAMPLES, plane.shape[1] - 1) :: TILE]
-        below, beside = self.tiles[0] - centres.shape[0], self.tiles[1] - centres.shape[1]
-        return np.asarray(cv2.copyMakeBorder(centres, 0, below, 0, beside, cv2.BORDER_REPLICATE))

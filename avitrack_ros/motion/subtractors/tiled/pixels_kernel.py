@@ -1,13 +1,13 @@
 """The work on the pixels of chosen blocks: relighting the background, weighing the frame against it, and learning.
 
 The background's `mean` has planes of blue, green, red and grey, and its `variance` of brightness and colour. Both are
-16-bit fixed point. Gains have a value for each column of pixels and each row of tiles.
+16-bit fixed point. Gains have a value for each tile, and are interpolated. Tints and deviations have one a block.
 """
 
 import numpy as np
 
 from avitrack_ros.arrays import Array, Image, Mask
-from avitrack_ros.compiled import kernel, pixel_kernel
+from avitrack_ros.compiled import inner_kernel, kernel, pixel_kernel
 from avitrack_ros.motion.adaptive_kernel import LEVEL, Limits
 from avitrack_ros.motion.subtractors.tiled.grid import BLACK, BLOCK, SATURATED, TILE
 
@@ -33,15 +33,41 @@ def spans_of(blocks: Mask, width: int) -> Array:
     return spans[:count]
 
 
+@inner_kernel
+def stretch_tiles(tiles: Array, start: int, end: int, pixels: Array) -> None:
+    """Interpolates a row of tiles' values over the whole tiles from column `start` to `end`, into `pixels` from 0."""
+    last = len(tiles) - 1
+    for tile in range(start // TILE, (end + TILE - 1) // TILE):
+        before, here, after = tiles[max(tile - 1, 0)], tiles[tile], tiles[min(tile + 1, last)]
+        out = pixels[TILE * tile - start :]
+        for x in range(TILE // 2):
+            share = (x + 0.5) / TILE
+            out[x] = before + (here - before) * (0.5 + share)
+            out[TILE // 2 + x] = here + (after - here) * share
+
+
+@inner_kernel
+def _repeat_blocks(blocks: Array, start: int, end: int, pixels: Array) -> None:
+    """The same for a row of blocks' values, which are not interpolated."""
+    for block in range(start // BLOCK, (end + BLOCK - 1) // BLOCK):
+        out, value = pixels[BLOCK * block - start :], blocks[block]
+        for x in range(BLOCK):
+            out[x] = value
+
+
 @pixel_kernel
 def relight(mean: Array, gains: Array, tints: Array, spans: Array, background: Image, grey: Image) -> None:
-    """Fills `background` and its `grey` with the mean in the present light. `tints` has three planes, like `gains`."""
+    """Fills `background` and its `grey` with the mean in the present light."""
     height, black, unit = len(grey), F(BLACK), F(1 / MEAN_UNIT)
+    lit, tinted = np.empty((3, TILE * gains.shape[1]), np.float32), np.empty((3, TILE * gains.shape[1]), np.float32)
+    to_blue, to_green, to_red = tinted[0], tinted[1], tinted[2]
     for row, start, end in spans:
-        to_blue, to_green, to_red = tints[0, row, start:], tints[1, row, start:], tints[2, row, start:]
+        for n in range(3):
+            stretch_tiles(gains[min(max(row + n - 1, 0), len(gains) - 1)], start, end, lit[n])
+            _repeat_blocks(tints[row, :, n], start, end, tinted[n])
         for y in range(TILE * row, min(TILE * row + TILE, height)):
             place = min(max((y + 0.5) / TILE - 0.5, 0.0), len(gains) - 1.0)
-            upper, lower = gains[int(place), start:], gains[min(int(place) + 1, len(gains) - 1), start:]
+            upper, lower = lit[int(place) - row + 1], lit[min(int(place) - row + 2, 2)]
             blue, green, red, level = mean[0, y, start:], mean[1, y, start:], mean[2, y, start:], mean[3, y, start:]
             share, out, out_grey = F(place - int(place)), background[y].reshape(-1)[3 * start :], grey[y, start:]
             for x in range(end - start):
@@ -80,9 +106,11 @@ def weigh(
     colour, grey, old_colour, old_grey = seen[0].ravel(), seen[1].ravel(), expected[0].ravel(), expected[1].ravel()
     spread, tint_spread, out, shaded = variance[0].ravel(), variance[1].ravel(), evidence.ravel(), shade.ravel()
     one, two, three, stride = U(1), U(2), U(3), U(width)
+    repeated = np.empty(BLOCK * deviations.shape[1], np.float32)
     for row, first, last in spans:
         start = max(first, 1)
-        count, doubts = min(last, width - 1) - start, deviations[row, start:]
+        _repeat_blocks(deviations[row], first, last, repeated)
+        count, doubts = min(last, width - 1) - start, repeated[start - first :]
         for y in range(max(TILE * row, 1), min(TILE * row + TILE, height - 1)):
             base = U(y * width + start)
             for x in range(count):
@@ -135,12 +163,18 @@ def learn_mean(
     closed = np.empty(width, np.uint8)
     black, unit = F(BLACK * MEAN_UNIT), F(MEAN_UNIT)
     steps, lit, kept = np.empty(width, np.float32), np.empty(width, np.float32), np.empty(width, np.float32)
+    fields = np.empty((3, 3, TILE * gains[0].shape[1]), np.float32)  # either gain on three rows of tiles, and the tints
     for n, row in enumerate(rows):
+        for k in range(3):
+            near = min(max(row + k - 1, 0), len(gains[0]) - 1)
+            stretch_tiles(gains[0][near], 0, width, fields[0, k])
+            stretch_tiles(gains[1][near], 0, width, fields[1, k])
+            _repeat_blocks(tints[row, :, k], 0, width, fields[2, k])
         for y in range(TILE * row, min(TILE * row + TILE, height)):
             place = min(max((y + 0.5) / TILE - 0.5, 0.0), len(gains[0]) - 1.0)
-            above, below = int(place), min(int(place) + 1, len(gains[0]) - 1)
-            for out, field in ((lit, gains[0]), (kept, gains[1])):
-                upper, lower, share = field[above], field[below], F(place - above)
+            above = int(place) - row + 1
+            for out, field in ((lit, fields[0]), (kept, fields[1])):
+                upper, lower, share = field[above], field[min(above + 1, 2)], F(place - int(place))
                 for x in range(width):
                     out[x] = upper[x] + share * (lower[x] - upper[x])
             rate, grey, level, covered, held = F(rates[n]), seen[1][y], mean[3, y], blocked[0][y], blocked[1][y]
@@ -154,7 +188,7 @@ def learn_mean(
                 target = (relit if closed[x] else now + black) * kept[x] - black
                 steps[x], level[x] = step, np.int32(min(max(old + step * (target - old), F(0)), _MOST) + F(0.5))
             for channel in range(3):
-                plane, tint, colour = mean[channel, y], tints[channel, row], seen[0][y].ravel()[channel:]
+                plane, tint, colour = mean[channel, y], fields[2, channel], seen[0][y].ravel()[channel:]
                 for x in range(width):
                     old, now = F(plane[x]), F(colour[3 * x]) * unit
                     relit = (old + black) * lit[x] * tint[x]
@@ -216,3 +250,35 @@ def vote(support: Array, covered: Mask, hold: Mask, rows: Array, steps: Array, o
                 lost[x] = left[x] >> 31
                 lowest = min(lowest, left[x])
     return bool(lowest < 0)
+
+
+@kernel
+def absorb(mean: Array, seen: tuple[Image, Image], gains: Array, tints: Array, runs: Array, touched: Mask) -> None:
+    """Takes the frame, without its light, as the mean along `runs`. Sets the blocks that they lie in."""
+    width = seen[1].shape[1]
+    upper, lower, made = np.empty(width + TILE, np.float32), np.empty(width + TILE, np.float32), -1
+    for run in range(len(runs)):
+        y = runs[run, 0]
+        place = min(max((y + 0.5) / TILE - 0.5, 0.0), len(gains) - 1.0)
+        if int(place) != made:
+            made = int(place)
+            stretch_tiles(gains[made], 0, width, upper)
+            stretch_tiles(gains[min(made + 1, len(gains) - 1)], 0, width, lower)
+        for x in range(runs[run, 1], runs[run, 2]):
+            gain = upper[x] + (place - made) * (lower[x] - upper[x])
+            for plane in range(4):
+                level = seen[0][y, x, plane] if plane < 3 else seen[1][y, x]
+                light = gain * tints[y // TILE, x // BLOCK, plane] if plane < 3 else gain
+                mean[plane, y, x] = min(max(((level + BLACK) / light - BLACK) * MEAN_UNIT, 0.0), 65535.0)
+            touched[y // TILE, x // BLOCK] = 1
+
+
+@kernel
+def restart_pixels(support: Array, variance: Array, runs: Array, first_support: int, most_variance: int) -> None:
+    """Gives the pixels along `runs` the support of a new background, and no more than its variance."""
+    for run in range(len(runs)):
+        y = runs[run, 0]
+        for x in range(runs[run, 1], runs[run, 2]):
+            support[y, x] = first_support
+            for plane in range(2):
+                variance[plane, y, x] = min(variance[plane, y, x], most_variance)

@@ -2,33 +2,19 @@
 
 import numpy as np
 
-from avitrack_ros.arrays import Mask
+from avitrack_ros.arrays import Array
 from avitrack_ros.compiled import kernel
-
-_SMOOTH = 255
-"""In `shade`."""
 
 
 @kernel
-def sort_shade(changed: Mask, closed: Mask, objects: Mask, shade: Mask) -> tuple[Mask, Mask]:
-    """Of the changed and smoothly shaded pixels: those that no column of `closed` joins to `objects`, and the rest."""
-    height, width = changed.shape
-    beside, in_line, joined = np.empty_like(changed), np.empty_like(changed), np.zeros(width, np.uint8)
-    for y in range(height):
-        within, found, out = closed[y], objects[y], in_line[y]
-        for x in range(width):
-            joined[x] = (joined[x] | found[x]) & within[x]
-        for x in range(width):
-            out[x] = joined[x]
-    joined[:] = 0
-    for y in range(height - 1, -1, -1):
-        within, different, shaded, apart, out = closed[y], changed[y], shade[y], beside[y], in_line[y]
-        for x in range(width):
-            joined[x] = (joined[x] | out[x]) & within[x]
-        for x in range(width):
-            apart[x] = different[x] & np.uint8(0 - (shaded[x] == _SMOOTH))
-        for x in range(width):
-            out[x] = apart[x] & joined[x]
-        for x in range(width):
-            apart[x] ^= out[x]
-    return beside, in_line
+def joined_in_column(within: Array, seeds: Array) -> Array:
+    """The pixels of `within` that an unbroken column of it joins to one of the `seeds`. All are a `BitMask`'s words."""
+    joined = np.empty_like(within)
+    for strip in range(len(within)):
+        reached = np.uint64(0)
+        for y in range(within.shape[1]):
+            reached = joined[strip, y] = (reached | seeds[strip, y]) & within[strip, y]
+        reached = np.uint64(0)
+        for y in range(within.shape[1] - 1, -1, -1):
+            reached = joined[strip, y] = (reached | joined[strip, y]) & within[strip, y]
+    return joined

@@ -11,12 +11,13 @@ import cv2
 import numpy as np
 
 from avitrack_ros.arrays import Array, Mask
+from avitrack_ros.imaging.bit_mask import BitMask
+from avitrack_ros.imaging.masks import grown
 from avitrack_ros.motion.adaptive import AdaptiveSettings
 from avitrack_ros.motion.adaptive_kernel import LEVEL, Limits, edge_misfit
-from avitrack_ros.motion.masks_kernel import ALL, ANY, MOST, smoothed_above, where_set
-from avitrack_ros.motion.silhouettes import solidify
+from avitrack_ros.motion.silhouettes import solidified
 from avitrack_ros.motion.subtractors.tiled.background import Background
-from avitrack_ros.motion.subtractors.tiled.grid import BLOCK, TILE, Grid
+from avitrack_ros.motion.subtractors.tiled.grid import TILE, Grid
 from avitrack_ros.motion.subtractors.tiled.pixels_kernel import VARIANCE_UNIT, spans_of, weigh
 from avitrack_ros.motion.subtractors.tiled.shadows import CastShadows
 from avitrack_ros.motion.subtractors.tiled.tiles_kernel import mark_changed, note_worked
@@ -58,14 +59,14 @@ class Tiled:
         self._background: Background | None = None
         self._empty = context.layout.starts_empty
         self._evidence, self._shade, self._covered, self._blinked, self._spared = np.zeros((5, *shape), np.uint8)
-        self._found: Mask = np.zeros(shape, np.uint8)
+        self._found = BitMask.blank(shape)
         """The last frame's foreground, with its streaks."""
         self._worked = self._grid.halved(self._covered)
         """Each block's samples when it was last worked on."""
         self._pending = np.zeros(self._grid.blocks, np.uint8)
         self._stamp, self._turn = 0, 0.0
         self._untaught_s, self._lessons = np.zeros((2, self._grid.blocks[0]))
-        self._hidden: tuple[int, Mask] | None = None
+        self._hidden: tuple[int, BitMask] | None = None
 
     def apply(self, frame: Frame, hold_mask: Mask) -> Foreground:
         if self._background is None:
@@ -117,34 +118,33 @@ class Tiled:
 
     def _weigh(self, frame: Frame, background: Background, limits: Limits, blocks: Mask) -> None:
         seen, expected = (frame.colour, frame.grey), (background.colour, background.grey)
-        deviations, spans = background.lighting.deviations.repeat(BLOCK, axis=1), spans_of(blocks, self._grid.size[0])
+        deviations, spans = background.lighting.deviations, spans_of(blocks, self._grid.size[0])
         weigh(seen, expected, background.variance, deviations, limits, spans, self._evidence, self._shade)
 
     def _segment(self, frame: Frame, background: Background, limits: Limits, elapsed_s: float) -> Mask:
         """From each pixel's evidence to silhouettes without their shadows, in the rows that hold any."""
-        everywhere, mask = smoothed_above(self._evidence, CUT), np.zeros_like(self._evidence)
-        _, top, _, height = cv2.boundingRect(everywhere)
-        lines = np.s_[max(top - _MARGIN, 0) : top + height + _MARGIN]
-        changed = everywhere[lines]
-        shadows = self._shadows.find(changed, self._shade[lines], frame.grey[lines], background.grey[lines], elapsed_s)
-        objects = changed if shadows is None else where_set(cv2.subtract(changed, shadows), MOST)
-        if may_be_camouflaged(objects, mask.size, limits):
-            objects = cv2.bitwise_or(objects, self._camouflaged(frame, background, everywhere)[lines])
-        mask[lines] = solidify(objects, self._evidence[lines], background.variance[0, lines], VARIANCE_UNIT, mask.size)
-        before, self._found = self._found, mask.copy()
-        drop_streaks(mask[lines], before[lines], frame.grey[lines], background.grey[lines], elapsed_s)
-        self._covered = mask.copy()
+        everywhere, (height, width) = BitMask.smoothed_above(self._evidence, CUT), self._evidence.shape
+        top, bottom = everywhere.set_rows()
+        lines = np.s_[max(top - _MARGIN, 0) : bottom + _MARGIN]
+        changed, grey, ground = everywhere.rows(lines), frame.grey[lines], background.grey[lines]
+        shadows = self._shadows.find(changed, self._shade[lines], grey, ground, elapsed_s)
+        objects = changed if shadows is None else (changed - shadows).median()
+        if may_be_camouflaged(objects.count(), height * width, limits):
+            objects |= self._camouflaged(frame, background, everywhere).rows(lines)
+        found = solidified(objects, self._evidence[lines], background.variance[0, lines], VARIANCE_UNIT, height * width)
+        before, self._found = self._found.rows(lines), found.placed(lines, height)
+        drop_streaks(found, before, grey, ground, elapsed_s)
+        self._covered = (found if shadows is None else found | shadows).placed(lines, height).mask()
+        mask = found.placed(lines, height).mask()
         if background.is_colourless:
-            trim_halos(mask[lines], frame.colour[lines], frame.grey[lines], background.grey[lines])
-        if shadows is not None:
-            self._covered[lines] |= shadows
+            trim_halos(mask[lines], frame.colour[lines], grey, ground)
         return mask
 
-    def _camouflaged(self, frame: Frame, background: Background, changed: Mask) -> Mask:
+    def _camouflaged(self, frame: Frame, background: Background, changed: BitMask) -> BitMask:
         if self._hidden is None or frame.stamp - self._hidden[0] >= CAMOUFLAGE_PERIOD:
-            variance = background.variance[0] * np.float32(1 / VARIANCE_UNIT)
-            solid = where_set(where_set(changed, ALL), ANY)  # a hidden joint shows as a thin change
-            self._hidden = frame.stamp, hidden_texture(frame.grey, background.grey, solid, variance)
+            solid = changed.eroded().dilated().mask()  # a hidden joint shows as a thin change
+            hidden = hidden_texture(frame.grey, background.grey, solid, background.variance[0], VARIANCE_UNIT)
+            self._hidden = frame.stamp, BitMask.of(hidden)
         return self._hidden[1]
 
     def _suspect(self) -> Mask:
@@ -159,7 +159,7 @@ class Tiled:
         self._lessons[rows] += 1
         rates = np.maximum(-np.expm1(-elapsed_s / self._settings.learning_time), 1 / (self._lessons[rows] + 1))
         hurried = np.maximum(rates, min(_RELIT_RATE * background.lighting.change, 1))
-        self._spared[lines] = where_set(self._covered[lines], ANY)
+        self._spared[lines] = grown(self._covered[lines], 1)
         background.learn(frame, (self._spared, self._blinked, hold), rows, rates, hurried)
         if (outvoted := background.outvoted(self._covered, hold, rows, elapsed_s)) is not None:
             self.absorb(frame, outvoted)

@@ -38,7 +38,10 @@ def mark_changed(half: Mask, worked: Mask, limits: Mask, blocks: Mask) -> None:
 def note_worked(half: Mask, blocks: Mask, worked: Mask) -> None:
     """Copies the samples of the set blocks, and the picture's border, into `worked`."""
     span = SAMPLES * BLOCK_TILES
-    worked[0], worked[-1], worked[:, 0], worked[:, -1] = half[0], half[-1], half[:, 0], half[:, -1]
+    for x in range(half.shape[1]):
+        worked[0, x], worked[-1, x] = half[0, x], half[-1, x]
+    for y in range(len(half)):
+        worked[y, 0], worked[y, -1] = half[y, 0], half[y, -1]
     for row in range(blocks.shape[0]):
         for column in range(blocks.shape[1]):
             if blocks[row, column]:
@@ -48,11 +51,13 @@ def note_worked(half: Mask, blocks: Mask, worked: Mask) -> None:
 
 
 @pixel_kernel
-def halve_rows(plane: Array, unit: float, rows: Array, half: Array) -> None:
-    """Does what `Grid.halved` does, times `unit`, in these rows of tiles and the border beside them."""
+def halve_rows(plane: Array, unit: float, blocks: Mask, half: Array) -> None:
+    """Does what `Grid.halved` does, times `unit`, in the rows of tiles with a set block, and the border beside them."""
     height, width = plane.shape
     last, count, scale = max(height // 2 - 1, 0), max(width // 2, 1), F(unit / 4)
-    for row in rows:
+    for row in range(len(blocks)):
+        if not blocks[row].any():
+            continue
         for y in range(
             SAMPLES * row + (row > 0), SAMPLES * row + SAMPLES + 1 + (SAMPLES * row + SAMPLES + 2 == len(half))
         ):

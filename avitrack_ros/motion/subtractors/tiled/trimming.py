@@ -4,11 +4,10 @@ import cv2
 import numpy as np
 
 from avitrack_ros.arrays import Image, Mask
-from avitrack_ros.motion.masks_kernel import grown
-from avitrack_ros.motion.runs_kernel import find_runs, mean_runs, measure_runs, paint_runs
+from avitrack_ros.imaging.bit_mask import BitMask
+from avitrack_ros.imaging.runs_kernel import mean_runs
+from avitrack_ros.motion.subtractors.tiled.trimming_kernel import find_thin_and_bright
 
-_WIDEST_STREAK = 5.0
-"""In pixels, on average over its rows."""
 _STAYED, _STEP = 0.5, 2
 """A region has stayed if this share of it lies within so many pixels of the last frame's foreground."""
 _MOMENT_S, _SHOWER = 0.1, 12
@@ -21,16 +20,15 @@ _OF_PEAK_IF_TINTED = 0.2
 """Less, since a faint change of brightness may then be a part with a colour of its own."""
 
 
-def drop_streaks(mask: Mask, before: Mask, grey: Image, background: Image, elapsed_s: float) -> None:
+def drop_streaks(mask: BitMask, before: BitMask, grey: Image, background: Image, elapsed_s: float) -> None:
     """Clears the thin, bright regions that were not there a frame `before`."""
-    runs, regions = find_runs(mask, 255)
-    areas, _ = measure_runs(runs, regions, mask.shape)
-    thin = areas <= _WIDEST_STREAK * np.bincount(runs[:, 3], minlength=regions)
-    if thin.any():
-        thin &= mean_runs(grey, runs, areas) > mean_runs(background, runs, areas)
-        thin &= mean_runs(grown(before, _STEP), runs, areas) < 255 * _STAYED
-        if elapsed_s <= _MOMENT_S or np.count_nonzero(thin) >= _SHOWER:
-            paint_runs(mask, runs, thin, 0)
+    runs, regions = mask.regions()
+    streaks, areas = find_thin_and_bright(runs, regions, grey, background)
+    least = 1 if elapsed_s <= _MOMENT_S else _SHOWER
+    if np.count_nonzero(streaks) >= least:
+        streaks &= mean_runs(before.dilated(_STEP).mask(), runs, areas, streaks) < 255 * _STAYED
+        if np.count_nonzero(streaks) >= least:
+            mask.paint(runs, streaks, False)
 
 
 def trim_halos(mask: Mask, colour: Image, grey: Image, background: Image) -> None:

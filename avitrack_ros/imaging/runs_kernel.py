@@ -1,19 +1,14 @@
-"""Connected regions of a mask, as horizontal runs."""
+"""Regions as horizontal runs. A run is a row of y, first x, last x plus one, and its region's number."""
 
 import numpy as np
 
 from avitrack_ros.arrays import Array, Mask
 from avitrack_ros.compiled import inner_kernel, kernel
-from avitrack_ros.geometry.runs_kernel import row_runs
 
 
 @kernel
-def find_runs(mask: Mask, value: int) -> tuple[Array, int]:
-    """The 4-connected regions where a mask of 0 and 255 equals `value`, and their number.
-
-    Each run is a row of y, first x, last x plus one, and its region's number.
-    """
-    runs = row_runs(mask, value)
+def number_regions(runs: Array) -> int:
+    """Gives runs in reading order, each under its own number, those of their 4-connected regions. Returns how many."""
     count, above = len(runs), 0
     for run in range(count):
         y, start, end = runs[run, 0], runs[run, 1], runs[run, 2]
@@ -31,7 +26,7 @@ def find_runs(mask: Mask, value: int) -> tuple[Array, int]:
             regions += 1
         else:
             runs[run, 3] = runs[runs[run, 3], 3]
-    return runs, regions
+    return regions
 
 
 @inner_kernel
@@ -64,13 +59,17 @@ def measure_runs(runs: Array, regions: int, shape: tuple[int, ...]) -> tuple[Arr
 
 
 @kernel
-def mean_runs(plane: Array, runs: Array, areas: Array) -> Array:
-    """The mean of `plane` over each region, from a few hundred of its pixels."""
-    sums, counts = np.zeros(len(areas)), np.zeros(len(areas))
+def mean_runs(plane: Array, runs: Array, areas: Array, chosen: Array) -> Array:
+    """The mean of `plane` over each `chosen` region, from a few hundred of its pixels. It is 0 for the others."""
+    sums, counts = np.zeros(len(areas)), np.zeros(len(areas), np.int64)
     for run in range(len(runs)):
         region = runs[run, 3]
-        row = plane[runs[run, 0]]
-        for x in range(np.uint32(runs[run, 1]), np.uint32(runs[run, 2]), np.uint32(1 + areas[region] // 256)):
-            sums[region] += row[x]
-            counts[region] += 1
-    return sums / counts
+        if chosen[region]:
+            y, x, step = runs[run, 0], np.int64(runs[run, 1]), 1 + areas[region] // 256
+            while x < runs[run, 2]:
+                sums[region] += plane[y, x]
+                counts[region] += 1
+                x += step
+    for region in range(len(areas)):
+        sums[region] /= max(counts[region], 1)
+    return sums

@@ -1,0 +1,1 @@
+"""Masks and their runs: what the stages that work on pictures share."""
