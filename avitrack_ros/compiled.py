@@ -3,12 +3,13 @@
 import os
 import stat
 import tempfile
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 from avitrack_ros.kernel_cache import KernelCache
 
@@ -23,11 +24,10 @@ def kernel(function: _Function) -> _Function:
 def inner_kernel(function: _Function) -> _Function:
     """Compiles a function that a kernel calls in a tight loop.
 
-    It counts no references, which is several times faster.
-
-    So it must neither make nor return an array, and may call only other inner kernels.
+    It counts no references and is inlined, each of which is several times faster: a call would copy every field of
+    every array in its arguments. So it must neither make nor return an array, and may call only other inner kernels.
     """
-    return _compiled(function, _nrt=False)
+    return _compiled(function, _nrt=False, forceinline=True)
 
 
 def pixel_kernel(function: _Function) -> _Function:
@@ -35,9 +35,29 @@ def pixel_kernel(function: _Function) -> _Function:
     return _compiled(function, fastmath=True)
 
 
+@contextmanager
+def on_first_compilation(tell: Callable[[str], object]) -> Iterator[None]:
+    """Tells the user why there is a wait, if any kernel that is called within is not yet in the cache."""
+    with event.install_listener("numba:compile", _FirstCompilation(tell)):
+        yield
+
+
+class _FirstCompilation(event.Listener):
+    def __init__(self, tell: Callable[[str], object]) -> None:
+        self._tell, self._told = tell, False
+
+    def on_start(self, event: object) -> None:
+        if not self._told:
+            self._told = True
+            self._tell("Compiling the kernels for this processor. That takes a minute or two, once.")
+
+    def on_end(self, event: object) -> None:
+        """numba requires it."""
+
+
 def _compiled(function: _Function, **options: Any) -> _Function:
     """numba caches beside the source, or else in the home folder, and raises if it may write to neither."""
-    options |= {"nogil": True, "error_model": "numpy"}
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     dispatcher: Any = numba.njit(**options)(function)
     try:
         dispatcher._cache = KernelCache(function, dispatcher)

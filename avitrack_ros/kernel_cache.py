@@ -10,12 +10,14 @@ import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from enum import Enum
+from functools import partial
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numba
 import numpy as np
+from llvmlite import binding
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.dispatcher import Dispatcher
 from numba.core.extending import _Intrinsic
@@ -48,7 +50,10 @@ class KernelCache(FunctionCache):
         self._digest = _digest_of(self._dispatcher)
         name = f"{self._module}.{self._kernel}-{self._digest}.{_PYTHON}"
         self._cache_file = IndexDataCacheFile(self.cache_path, name, self._digest)  # type: ignore[no-untyped-call]
-        return super().load_overload(sig, target_context)  # type: ignore[no-untyped-call]
+        loaded = super().load_overload(sig, target_context)  # type: ignore[no-untyped-call]
+        if loaded is not None:
+            _pack_away_ir(loaded.library)
+        return loaded
 
     def save_overload(self, sig: Any, data: Any) -> None:
         """Saves the code for one signature, and deletes the files that it outdates."""
@@ -70,6 +75,14 @@ class KernelCache(FunctionCache):
     def _index_key(self, sig: Any, codegen: Any) -> Any:
         """Adds the fields of named tuples among the arguments, which numba tells apart by class and types alone."""
         return super()._index_key(sig, codegen), tuple(_field_names(sig))  # type: ignore[no-untyped-call]
+
+
+def _pack_away_ir(library: Any) -> None:
+    """Keeps a loaded kernel's IR as bitcode. Only compiling a caller needs it parsed, and all of ours take 40 MB so."""
+    bitcode = library._shared_module.as_bitcode()
+    library._shared_module.close()
+    library._shared_module = None
+    library._get_module_for_linking = partial(binding.parse_bitcode, bitcode)
 
 
 def _field_names(argument_type: Any) -> Iterator[str]:

@@ -149,3 +149,18 @@ def test_other_edits_recompile_nothing_and_outdated_files_are_deleted(program):
     after = {path.name for path in program.glob("cache/*/*")}
     assert len(after) == len(before)
     assert {name.partition("-")[0] for name in before - after} == {"outer.of_constant", "outer.of_array"}
+
+
+def test_a_new_kernel_is_compiled_against_one_that_was_loaded_and_only_that_wait_is_announced(tmp_path):
+    (tmp_path / "inner.py").write_text(
+        "from avitrack_ros.compiled import kernel\n@kernel\ndef half(x):\n  return x / 2\n"
+    )
+    (tmp_path / "outer.py").write_text(
+        "import sys\nfrom avitrack_ros.compiled import kernel, on_first_compilation\nfrom inner import half\n"
+        "@kernel\ndef quarter(x):\n  return half(half(x))\n"
+        "with on_first_compilation(print):\n  print(globals()[sys.argv[1]](8.0))\n"
+    )
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    commands = ([sys.executable, "-B", tmp_path / "outer.py", name] for name in ("half", "quarter", "quarter"))
+    said = [subprocess.check_output(command, env=environment, text=True) for command in commands]
+    assert [(one.count("Compiling"), one.split()[-1]) for one in said] == [(1, "4.0"), (1, "2.0"), (0, "2.0")]

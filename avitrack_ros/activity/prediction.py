@@ -19,6 +19,11 @@ from avitrack_ros.records.stamps import seconds
 from avitrack_ros.site.layout import Layout
 
 TIMES_S = np.arange(1, 21) * 0.25
+_BOTH_AXES = np.eye(2)
+_STEPS = np.array([np.kron([1, time_s], _BOTH_AXES) for time_s in TIMES_S])
+"""For each time, the matrix from a position and velocity to the position then."""
+_GROWTH = TIMES_S**3 / 3
+"""Of a position's variance, for a unit of white noise in acceleration."""
 _STANDING_M_S, _TREND_S, _ON_A_LANE_M_S = 0.3, 0.8, 1.0
 _TURN_FADES_S, _MERGING_S = 2.5, 3.0
 _NOISE_M2_S3 = {"person": 0.25, "aircraft": 0.05}
@@ -54,9 +59,7 @@ class Predictor:
             speed, noise = 0.0, _RESTING_NOISE_M2_S3
         moving_s = np.minimum(TIMES_S, -speed / braking) if braking else TIMES_S
         distances = speed * moving_s + braking * moving_s**2 / 2
-        steps = np.stack([np.ones_like(TIMES_S), TIMES_S], axis=1)
-        spread = np.einsum("ta,aibj,tb->tij", steps, track.covariance.reshape(2, 2, 2, 2), steps)
-        growth = noise * TIMES_S**3 / 3
+        spread, growth = _STEPS @ track.covariance @ _STEPS.transpose(0, 2, 1), noise * _GROWTH
         if track.category in ("vehicle", "equipment") and speed >= _ON_A_LANE_M_S:
             routes = self._lanes.routes(track.position, course, float(distances[-1]) + 2)[:_MOST_PATHS]
             routes = [route for route in routes if route.probability >= _LEAST_CHANCE]
@@ -64,9 +67,11 @@ class Predictor:
             if routes:
                 return [_along(thing, route, route.probability / total, distances, spread, growth) for route in routes]
         turned = turning * _TURN_FADES_S * -np.expm1(-moving_s / _TURN_FADES_S)
-        places = complex(*track.position) + np.cumsum(np.diff(distances, prepend=0) * np.exp(1j * (course + turned)))
-        poses = np.column_stack([places.real, places.imag, track.heading + turned])
-        return [Prediction(track.id, 1.0, "", TIMES_S, poses, spread + growth[:, None, None] * np.eye(2))]
+        strides, poses = distances.copy(), np.empty((len(TIMES_S), 3))
+        strides[1:] -= distances[:-1]
+        places = complex(*track.position) + (strides * np.exp(1j * (course + turned))).cumsum()
+        poses[:, 0], poses[:, 1], poses[:, 2] = places.real, places.imag, track.heading + turned
+        return [Prediction(track.id, 1.0, "", TIMES_S, poses, spread + growth[:, None, None] * _BOTH_AXES)]
 
 
 def _along(thing: Thing, route: Route, chance: float, distances: Array, spread: Array, growth: Array) -> Prediction:

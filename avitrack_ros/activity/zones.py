@@ -93,7 +93,7 @@ class ZoneWatch:
         if self._points is None or not shape.equals_exact(self._points[0], grid.cell_m / 4):
             self._points = shape, centres_within(shape, grid)
         points = self._points[1]
-        unseen = points[grid.at(points) != Cover.COVERED]
+        unseen = points[grid.at(points) != Cover.COVERED.value]
         if len(unseen) and not moment.scene.is_blind:
             low = solids.shapes[solids.lowest < _UNDERFOOT_M]
             for solid in low[shapely.intersects(shape, low)]:

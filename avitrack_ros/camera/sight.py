@@ -43,8 +43,7 @@ class Sight:
     def __init__(self, entry: CameraEntry, size: Size, model: Camera, layout: Layout) -> None:
         self._size, (columns, rows) = (max(1, size[0] // _CELL), max(1, size[1] // _CELL)), tiles_of(size)
         centres = (np.indices((rows, columns)).reshape(2, -1).T[:, ::-1] + 0.5) * size / (columns, rows)
-        scale = PictureScale(size, model)
-        statures = np.array([scale.of_box(np.array([*centre, 0, 0])) for centre in centres]).reshape(rows, columns)
+        statures = PictureScale(size, model).at_each(centres).reshape(rows, columns)
         ground = model.to_ground(centres)
         far = model.centre + _FAR_M * model.rays(centres)
         ends = np.where(np.isfinite(ground[:, :1]), np.column_stack([ground, np.zeros(len(ground))]), far)

@@ -34,7 +34,10 @@ class CellSight:
         numbers = (rows[:, None] + _CORNERS[:, 1]) * across + columns[:, None] + _CORNERS[:, 0]
         numbers, shared = np.unique(numbers, return_inverse=True)
         lattice = grid.origin + np.column_stack([numbers % across, numbers // across]) * grid.cell_m
-        self._lattice, self._corners = np.column_stack([lattice, np.zeros(len(lattice))]), shared.reshape(-1, 4)
+        self._lattice, self._corners = (
+            np.column_stack([lattice, np.zeros(len(lattice))]),
+            shared.reshape(-1, 4).astype(np.int32),
+        )
         polygons = (*entry.ignore, *entry.privacy)
         self._blind = picture_mask(polygons, model.size) if polygons else None
         self._aim(model)
@@ -49,13 +52,15 @@ class CellSight:
 
     def look(self, frame: Observations, cover: Array) -> tuple[Array, Array]:
         """The cells that no silhouette touches, and whose `Cover` so far this frame would improve, with the new one."""
-        offered, so_far = self._offered(frame.view.verified), cover.take(self._shown)
-        chosen = np.flatnonzero((so_far != Cover.COVERED.value) & (so_far != offered))
+        so_far = cover.take(self._shown)
+        chosen = np.flatnonzero(so_far != Cover.COVERED.value)
         silhouettes = silhouettes_of(frame)
         for cell, grid in drawn(silhouettes, self._model.size).items():
             windows = np.array([(s.left, s.top, s.width, s.height) for s in silhouettes if s.cell == cell], np.int64)
-            chosen = chosen[~touching(*self._quads_in(cell), chosen, grid, windows)]
-        return self._shown[chosen], offered[chosen]
+            chosen = chosen[~touching(*self._quads, chosen, grid, windows, cell)]
+        offered = self._offered(frame.view.verified, chosen)
+        better = offered != so_far[chosen]
+        return self._shown[chosen[better]], offered[better]
 
     def _aim(self, model: Camera) -> None:
         pixels = model.project(self._lattice) + 0.5
@@ -68,26 +73,17 @@ class CellSight:
         margins[long] = _bulges(model, self._lattice[self._corners[shown[long]]], quads[long])
         kept = np.isfinite(margins)
         if self._blind is not None:
-            kept[kept] = ~touching(quads, margins, np.flatnonzero(kept), self._blind, _whole(self._blind))
+            kept[kept] = ~touching(quads, margins, np.flatnonzero(kept), self._blind, _whole(self._blind), 1)
         self._model, self._shown = model, self._open[shown[kept]]
-        self._quads = {1: (quads[kept], margins[kept])}
-        self._known: tuple[Silhouette, Array] | None = None
+        self._quads = quads[kept], margins[kept]
 
-    def _offered(self, verified: Silhouette | None) -> Array:
-        """The `Cover` of each shown cell while nothing hides it. The mask seldom changes, so the answer is kept."""
+    def _offered(self, verified: Silhouette | None, chosen: Array) -> Array:
+        """The `Cover` of the chosen among the shown cells, while nothing hides them."""
         if verified is None:
-            return np.full(len(self._shown), Cover.UNVERIFIED, np.int8)
-        if self._known is None or not _alike(verified, self._known[0]):
-            rest = ~drawn([verified], self._model.size)[verified.cell]
-            doubtful = touching(*self._quads_in(verified.cell), np.arange(len(self._shown)), rest, _whole(rest))
-            self._known = verified, np.where(doubtful, Cover.UNVERIFIED.value, Cover.COVERED.value).astype(np.int8)
-        return self._known[1]
-
-    def _quads_in(self, cell: int) -> tuple[Array, Array]:
-        """With their margins, on a grid over the picture whose cells are so many pixels square."""
-        if cell not in self._quads:
-            self._quads[cell] = self._quads[1][0] / cell, self._quads[1][1] / cell
-        return self._quads[cell]
+            return np.full(len(chosen), Cover.UNVERIFIED.value, np.int8)
+        rest = ~drawn([verified], self._model.size)[verified.cell]
+        doubtful = touching(*self._quads, chosen, rest, _whole(rest), verified.cell)
+        return np.where(doubtful, np.int8(Cover.UNVERIFIED.value), np.int8(Cover.COVERED.value))
 
 
 def _whole(grid: Mask) -> Array:
@@ -101,7 +97,3 @@ def _bulges(model: Camera, corners: Array, quads: Array) -> Array:
     areas = np.abs(sides[..., 0] * offsets[..., 1] - sides[..., 1] * offsets[..., 0])
     inside = ((middles >= 0) & (middles <= model.size)).all(axis=(1, 2))
     return np.where(inside, (areas / np.linalg.norm(sides, axis=2)).max(axis=1), np.nan)
-
-
-def _alike(one: Silhouette, other: Silhouette) -> bool:
-    return (one.window, one.cell) == (other.window, other.cell) and np.array_equal(one.runs, other.runs)

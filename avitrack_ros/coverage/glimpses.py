@@ -48,7 +48,7 @@ class Glimpses:
     def doubt(self, coverage: Coverage) -> Coverage:
         if (doubted := self._doubted) is None:
             return coverage
-        cells = np.where(doubted & (coverage.cells == Cover.COVERED), np.int8(Cover.UNVERIFIED), coverage.cells)
+        cells = np.where(doubted & (coverage.cells == Cover.COVERED.value), np.int8(Cover.UNVERIFIED), coverage.cells)
         return replace(coverage, cells=cells)
 
 

@@ -27,14 +27,18 @@ def touched_cells(quads: Array, rows: int, columns: int) -> Array:
 
 
 @kernel
-def touching(quads: Array, margins: Array, chosen: Array, grid: Mask, windows: Array) -> Array:
+def touching(quads: Array, margins: Array, chosen: Array, grid: Mask, windows: Array, cell: int) -> Array:
     """Whether each chosen quadrilateral, grown by its margin along both axes, overlaps a set cell of the grid.
 
-    All set cells lie within the `windows`: left, top, width and height.
+    All set cells lie within the `windows`: left, top, width and height. Here the corners and margins are in pixels,
+    of which `cell` make a side of the grid's cells.
     """
-    found = np.empty(len(chosen), np.bool_)
+    found, scaled = np.empty(len(chosen), np.bool_), np.empty((1, 4, 2))
     for index in range(len(chosen)):
-        found[index] = _touches(quads, chosen[index], margins[chosen[index]], grid, windows)
+        for corner in range(4):
+            for axis in range(2):
+                scaled[0, corner, axis] = quads[chosen[index], corner, axis] / cell
+        found[index] = _touches(scaled, 0, margins[chosen[index]] / cell, grid, windows)
     return found
 
 

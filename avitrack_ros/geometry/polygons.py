@@ -1,5 +1,6 @@
 """Polygons on the ground and in pictures."""
 
+import math
 from collections.abc import Iterable
 
 import cv2
@@ -17,9 +18,10 @@ def distance_inside(polygon: ArrayLike, points: ArrayLike) -> Array:
 
 def rectangle(centre: ArrayLike, heading: float, length: float, width: float) -> Array:
     """The four corners of a footprint, anticlockwise from front left."""
-    cos, sin = np.cos(heading), np.sin(heading)
-    corners = np.array([[1, 1], [-1, 1], [-1, -1], [1, -1]]) * [length / 2, width / 2]
-    return np.asarray(corners @ np.array([[cos, sin], [-sin, cos]]) + np.asarray(centre))
+    cos, sin, (x, y) = math.cos(heading), math.sin(heading), np.asarray(centre).tolist()
+    along, across = length / 2, width / 2
+    corners = (along, across), (-along, across), (-along, -across), (along, -across)
+    return np.array([(ahead * cos - left * sin + x, ahead * sin + left * cos + y) for ahead, left in corners])
 
 
 def picture_mask(polygons: Iterable[ArrayLike], size: Size) -> Mask:

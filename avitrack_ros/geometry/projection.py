@@ -25,10 +25,35 @@ def _polynomial(model: Array, x: float, y: float) -> tuple[float, float]:
         t = angle * angle
         gain = 1 + t * (model[LENS] + t * (model[LENS + 1] + t * (model[LENS + 2] + t * model[LENS + 3])))
         return x * gain * angle / radius, y * gain * angle / radius
-    k1, k2, p1, p2 = model[LENS], model[LENS + 1], model[LENS + 2], model[LENS + 3]
-    k3, k4, k5, k6 = model[LENS + 4], model[LENS + 5], model[LENS + 6], model[LENS + 7]
+    return distorted(lens_of(model), x, y)
+
+
+@inner_kernel
+def lens_of(model: Array) -> tuple[float, ...]:
+    """The coefficients of a lens that is neither Tsai's nor a fisheye."""
+    k = model[LENS : LENS + 8]
+    return k[0], k[1], k[2], k[3], k[4], k[5], k[6], k[7]
+
+
+@inner_kernel
+def distorted(lens: tuple[float, ...], x: float, y: float) -> tuple[float, float]:
+    """By OpenCV's rational model."""
+    k1, k2, p1, p2, k3, k4, k5, k6 = lens
+    r2 = x * x + y * y
     gain = (1 + r2 * (k1 + r2 * (k2 + r2 * k3))) / (1 + r2 * (k4 + r2 * (k5 + r2 * k6)))
     return x * gain + 2 * p1 * x * y + p2 * (r2 + 2 * x * x), y * gain + p1 * (r2 + 2 * y * y) + 2 * p2 * x * y
+
+
+@inner_kernel
+def _inverse_tsai(kappa: float, goal_x: float, goal_y: float) -> tuple[float, float]:
+    """His lens only scales a point, so Newton's method has one unknown."""
+    bend, gain = kappa * (goal_x * goal_x + goal_y * goal_y), 1.0
+    for _ in range(30):
+        miss = gain + bend * gain**3 - 1
+        if abs(miss) < 1e-12:
+            return (gain * goal_x, gain * goal_y) if gain >= 0 else (math.nan, math.nan)
+        gain -= miss / (1 + 3 * bend * gain**2)
+    return math.nan, math.nan
 
 
 @inner_kernel
@@ -57,7 +82,7 @@ def project_point(model: Array, x: float, y: float, z: float) -> tuple[float, fl
     b = (model[r + 3] * x + model[r + 4] * y + model[r + 5] * z + model[t + 1]) / depth
     if not (depth > 0 and a * a + b * b <= model[REACH] ** 2):
         return math.nan, math.nan
-    a, b = _inverse(model, a, b) if model[KIND] == TSAI else _polynomial(model, a, b)
+    a, b = _inverse_tsai(model[LENS], a, b) if model[KIND] == TSAI else _polynomial(model, a, b)
     return model[FX] * a + model[CX], model[FY] * b + model[CY]
 
 

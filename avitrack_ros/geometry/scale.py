@@ -48,6 +48,10 @@ class PictureScale:
         row, share = int(place), place % 1
         return self._grid[row][column] * (1 - share) + self._grid[row + 1][column] * share
 
+    def at_each(self, feet: Array) -> Array:
+        """The same for many pixels."""
+        return np.array([self.at(u, v) for u, v in feet.tolist()])
+
     def of_box(self, box: Array) -> float:
         left, top, width, height = box.tolist()
         return self.at(left + width / 2, top + height)

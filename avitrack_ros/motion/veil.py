@@ -44,11 +44,12 @@ class Flattening:
 
     def __init__(self, kept: Array) -> None:
         """Pixels that are not `kept` play no part, and come out at their row's mean."""
-        self._kept, fitted = kept.astype(np.float32), kept | ~kept.any(axis=1, keepdims=True)
+        patterns, self._kinds = np.unique(kept, axis=0, return_inverse=True)  # most rows keep the same pixels
+        self._kept, fitted = patterns.astype(np.float32), patterns | ~patterns.any(axis=1, keepdims=True)
         self._places = np.linspace(-1, 1, kept.shape[1], dtype=np.float32)
         parabolas = np.linalg.pinv(fitted[..., None] * np.vander(self._places, 3))
         means = fitted / fitted.sum(axis=1, keepdims=True)
         self._fits = np.concatenate([parabolas, means[:, None]], axis=1, dtype=np.float32)
 
     def apply(self, rows: Array) -> Array:
-        return flattened(rows, self._fits, self._places, self._kept)
+        return flattened(rows, self._kinds.ravel(), self._fits, self._places, self._kept)

@@ -36,14 +36,15 @@ def binned(grey: Image, ys: Array, xs: Array) -> tuple[Array, Array]:
 
 
 @pixel_kernel
-def flattened(rows: Array, fits: Array, places: Array, kept: Array) -> Array:
+def flattened(rows: Array, kinds: Array, fits: Array, places: Array, kept: Array) -> Array:
     """Each row's mean, plus where it is `kept`, its difference from its parabola over `places`.
 
-    For each row, `fits` holds the weights that give the parabola's three coefficients, highest first, and the mean.
+    A row's kind is its place in `kept` and in `fits`, which holds the weights that give the parabola's three
+    coefficients, highest first, and the mean.
     """
     result = np.empty_like(rows)
     for y in range(len(rows)):
-        row, weights, keep, out = rows[y], fits[y], kept[y], result[y]
+        row, weights, keep, out = rows[y], fits[kinds[y]], kept[kinds[y]], result[y]
         a = b = c = mean = np.float32(0)
         for x in range(len(row)):
             a, b = a + weights[0, x] * row[x], b + weights[1, x] * row[x]

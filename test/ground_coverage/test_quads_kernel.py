@@ -23,5 +23,5 @@ def test_a_quadrilateral_is_touching_if_it_comes_within_its_margin_of_a_set_cell
     expected = (overlaps(0.3) & grid).any(axis=(1, 2))
     assert 0.2 < expected.mean() < 0.8
     for windows in ([(0, 0, 20, 16)], [(column, row, 1, 1) for row, column in np.argwhere(grid)]):
-        found = touching(QUADS, np.full(60, 0.3), np.arange(60), grid.view(np.uint8), np.array(windows))
+        found = touching(QUADS, np.full(60, 0.3), np.arange(60), grid.view(np.uint8), np.array(windows), 1)
         assert (found == expected).all()

@@ -1,9 +1,11 @@
 """The likelihood of one update's evidence. Each object's part is the log ratio with it and without it."""
 
 import math
+import operator
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -16,7 +18,7 @@ from avitrack_ros.fusion.multi_bernoulli.bernoulli import Bernoulli
 from avitrack_ros.fusion.multi_bernoulli.motion_kernel import ABSORBED
 from avitrack_ros.fusion.multi_bernoulli.parameters import Kind, Parameters
 from avitrack_ros.fusion.multi_bernoulli.placement import Placement, Sighting
-from avitrack_ros.fusion.multi_bernoulli.render_kernel import HEADING, JOINTS, SCALE, Outlines
+from avitrack_ros.fusion.multi_bernoulli.render_kernel import HEADING, Outlines
 from avitrack_ros.fusion.multi_bernoulli.search_kernel import Prior
 from avitrack_ros.fusion.multi_bernoulli.sensors import Measurements, Source
 from avitrack_ros.fusion.multi_bernoulli.shape_models import ShapeModel
@@ -53,10 +55,10 @@ class SceneLikelihood:
     def __init__(self, measurements: Measurements, parameters: Parameters, objects: Iterable[Bernoulli]) -> None:
         self.measurements, self.parameters = measurements, parameters
         self._slots: dict[object, int] = {}
-        self._drawn: dict[object, tuple[ShapeModel, Array]] = {}
+        self._drawn: dict[object, tuple[ShapeModel, tuple[int, int, int]]] = {}
         """Each object's shape, and where its vertices, edges and parts begin."""
         self._evidence = measurements.evidence
-        self._used = np.zeros(3, np.int64)
+        self._used = 0, 0, 0
         self._allocate(*_FIRST_ROOM)
         self._image_tracks = {
             (measurements.sensors[c].name, seen.track.id): seen for c, seen in measurements.boxed if seen
@@ -88,11 +90,13 @@ class SceneLikelihood:
     @contextmanager
     def without(self, objects: Iterable[Bernoulli]) -> Iterator[None]:
         slots = [slot for one in objects if (slot := self._slots.get(one)) is not None and self._outlines.shown[slot]]
-        self._outlines.shown[slots] = False
+        for slot in slots:
+            self._outlines.shown[slot] = False
         try:
             yield
         finally:
-            self._outlines.shown[slots] = True
+            for slot in slots:
+                self._outlines.shown[slot] = True
 
     def around(
         self, kind: Kind, box: Array, reach_m: float, one: Bernoulli | None = None, gains: windows.Gains | None = None
@@ -110,8 +114,7 @@ class SceneLikelihood:
         if gains:
             window = window._replace(box_sets=window.box_sets[:0])
         if kind == Kind.PERSON:
-            near = np.abs(self._people - box[:2]).max(axis=1) < reach_m + _NEIGHBOURS_M
-            neighbours = self._people[near & self._outlines.shown]
+            neighbours = windows.people_near(self._people, self._outlines.shown, box, reach_m + _NEIGHBOURS_M)
         terms = scoring.Terms(
             neighbours, p.personal_space_m, p.crowding, p.elevation, p.calibration_error_m, p.of(kind).missed
         )
@@ -181,9 +184,11 @@ class SceneLikelihood:
     def _draw(self, key: object, shape: ShapeModel, state: Array, flags: int) -> None:
         mesh, slot = shape.mesh, self._slots.setdefault(key, len(self._slots))
         if key not in self._drawn or self._drawn[key][0] is not shape:
-            self._outlines.parts[self._outlines.parts[:, 2] == slot, 3] = 0
-            self._drawn[key] = shape, self._used.copy()
-            self._used += len(mesh.vertices), len(mesh.edges), len(mesh.parts)
+            if key in self._drawn:
+                self._outlines.parts[self._outlines.parts[:, 2] == slot, 3] = 0
+            vertices, edges, parts = self._used
+            self._drawn[key] = shape, self._used
+            self._used = vertices + len(mesh.vertices), edges + len(mesh.edges), parts + len(mesh.parts)
             self._make_room()
         render.draw(mesh, state, self.measurements.cameras, self._outlines, self._drawn[key][1], slot, flags)
         self._outlines.shown[slot] = True
@@ -191,18 +196,14 @@ class SceneLikelihood:
             self._people[slot] = state[:2]
 
     def _make_room(self) -> None:
-        old, people = self._outlines, self._people
-        room, needed = (
-            (old.pixels.shape[1], len(old.edges), len(old.parts), len(people)),
-            (*self._used, len(self._slots)),
-        )
-        if any(need > have for need, have in zip(needed, room, strict=True)):
-            self._allocate(*(have if need <= have else 2 * int(need) for need, have in zip(needed, room, strict=True)))
+        old, people, room, needed = self._outlines, self._people, self._room, (*self._used, len(self._slots))
+        if any(map(operator.gt, needed, room)):
+            self._allocate(*(have if need <= have else 2 * need for need, have in zip(needed, room, strict=True)))
             for new, before in zip((*self._outlines, self._people), (*old, people), strict=True):
                 new[tuple(map(slice, before.shape))] = before
 
     def _allocate(self, vertices: int, edges: int, parts: int, slots: int) -> None:
-        cameras = len(self.measurements.sensors)
+        cameras, self._room = len(self.measurements.sensors), (vertices, edges, parts, slots)
         tables = np.empty((edges, 2), np.int64), np.zeros((parts, 4), np.int64), np.zeros((cameras, parts, 4))
         self._outlines = Outlines(np.empty((cameras, vertices, 3)), *tables, np.zeros(slots, np.bool_))
         self._people = np.full((slots, 2), np.inf)
@@ -221,7 +222,7 @@ class LocalLikelihood:
     def is_blind(self) -> bool:
         return not (len(self.window.views) or len(self.window.box_sets))
 
-    @property
+    @cached_property
     def cameras(self) -> list[int]:
         """Those that look at the place."""
         rows = self.window.views if self.scene.has_silhouettes else self.window.box_sets
@@ -270,8 +271,9 @@ class LocalLikelihood:
         measurements, parameters = self.scene.measurements, self.scene.parameters.of(self.kind)
         views, matches = scoring.tally(shape.mesh, state, *self._arguments)
         placement = Placement(shape, state, score, score, 0.0, [])
-        placement.empty_share = float(views[:, EMPTY].sum() / max(views[:, : OWN + 1].sum(), 1e-9))
-        for camera, row in zip(self.window.views[:, CAMERA].astype(int).tolist(), views.tolist(), strict=True):
+        rows = views.tolist()
+        placement.empty_share = sum(row[EMPTY] for row in rows) / max(sum(sum(row[: OWN + 1]) for row in rows), 1e-9)
+        for camera, row in zip(map(int, self.window.views[:, CAMERA].tolist()), rows, strict=True):
             if whole := sum(row[: OWN + 1]):
                 placement.evidence -= parameters.doubt * (row[SHARED] + row[OWN] / 2)
                 placement.shown += 1 - row[HIDDEN] / whole
@@ -324,6 +326,7 @@ class LocalLikelihood:
 def box_of(shape: ShapeModel, state: Array) -> Array:
     """The upright box around a shape, as `SceneLikelihood.around` takes it."""
     if shape.kind == Kind.PERSON and not shape.lies:
-        return np.array([*state[:3], 0.5, 0.5, state[JOINTS], state[JOINTS] + shape.model.size[2] * state[SCALE + 2]])
+        x, y, heading, _, _, tallness, elevation = state.tolist()
+        return np.array([x, y, heading, 0.5, 0.5, elevation, elevation + shape.model.size[2] * tallness])
     centre, size = shape.box(state)
     return np.array([*centre, state[HEADING], size[0], size[1], 0.0, size[2]])

@@ -15,7 +15,6 @@ from avitrack_ros.fusion.multi_bernoulli.render_kernel import (
     Y,
     place,
     project_shape,
-    span_rows,
 )
 from avitrack_ros.fusion.multi_bernoulli.window_kernel import (
     BOX_ERROR,
@@ -39,6 +38,7 @@ from avitrack_ros.fusion.multi_bernoulli.window_kernel import (
     Window,
 )
 
+U = np.uint64
 LABEL, LABEL_SHARE = 4, 5
 """The columns of a view's tally after the nats of its four kinds of sample: the commonest label of its own."""
 MATCH, MATCH_PROBABILITY = range(2)
@@ -68,49 +68,70 @@ class Scratch(NamedTuple):
 
     world: Array
     pixels: Array
+    firsts: Array
+    """For each vertex, the first row that is not above it."""
     spans: Array
     stretches: Array
     counts: Array
+    sides: Array
+    """For each view, the box of the outline."""
 
 
 @kernel
-def scratch_for(mesh: Mesh) -> Scratch:
-    points, rows = (len(mesh.vertices), 3), MOST_SAMPLES
-    stretches = np.empty((rows, mesh.solids, 2))
-    return Scratch(np.empty(points), np.empty(points), np.empty((rows, 4)), stretches, np.empty(rows, np.int64))
+def scratch_for(mesh: Mesh, window: Window) -> Scratch:
+    count, rows = len(mesh.vertices), MOST_SAMPLES
+    points = np.empty((count, 3)), np.empty((count, 3)), np.empty(count, np.uint32)
+    stretches, counts = np.empty((rows, mesh.solids, 2)), np.empty(rows, np.uint32)
+    return Scratch(*points, np.empty((2, rows)), stretches, counts, np.empty((len(window.views), 4)))
 
 
 @inner_kernel
 def _trace(mesh: Mesh, scratch: Scratch, top: float, step: float, rows: int) -> None:
     """Finds on each row the stretches that the projected solid parts cover together."""
-    stretches, counts = scratch.stretches, scratch.counts
+    pixels, firsts, edges, parts = scratch.pixels, scratch.firsts, mesh.edges, mesh.parts
+    stretches, counts, lefts, rights = scratch.stretches, scratch.counts, scratch.spans[0], scratch.spans[1]
+    for i in range(parts[mesh.solids - 1, 0]):
+        firsts[i] = np.ceil(min(max((pixels[i, 1] - top) / step, 0.0), rows))
     for row in range(rows):
-        counts[row] = 0
+        counts[row], lefts[row], rights[row] = 0, math.inf, -math.inf
     for part in range(mesh.solids):
-        edges = mesh.edges[mesh.parts[part, 1] : mesh.parts[part, 2]]
-        first, last = span_rows(scratch.pixels, edges, top, step, rows, scratch.spans)
+        first, last = np.uint32(rows), np.uint32(0)
+        for edge in range(U(parts[part, 1]), U(parts[part, 2])):
+            one, other = U(edges[edge, 0]), U(edges[edge, 1])
+            if firsts[one] != firsts[other]:
+                a, b = (one, other) if firsts[one] < firsts[other] else (other, one)
+                u, v, row, lower = pixels[a, 0], pixels[a, 1], firsts[a], firsts[b]
+                across, down, first, last = pixels[b, 0] - u, pixels[b, 1] - v, min(first, row), max(last, lower)
+                while row < lower:
+                    crossing = u + (top + row * step - v) / down * across
+                    lefts[row] = crossing if crossing < lefts[row] else lefts[row]
+                    rights[row] = crossing if crossing > rights[row] else rights[row]
+                    row += np.uint32(1)
         for row in range(first, last):
-            left, right, kept = scratch.spans[row, 0], scratch.spans[row, 1], 0
-            if left > right:
-                continue
+            left, right, kept = lefts[row], rights[row], U(0)
+            lefts[row], rights[row] = math.inf, -math.inf
             for i in range(counts[row]):
                 start, end = stretches[row, i, 0], stretches[row, i, 1]
                 if end < left or start > right:
-                    stretches[row, kept, 0], stretches[row, kept, 1], kept = start, end, kept + 1
+                    stretches[row, kept, 0], stretches[row, kept, 1], kept = start, end, kept + U(1)
                 else:
-                    left, right = min(left, start), max(right, end)
-            stretches[row, kept, 0], stretches[row, kept, 1], counts[row] = left, right, kept + 1
+                    left, right = start if start < left else left, end if end > right else right
+            stretches[row, kept, 0], stretches[row, kept, 1], counts[row] = left, right, kept + U(1)
 
 
 @inner_kernel
-def _summed(integral: Array, view: Array, u: float, v: float) -> float:
-    """The sum of the gains above and to the left of a pixel. It is interpolated, which makes edges soft."""
-    x = min(max((u - view[LEFT]) / view[STEP], 0.0), view[COLUMNS] - 1e-9)
-    y = min(max((v - view[TOP]) / view[STEP], 0.0), view[ROWS] - 1e-9)
-    column, row = int(x), int(y)
-    x, y = x - column, y - row
-    upper = integral[row, column] + x * (integral[row, column + 1] - integral[row, column])
-    lower = integral[row + 1, column] + x * (integral[row + 1, column + 1] - integral[row + 1, column])
+def _in_grid(place: float, count: float) -> tuple[np.uint64, float]:
+    """The sample in which a place lies, and how far into it."""
+    place = 0.0 if place < 0 else count - 1e-9 if place > count - 1e-9 else place
+    return U(np.int64(place)), place - np.int64(place)
+
+
+@inner_kernel
+def _summed(integral: Array, row: np.uint64, y: float, column: np.uint64, x: float) -> float:
+    """The sum of the gains above and to the left of a place. It is interpolated, which makes edges soft."""
+    below, beside = row + U(1), column + U(1)
+    upper = integral[row, column] + x * (integral[row, beside] - integral[row, column])
+    lower = integral[below, column] + x * (integral[below, beside] - integral[below, column])
     return float(upper + y * (lower - upper))
 
 
@@ -123,12 +144,14 @@ def _silhouette_term(mesh: Mesh, scratch: Scratch, view: Array, integral: Array,
     bands = min(4 + 2 * mesh.solids + 4 * (not mesh.billboard), 40)
     total, step = 0.0, (bottom - top) / bands
     _trace(mesh, scratch, top + step / 2, step, bands)
+    lower = _in_grid((top - view[TOP]) / view[STEP], view[ROWS])
     for band in range(bands):
-        upper, lower = top + band * step, top + (band + 1) * step
+        upper, lower = lower, _in_grid((top + (band + 1) * step - view[TOP]) / view[STEP], view[ROWS])
         for i in range(scratch.counts[band]):
-            left, right = scratch.stretches[band, i, 0], scratch.stretches[band, i, 1]
-            total += _summed(integral, view, right, lower) - _summed(integral, view, left, lower)
-            total -= _summed(integral, view, right, upper) - _summed(integral, view, left, upper)
+            left = _in_grid((scratch.stretches[band, i, 0] - view[LEFT]) / view[STEP], view[COLUMNS])
+            right = _in_grid((scratch.stretches[band, i, 1] - view[LEFT]) / view[STEP], view[COLUMNS])
+            total += _summed(integral, *lower, *right) - _summed(integral, *lower, *left)
+            total -= _summed(integral, *upper, *right) - _summed(integral, *upper, *left)
     return float(total * view[WEIGHT])
 
 
@@ -180,11 +203,16 @@ def log_ratio(mesh: Mesh, state: Array, cameras: Cameras, window: Window, terms:
     for index in range(len(window.views)):
         view = window.views[index]
         sides = project_shape(mesh, state, count, scratch.world, cameras, int(view[CAMERA]), scratch.pixels)
+        for side in range(4):
+            scratch.sides[index, side] = sides[side]
         gain = _silhouette_term(mesh, scratch, view, window.integrals[index], sides[1], sides[3])
         total += gain if gain > 20 else math.log(terms.missed + (1 - terms.missed) * math.exp(gain))
     for index in range(len(window.box_sets)):
         box_set = window.box_sets[index]
-        sides = project_shape(mesh, state, count, scratch.world, cameras, int(box_set[CAMERA]), scratch.pixels)
+        if index < len(window.views) and window.views[index, CAMERA] == box_set[CAMERA]:
+            sides = scratch.sides[index, 0], scratch.sides[index, 1], scratch.sides[index, 2], scratch.sides[index, 3]
+        else:
+            sides = project_shape(mesh, state, count, scratch.world, cameras, int(box_set[CAMERA]), scratch.pixels)
         total += box_set[SET_WEIGHT] * math.log(_box_term(window, box_set, sides, terms, mesh.billboard)[0])
     if mesh.billboard:
         total -= terms.elevation * min(state[JOINTS] / 0.3, 1.0)
@@ -196,7 +224,7 @@ def log_ratio(mesh: Mesh, state: Array, cameras: Cameras, window: Window, terms:
 
 @kernel
 def log_ratios(mesh: Mesh, states: Array, cameras: Cameras, window: Window, terms: Terms) -> Array:
-    scratch, scores = scratch_for(mesh), np.empty(len(states))
+    scratch, scores = scratch_for(mesh, window), np.empty(len(states))
     for i in range(len(states)):
         scores[i] = log_ratio(mesh, states[i], cameras, window, terms, scratch)
     return scores
@@ -205,7 +233,7 @@ def log_ratios(mesh: Mesh, states: Array, cameras: Cameras, window: Window, term
 @kernel
 def tally(mesh: Mesh, state: Array, cameras: Cameras, window: Window, terms: Terms) -> tuple[Array, Array]:
     """What each view shows within the object's outline, and which box of each set is the object's."""
-    scratch, count = scratch_for(mesh), mesh.parts[mesh.solids - 1, 0]
+    scratch, count = scratch_for(mesh, window), mesh.parts[mesh.solids - 1, 0]
     views, matches = np.zeros((len(window.views), 6)), np.zeros((len(window.box_sets), 2))
     place(mesh, state, count, scratch.world)
     for index, view in enumerate(window.views):

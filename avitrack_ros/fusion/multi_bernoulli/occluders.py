@@ -24,6 +24,8 @@ class Occluders:
     def __init__(self) -> None:
         self._shown: dict[Sensor, Array] = {}
         """For each camera, on the grid of its `clear_depths`: where there has been foreground."""
+        self._blocked: set[Sensor] = set()
+        """Those for which anything has been learned."""
         self._learned = -(2**62)
 
     def learn(self, measurements: Measurements, vanished: Iterable[Mover]) -> None:
@@ -44,7 +46,9 @@ class Occluders:
                     inside = cv2.fillConvexPoly(np.zeros((rows, columns), np.uint8), hull, (1,)) > 0
                     depth_m = (corners @ sensor.model.rotation[2]).min() + sensor.model.translation[2] - _IN_FRONT_M
                     sensor.clear_depths[inside] = np.minimum(sensor.clear_depths[inside], depth_m)
-            sensor.clear_depths[shown] = sensor.listed_depths[shown]
+                    self._blocked.add(sensor)
+            if sensor in self._blocked:
+                np.copyto(sensor.clear_depths, sensor.listed_depths, where=shown)
 
 
 def _corners(mover: Mover) -> Array:

@@ -62,7 +62,7 @@ def place(
             (step_m * math.cos(ray), step_m * math.sin(ray)),
             (-math.sin(ray) * step_m / 2, math.cos(ray) * step_m / 2),
         )
-    loose = prior._replace(places=prior.places + _LOOSENING)
+    loose = Prior(prior.places + _LOOSENING, prior.mean, prior.deviations, prior.limits)
     state, score = local.climb(
         shape, prior.mean if start is None else start, loose, moves, 2 + (step_m > 0.2) + (step_m > 0.6)
     )
@@ -119,8 +119,9 @@ def place_neighbours_again(
         placement.unseen_moving, placements[one] = before.unseen_moving, placement
         scene.claim(one, placement)
     seen = [one for one in people if placements[one].measured is not None]
+    places = {one: placements[one].state[:2].tolist() for one in seen}
     for pair in combinations(seen, 2):
-        if math.dist(placements[pair[0]].state[:2], placements[pair[1]].state[:2]) < _SHARING_M:
+        if math.dist(places[pair[0]], places[pair[1]]) < _SHARING_M:
             _weigh_pair(scene, priors, placements, *sorted(pair, key=_seniority))
 
 
@@ -198,12 +199,11 @@ def _with_neighbours(people: Sequence[Bernoulli], places: Array) -> list[Bernoul
 
 def _posture(local: LocalLikelihood, shape: ShapeModel, state: Array, score: float) -> tuple[Array, float]:
     """Tries the other posture, and a step up and down. One view cannot tell height from distance."""
-    states, cost = np.tile(state, (4, 1)), local.scene.parameters.crouching
-    crouched = state[SCALE + 2] < 1
+    states, cost = state[None].repeat(4, axis=0), local.scene.parameters.crouching
+    crouched, elevation, (lowest, highest) = state[SCALE + 2] < 1, state[JOINTS], shape.limits[:, JOINTS].tolist()
     states[1, SCALE:JOINTS] = _UPRIGHT_SCALES if crouched else CROUCHED_SCALES
-    states[2:, JOINTS] = (state[JOINTS] + np.array([-_CLIMB_M, _CLIMB_M])).clip(*shape.limits[:, JOINTS])
-    several = len(local.cameras) > 1
-    scores = np.array([score, *local.scores(shape, states[1 : 4 if several else 3])])
-    costs = np.array([0, -cost / 2 if crouched else cost, -1e-3, 0.5])
-    best = int((scores - costs[: len(scores)]).argmax())
-    return states[best], float(scores[best])
+    states[2:, JOINTS] = [min(max(elevation + step_m, lowest), highest) for step_m in (-_CLIMB_M, _CLIMB_M)]
+    scores = [score, *local.scores(shape, states[1 : 4 if len(local.cameras) > 1 else 3]).tolist()]
+    costs = 0, -cost / 2 if crouched else cost, -1e-3, 0.5
+    best = max(range(len(scores)), key=lambda index: scores[index] - costs[index])
+    return states[best], scores[best]

@@ -228,7 +228,7 @@ def _may_be_down(one: Bernoulli, belief: _Belief, stamp: int) -> bool:
         return False
     poor = one.latest.empty_share >= belief.most_empty or one.state[SCALE + 2] < 1
     return (
-        bool(poor or belief.regrets.argmin() != Posture.UPRIGHT)
+        bool(poor or int(belief.regrets.argmin()) != Posture.UPRIGHT)
         and seconds(belief.stood - belief.fitted_upright) < _LATELY_S
     )
 

@@ -72,7 +72,9 @@ class Publisher:
         else:
             parts = one.footprint
         covariance = one.estimate[COVARIANCE:].reshape(4, 4).copy()
-        covariance[[0, 1], [0, 1]] += self._shared_error_m**2 + ((0.01 if one.subtype else 0.04) * length) ** 2
+        shared = self._shared_error_m**2 + ((0.01 if one.subtype else 0.04) * length) ** 2
+        covariance[0, 0] += shared
+        covariance[1, 1] += shared
         if one.if_lying is not None:  # it is reported between the two places, and covers both
             apart = (one.if_lying[:2] - centre) / 2
             centre, parts = centre + apart, (*parts, self._lying_footprint(one.if_lying))

@@ -12,7 +12,23 @@ import numpy as np
 from avitrack_ros.arrays import Array
 from avitrack_ros.compiled import inner_kernel, kernel
 from avitrack_ros.geometry.prisms import is_hidden
-from avitrack_ros.geometry.projection import CENTRE, CX, CY, FX, FY, ROTATION, TRANSLATION, pixel_ray, project_point
+from avitrack_ros.geometry.projection import (
+    CENTRE,
+    CX,
+    CY,
+    FISHEYE,
+    FX,
+    FY,
+    KIND,
+    REACH,
+    ROTATION,
+    TRANSLATION,
+    TSAI,
+    distorted,
+    lens_of,
+    pixel_ray,
+    project_point,
+)
 
 X, Y, HEADING, SCALE, JOINTS = 0, 1, 2, 3, 6
 WIDTH, HEIGHT, CELL, OFFSET_U, OFFSET_V = range(5)
@@ -101,10 +117,30 @@ def project_shape(
     """Projects the vertices that `place` has placed. Returns their box, which is empty if all are behind the camera."""
     if mesh.billboard:
         _project_billboard(state, count, world, cameras, camera, pixels)
-    else:
+    elif not _project_plainly(count, world, cameras.models[camera], cameras.frames[camera], pixels):
         for i in range(count):
             pixels[i, 0], pixels[i, 1], pixels[i, 2] = project(cameras, camera, world[i, 0], world[i, 1], world[i, 2])
     return _bounds(pixels, 0, count)
+
+
+@inner_kernel
+def _project_plainly(count: int, world: Array, model: Array, frame: Array, pixels: Array) -> bool:
+    """Does what `project` does, several points at a time. False unless the lens is an ordinary one that shows all."""
+    if model[KIND] == TSAI or model[KIND] == FISHEYE:
+        return False
+    r, t, lens, reach = model[ROTATION:], model[TRANSLATION:], lens_of(model), model[REACH] ** 2
+    r0, r1, r2, r3, r4, r5, r6, r7, r8 = r[0], r[1], r[2], r[3], r[4], r[5], r[6], r[7], r[8]
+    t0, t1, t2 = t[0], t[1], t[2]
+    fx, fy, cx, cy, offset_u, offset_v = model[FX], model[FY], model[CX], model[CY], frame[OFFSET_U], frame[OFFSET_V]
+    points, out, shown = world.reshape(world.size), pixels.reshape(pixels.size), 0
+    for i in range(count):
+        x, y, z = points[3 * i], points[3 * i + 1], points[3 * i + 2]
+        depth = r6 * x + r7 * y + r8 * z + t2
+        a, b = (r0 * x + r1 * y + r2 * z + t0) / depth, (r3 * x + r4 * y + r5 * z + t1) / depth
+        shown += (depth >= _NEAREST_M) & (a * a + b * b <= reach)
+        a, b = distorted(lens, a, b)
+        out[3 * i], out[3 * i + 1], out[3 * i + 2] = fx * a + cx + 0.5 + offset_u, fy * b + cy + 0.5 + offset_v, depth
+    return shown == count
 
 
 @inner_kernel
@@ -166,7 +202,9 @@ def _row_at(v: float, top: float, step: float, rows: int) -> int:
 
 
 @kernel
-def draw(mesh: Mesh, state: Array, cameras: Cameras, outlines: Outlines, starts: Array, slot: int, flags: int) -> None:
+def draw(
+    mesh: Mesh, state: Array, cameras: Cameras, outlines: Outlines, starts: tuple[int, int, int], slot: int, flags: int
+) -> None:
     """Projects a shape into every camera. `starts` are its first vertex, edge and part in `outlines`."""
     vertex, edge, part = starts
     world = np.empty((len(mesh.vertices), 3))

@@ -58,7 +58,7 @@ def search_grid(
     steps_b = min(int(_GRID_DEVIATIONS * minor / step_m), _MOST_GRID_STEPS)
     step_a = max(step_m, _GRID_DEVIATIONS * major / (_MOST_GRID_STEPS + 1))
     step_b = max(step_m, _GRID_DEVIATIONS * minor / (_MOST_GRID_STEPS + 1))
-    scratch, state, best_state = scratch_for(mesh), start.copy(), start.copy()
+    scratch, state, best_state = scratch_for(mesh, window), start.copy(), start.copy()
     best = log_ratio(mesh, state, cameras, window, terms, scratch) + _log_prior(prior, state)
     weights = ratios = 0.0
     for i in range(-steps_a, steps_a + 1):
@@ -95,7 +95,7 @@ def climb(
     mesh: Mesh, start: Array, cameras: Cameras, window: Window, terms: Terms, prior: Prior, moves: Array, rounds: int
 ) -> tuple[Array, float, float]:
     """A pattern search along `moves`, which are halved in each round. Returns a state, its evidence and log prior."""
-    scratch, state, trial, moves = scratch_for(mesh), start.copy(), start.copy(), moves.copy()
+    scratch, state, trial, moves = scratch_for(mesh, window), start.copy(), start.copy(), moves.copy()
     best = log_ratio(mesh, state, cameras, window, terms, scratch) + _log_prior(prior, state)
     signs, size = np.ones(len(moves)), 1.0
     for _ in range(rounds):
@@ -123,7 +123,7 @@ def variances(mesh: Mesh, state: Array, cameras: Cameras, window: Window, terms:
     A silhouette's likelihood is a peak and no parabola, so this is from how far the state goes on each side before one
     nat is lost. Where the evidence is flat it is very large, and a prediction is not taken for a measurement.
     """
-    scratch = scratch_for(mesh)
+    scratch = scratch_for(mesh, window)
     trial, found, limits = state.copy(), np.empty(len(moves)), np.empty((2, len(state)))
     limits[0], limits[1] = -np.inf, np.inf
     peak = log_ratio(mesh, state, cameras, window, terms, scratch)

@@ -154,9 +154,19 @@ def _lay_grid(frame: Array, left: float, top: float, right: float, bottom: float
 
 @inner_kernel
 def _fill_view(
-    cameras: Cameras, evidence: Evidence, gains: Gains, person: bool, depth: float, window: Window, index: int
+    cameras: Cameras,
+    evidence: Evidence,
+    gains: Gains,
+    person: bool,
+    depth: float,
+    window: Window,
+    index: int,
+    xs: Array,
 ) -> None:
-    """Turns a view's cover flags, which `window.shows` holds, into what each sample shows, and sums the gains."""
+    """Turns a view's cover flags, which `window.shows` holds, into what each sample shows, and sums the gains.
+
+    `xs` is working memory: for each column of samples, its cell and its place among the clear depths.
+    """
     view, integral = window.views[index], window.integrals[index]
     camera, step = int(view[CAMERA]), view[STEP]
     labels, traits, cell = evidence.labels[camera], evidence.label_traits[camera], cameras.frames[camera, CELL]
@@ -166,19 +176,23 @@ def _fill_view(
     across, down = clear_depths.shape[1] / width, clear_depths.shape[0] / height
     for column in range(int(view[COLUMNS]) + 1):
         integral[0, column] = 0
+        x = min(first_column + column * stride + stride // 2, width - 1)
+        xs[0, column], xs[1, column] = x, int(x * across)
+    last, last_label, last_cover = (-gains.empty, EMPTY), np.uint8(0), np.uint8(0)  # neighbours are mostly alike
     for row in range(int(view[ROWS])):
         total, y = 0.0, min(first_row + row * stride + stride // 2, height - 1)
         cells, clear = labels[y], clear_depths[int(y * down)]
         integral[row + 1, 0] = 0
         for column in range(int(view[COLUMNS])):
-            x = min(first_column + column * stride + stride // 2, width - 1)
-            label, cover = cells[x], shows[row, column]
-            if clear[int(x * across)] <= depth:
+            label, cover = cells[xs[0, column]], shows[row, column]
+            if clear[xs[1, column]] <= depth:
                 gain, state = 0.0, HIDDEN
             elif label == 0 and cover == 0:
                 gain, state = -gains.empty, EMPTY
             else:
-                gain, state = _gain(gains, person, cover, label, traits)
+                if label != last_label or cover != last_cover:
+                    last, last_label, last_cover = _gain(gains, person, cover, label, traits), label, cover
+                gain, state = last
             total += gain
             integral[row + 1, column + 1] = integral[row, column + 1] + total
             shows[row, column], seen[row, column] = state, label
@@ -198,11 +212,11 @@ def _with_room(views: Array, box_sets: Array, boxes: Array) -> Window:
 def _fill(
     cameras: Cameras, outlines: Outlines, evidence: Evidence, gains: Gains, kind: int, depths: Array, window: Window
 ) -> None:
-    spans = np.empty((MOST_SAMPLES, 4))
+    spans, xs = np.empty((MOST_SAMPLES, 4)), np.empty((2, MOST_SAMPLES + 1), np.uint32)
     for index, view in enumerate(window.views):
         cover = window.shows[index, : int(view[ROWS]), : int(view[COLUMNS])]
         paint_cover(outlines, int(view[CAMERA]), view[LEFT], view[TOP], view[STEP], depths[index], cover, spans)
-        _fill_view(cameras, evidence, gains, kind == _PERSON_KIND, depths[index], window, index)
+        _fill_view(cameras, evidence, gains, kind == _PERSON_KIND, depths[index], window, index, xs)
 
 
 @kernel
@@ -333,3 +347,13 @@ def count_people_at(cameras: Cameras, evidence: Evidence, points: Array) -> Arra
                     found |= left < u < right and abs(v - (top + bottom) / 2) < (bottom - top) / 5
                 counts[i] += found
     return counts
+
+
+@kernel
+def people_near(places: Array, shown: Array, box: Array, reach_m: float) -> Array:
+    """The places of the shown slots that lie within reach of a box's centre, along both axes."""
+    near, count = np.empty_like(places), 0
+    for slot in range(len(places)):
+        if shown[slot] and abs(places[slot, 0] - box[0]) < reach_m and abs(places[slot, 1] - box[1]) < reach_m:
+            near[count, 0], near[count, 1], count = places[slot, 0], places[slot, 1], count + 1
+    return near[:count]
