@@ -1,9 +1,10 @@
-"""Makes the cameras' detectors on the thread that runs them, and remembers what became of that."""
+"""Makes the cameras' detectors on a thread of their own, and remembers what became of that."""
 
 import os
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 
+from avitrack_ros.camera.detector_line import DetectorLine
 from avitrack_ros.errors import DetectorUnavailable
 from avitrack_ros.plugins.context import CameraContext
 from avitrack_ros.plugins.registry import Choice
@@ -12,7 +13,9 @@ from avitrack_ros.records.detector_status import DetectorStatus
 from avitrack_ros.site.site import Site, SiteCamera
 
 WORKER = ThreadPoolExecutor(1, "detector", initializer=os.nice, initargs=(5,))
-"""For all cameras. It starts with the first detector, and on Linux a thread's priority is its own."""
+"""Loads all cameras' detectors, and runs the looks that are waited for. On Linux a thread's priority is its own."""
+SPARE_TIME = ThreadPoolExecutor(1, "looks", os.sched_setscheduler, (0, os.SCHED_IDLE, os.sched_param(0)))
+"""Runs a live run's looks, only while a core has nothing else to do. Any other thread takes that core at once."""
 _TRIAL_SIZE = (640, 480)
 
 
@@ -22,6 +25,7 @@ class DetectorLoader:
     def __init__(self, warn: Callable[[str], None] = lambda warning: None) -> None:
         self._warn = warn
         self._unavailable: list[tuple[Choice, DetectorStatus]] = []
+        self.line = DetectorLine()
         self.statuses: dict[str, DetectorStatus] = {}
         """By camera."""
 

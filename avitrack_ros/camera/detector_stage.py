@@ -1,7 +1,8 @@
 """Runs one camera's still-image detector beside tracking, and applies its results.
 
 Frames are chosen by stamp, and each result applies a fixed time after its frame. So the tracks do not depend on how
-fast the machine is, unless a live run finds a result overdue: that one applies when it is ready.
+fast the machine is, unless a live run finds a result overdue: that one applies when it is ready, and further
+looks wait for it.
 """
 
 from collections.abc import Callable, Sequence
@@ -10,7 +11,7 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 
 from avitrack_ros.camera.attention import Attention, NeedAttention, WholePicture
-from avitrack_ros.camera.detector_loading import WORKER, DetectorLoader
+from avitrack_ros.camera.detector_loading import SPARE_TIME, WORKER, DetectorLoader
 from avitrack_ros.camera.detector_schedule import DetectorSchedule
 from avitrack_ros.camera.followed_tracks import FollowedTracks
 from avitrack_ros.camera.looks import Look
@@ -49,7 +50,8 @@ class DetectorStage:
     ) -> None:
         choice = camera.plugins["detector"]
         settings = choice.settings if isinstance(choice.settings, DetectorSettings) else DetectorSettings()
-        self._detector = (loader or DetectorLoader()).load(choice, context)
+        loader = loader or DetectorLoader()
+        self._detector, self._line, self._name = loader.load(choice, context), loader.line, camera.name
         self._area = WatchedArea(camera.entry, context.size, context.model, context.layout)
         self._schedule = DetectorSchedule(settings, *camera.detector_turn)
         self._attention = _attention(settings, context, self._area)
@@ -78,18 +80,23 @@ class DetectorStage:
             return self._evidence.apply(frame.stamp, tracks, model), results
 
     def _ask(self, frame: Frame, tracks: Sequence[ImageTrack], model: Camera | None) -> None:
-        if count := self._schedule.looks_due(frame.stamp):
+        count = self._schedule.looks_due(frame.stamp)
+        if count and (self._patient or self._line.admits(self._name)):
             looks = self._attention.choose(frame.stamp, tracks, count)
             self._schedule.spend(frame.stamp, sum(look.pixels for look in looks))
             self._evidence.mark()
-            self._request = _Request(frame.stamp, tuple(tracks), model, WORKER.submit(self._examine, frame, looks))
+            results = (WORKER if self._patient else SPARE_TIME).submit(self._examine, frame, looks)
+            self._line.note_begun(results)
+            self._request = _Request(frame.stamp, tuple(tracks), model, results)
 
     def _collect(self, stamp: int) -> tuple[DetectorResult, ...]:
         request = self._request
         if request is None or stamp < request.stamp + self._delay:
             return ()
         if not (self._patient or request.results.done()):
-            self.late += not self._overdue
+            if not self._overdue:
+                self.late += 1
+                self._line.note_overdue(request.results)
             self._overdue = True
             return ()
         self._request, self._overdue = None, False
@@ -102,7 +109,7 @@ class DetectorStage:
         return tuple(results)
 
     def _examine(self, frame: Frame, looks: Sequence[Look]) -> list[DetectorResult]:
-        """On the worker, which has loaded the detector before it comes to this."""
+        """On another thread, once the detector has been loaded."""
         detector: Detector | None = self._detector.result()
         if detector is None:
             return []

@@ -2,13 +2,15 @@
 
 import argparse
 import json
-import os
+import pickle
+import subprocess
+import sys
 from pathlib import Path
 
 from avitrack_ros.cli import options
 from avitrack_ros.cli.graph import add_network, graph_environment
-from avitrack_ros.errors import InputError
-from avitrack_ros.ros.supervisor import Process, carry_out, head_start
+from avitrack_ros.ros.planned import PlannedProcess
+from avitrack_ros.ros.supervisor import carry_out, head_start
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,85 +37,36 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     with graph_environment(arguments.network) as environment, head_start(environment) as first:
-        return _run(arguments, environment, first)
-
-
-def _run(arguments: argparse.Namespace, environment: dict[str, str], first: Process) -> int:
-    from avitrack_ros.output.run_writer import SUMMARY, RunWriter
-    from avitrack_ros.output.summary import Summary
-    from avitrack_ros.pipeline.capture import open_source
-    from avitrack_ros.ros.plan import Options, launch_plan
-    from avitrack_ros.site.doubts import doubts, plugin_doubts
-    from avitrack_ros.site.loading import load_site
-    from avitrack_ros.site.sources import cameras_on
-
-    site = load_site(arguments.site, arguments.overrides)
-    cameras, central = cameras_on(site, arguments.host), arguments.host in ("", site.file.host)
-    out, record = (arguments.out, arguments.record) if central else (None, None)
-    if arguments.host and not (arguments.network or os.environ.get("ROS_DOMAIN_ID")):
-        raise InputError("", "--host", "needs --network to meet the other hosts, or ROS_DOMAIN_ID on one machine")
-    if len(site.hosts) > 1 and not arguments.host:
-        options.warn([f"no --host is given, so the nodes of {', '.join(site.hosts)} all run here"])
-    if arguments.video and not arguments.out:
-        raise InputError("", "--video", "needs --out, the folder to write it in")
-    if arguments.video and any(camera.is_live for camera in site.cameras.values()):
-        raise InputError(
-            "",
-            "--video",
-            "is drawn from the cameras' files, and this site has a live camera; record, and replay with it",
+        name, plan = _planned(arguments)
+        print(
+            f"Running {name} under {plan[0].namespace}, with ROS_DOMAIN_ID={environment['ROS_DOMAIN_ID']}", flush=True
         )
-    if not arguments.record and (arguments.record_images or arguments.record_split or arguments.record_limit):
-        raise InputError("", "--record", "is needed for the other --record options")
-    chosen = Options(
-        overrides=arguments.overrides,
-        namespace=arguments.namespace,
-        composed=arguments.composed,
-        processes=arguments.processes,
-        lossless=arguments.lossless,
-        use_sim_time=arguments.use_sim_time,
-        duration_s=arguments.duration,
-        out=out,
-        video=arguments.video,
-        exit_at_end=True,
-        state=arguments.state,
-        record=arguments.record,
-        record_images=arguments.record_images,
-        record_split_s=arguments.record_split or Options.record_split_s,
-        record_limit_gb=arguments.record_limit or 0.0,
-        web=arguments.web_address or ("" if arguments.web else None),
-        host=arguments.host,
-    )
-    if arguments.state and arguments.lossless:
-        options.warn(["--state is not used: a lossless run never touches saved state"])
-    options.warn(plugin_doubts(site))
-    plan = launch_plan(site, chosen)
-    for camera in cameras:
-        if not camera.is_live:
-            options.warn(doubts(site, camera, open_source(site, camera).size))
+        code = carry_out(plan, environment, first)
+    if not code and "out" in plan[0].parameters:
+        _conclude(arguments)
+    return code
 
-    if record:
-        from avitrack_ros.ros.bags.recording import Recording
 
-        Recording.check(record)
-    if out:
-        RunWriter(site, out, arguments.video).close(Summary())
-    if record:
-        Recording.begin(record, site, plan[0].namespace)
-    if not arguments.composed:
-        from avitrack_ros.pipeline.warm_up import warm_up
+def _planned(arguments: argparse.Namespace) -> tuple[str, tuple[PlannedProcess, ...]]:
+    """From `run_plan`, in a process of its own. The libraries that it loads would cost this one 130 MB for nothing."""
+    command = [sys.executable, "-P", "-m", "avitrack_ros.cli.run_plan"]
+    done = subprocess.run(command, input=pickle.dumps(arguments), stdout=subprocess.PIPE, process_group=0, check=False)
+    if done.returncode:
+        raise OSError(f"the run could not be planned: that process ended with code {done.returncode}")
+    answer: tuple[str, tuple[PlannedProcess, ...]] | Exception = pickle.loads(done.stdout)
+    if isinstance(answer, Exception):
+        raise answer
+    return answer
 
-        warm_up(site)  # into the cache, or dozens of processes would compile the same kernels at once
-    print(
-        f"Running {site.name} under {plan[0].namespace}, with ROS_DOMAIN_ID={environment['ROS_DOMAIN_ID']}", flush=True
-    )
-    code = carry_out(plan, environment, first)
-    if code or not out:
-        return code
 
-    summary = json.loads((out / SUMMARY).read_text(encoding="utf-8"))
-    print(f"Tracked {summary['frames']} frames and dropped {summary['dropped']}. Results are in {out}")
+def _conclude(arguments: argparse.Namespace) -> None:
+    from avitrack_ros.output.run_writer import SUMMARY
+
+    summary = json.loads((arguments.out / SUMMARY).read_text(encoding="utf-8"))
+    print(f"Tracked {summary['frames']} frames and dropped {summary['dropped']}. Results are in {arguments.out}")
     if arguments.video:
+        from avitrack_ros.site.loading import load_site
         from avitrack_ros.views.video import render_video
 
-        print(f"Video: {render_video(site, out)}")
-    return 0
+        print("Drawing the video", flush=True)
+        print(f"Video: {render_video(load_site(arguments.site, arguments.overrides), arguments.out)}")

@@ -1,7 +1,9 @@
 """Track a site's files, or any video, offline, as fast as possible and without ROS."""
 
 import argparse
+import sys
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -64,12 +66,14 @@ def write_results(
 def write_run(
     site: "Site", offline: "OfflineRun | ObservationRun", out: Path, video: bool = False, start: int = 0
 ) -> "Summary":
+    from avitrack_ros.compiled import on_first_compilation
     from avitrack_ros.output.progress import progress_bar
     from avitrack_ros.output.run_writer import RunWriter
     from avitrack_ros.pipeline.warm_up import warm_up
     from avitrack_ros.records.image_track import ImageTracks
 
-    warm_up(site)
+    with on_first_compilation(partial(print, file=sys.stderr)):
+        warm_up(site)
     with stop_requests() as stop:
         writer = RunWriter(site, out, video, start)
         writer.picture_of = offline.picture_of

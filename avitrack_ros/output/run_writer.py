@@ -77,7 +77,7 @@ class RunWriter:
             self._write_event(result)
         elif isinstance(result, Scene):
             self.write_tracks(result.tracks)
-            self._write_states(result)
+            self.write_states(result)
         else:
             self.camera_table.note_view(result.view)
             self.write_image_tracks(result)
@@ -121,7 +121,7 @@ class RunWriter:
         self._events.write(json.dumps(keys) + "\n")
         self._events.flush()
 
-    def _write_states(self, scene: Scene) -> None:
+    def write_states(self, scene: Scene) -> None:
         """A stretch without any instant is one in which no camera delivered."""
         stamp, last = scene.tracks.stamp, self._last
         if last and stamp > (silent := last.tracks.stamp + max(_SILENCE, 3 * last.period)) and last.period:

@@ -27,6 +27,7 @@ from avitrack_ros.plugins.roles import BoxTracker
 from avitrack_ros.records.declaration import Declaration
 from avitrack_ros.records.frame import Detections, Frame
 from avitrack_ros.records.image_track import ImageTrack, ImageTracks
+from avitrack_ros.records.silhouette import Silhouette
 from avitrack_ros.records.stamps import nanoseconds
 from avitrack_ros.records.view import CameraState, View
 from avitrack_ros.shapes.textures_file import read_all_textures
@@ -114,14 +115,8 @@ class CameraPipeline:
         period = median_low(self._periods) if self._periods else nanoseconds(1 / fps if fps else _FIRST_PERIOD_S)
         model, state, verified = tracked.model, tracked.state, None
         if self._verification:
-            self._verification.note(tracked.detector_results, tracked.tracks)
-            background = self._pictures.background if self._pictures else None
-            if tracked.absorbed:
-                if tracked.absorbed.ghosts is not None:
-                    self._verification.doubt(tracked.absorbed.ghosts)
-                self._verification.forget(tracked.absorbed.buried)
-                self._verification.vacate(tracked.absorbed.vacated)
-            verified = self._verification.update(frame.stamp, tracked.tracks, model, state, background, tracked.unseen)
+            with self._meter.timing("verification"):
+                verified = self._verify(self._verification, tracked, frame.stamp)
         view = View(context.name, frame.stamp, frame.index, frame.size, period, model, state, self._resets, verified)
         return ImageTracks(
             replace(view, impairments=tracked.impairments), tuple(tracked.tracks), tracked.detector_results
@@ -130,6 +125,17 @@ class CameraPipeline:
     def mask(self) -> Mask | None:
         """The foreground of the latest frame, if that was a picture."""
         return self._pictures.mask() if self._pictures else None
+
+    def _verify(self, verification: Verification, tracked: Tracked, stamp: int) -> Silhouette | None:
+        """The part of this frame that is known to be bare ground."""
+        verification.note(tracked.detector_results, tracked.tracks)
+        if tracked.absorbed:
+            if tracked.absorbed.ghosts is not None:
+                verification.doubt(tracked.absorbed.ghosts)
+            verification.forget(tracked.absorbed.buried)
+            verification.vacate(tracked.absorbed.vacated)
+        background = self._pictures.background if self._pictures else None
+        return verification.update(stamp, tracked.tracks, tracked.model, tracked.state, background, tracked.unseen)
 
     def _admits(self, stamp: int) -> bool:
         """One frame from long ago is a stray. It takes a second that follows it to show that time has jumped back."""

@@ -26,7 +26,7 @@ def source_context(site: Site, camera: SiteCamera) -> SourceContext:
     )
 
 
-def open_source(site: Site, camera: SiteCamera, span: Span = ALWAYS) -> Source:
+def open_source(site: Site, camera: SiteCamera, span: Span = ALWAYS, may_be_skipped: bool = False) -> Source:
     """Of files. Raises an `InputError` that names the site's key if the source cannot be read."""
     key = ("cameras", camera.name, "detections" if camera.entry.detections else "source")
     if camera.is_live:
@@ -35,7 +35,7 @@ def open_source(site: Site, camera: SiteCamera, span: Span = ALWAYS) -> Source:
     context = source_context(site, camera)
     try:
         own_span = span if span == ALWAYS else (span[0] - context.time_offset, span[1] - context.time_offset)
-        source: Source = camera.plugins["source"].build(replace(context, span=own_span))
+        source: Source = camera.plugins["source"].build(replace(context, span=own_span, may_be_skipped=may_be_skipped))
     except InputError as error:
         raise site.document.error(key, str(error)) from error
     return source

@@ -1,7 +1,6 @@
 """Runs a site's files through the stages as fast as it can. Nothing is dropped, and the result never varies."""
 
 import heapq
-import os
 import sys
 import time
 from collections.abc import Generator, Iterator, Sequence
@@ -9,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from avitrack_ros.arrays import Size
 from avitrack_ros.camera.detector_loading import DetectorLoader
+from avitrack_ros.cores import usable_cores
 from avitrack_ros.output.summary import Summary
 from avitrack_ros.pipeline.camera import CameraPipeline
 from avitrack_ros.pipeline.capture import Capture, open_source
@@ -55,7 +55,7 @@ class _CameraRun:
             else:
                 tracked.append(tracks)
                 if isinstance(frame, Frame):
-                    self.snapshots.add(frame)
+                    self.snapshots.add(frame, tracks.tracks)
         return [(tracks, self.recogniser.observe(tracks)) for tracks in tracked]
 
 
@@ -143,7 +143,7 @@ class OfflineRun:
                 yield name, steps
             yield name, []
             return
-        pool = ThreadPoolExecutor(min(len(self._cameras), os.cpu_count() or 1))
+        pool = ThreadPoolExecutor(min(len(self._cameras), usable_cores()))
         try:
             ahead = {name: pool.submit(camera.steps) for name, camera in self._cameras.items()}
             turns = [(-(2**63), name) for name in self._cameras]

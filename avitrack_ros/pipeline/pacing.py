@@ -48,8 +48,8 @@ class Pacing:
             if self._latest is None or (wait_s := self._longest_wait_s()) < _BEHIND_S:
                 return None
             # One that is far behind may not be asked again in time, so it looks further ahead.
-            notice_s = 3 * _NOTICE_S + (wait_s >= _FAR_BEHIND_S) * seconds(self._period)
-            for ahead in (self._period, 2 * self._period):
+            notice_s = 3 * _NOTICE_S + (wait_s >= _FAR_BEHIND_S) * seconds(self.period)
+            for ahead in (self.period, 2 * self.period):
                 stamp, left_s = self._latest[0] + ahead, self._latest[1] + seconds(ahead) - self._clock()
                 if _NOTICE_S <= left_s <= notice_s and self._decided(stamp) is None:
                     self._instants.append((stamp, False))
@@ -61,12 +61,20 @@ class Pacing:
             if self._decided(stamp) is None:
                 self._instants.append((stamp, False))
 
+    def skipped(self, after: int, until: int) -> list[int]:
+        """The instants in between that no camera of this process is given, in order. Those to come are left out."""
+        with self._lock:
+            until = min(until, self._latest[0] + self.period // 2) if self._latest else until
+            stamps = [at for at, admitted in self._instants if not admitted and after < at <= until]
+            given = [stamp for own in self._admitted.values() for stamp in own] if stamps else []
+            return sorted(at for at in stamps if all(abs(at - stamp) > self.period // 2 for stamp in given))
+
     def admits(self, camera: str, stamp: int) -> bool:
         with self._lock:
             if stamp > self._offered.get(camera, stamp):
                 self._periods[camera] = stamp - self._offered[camera]
             self._offered[camera] = stamp
-            if self._latest is None or not -_FIRST_GAP < stamp - self._latest[0] <= self._period // 2:
+            if self._latest is None or not -_FIRST_GAP < stamp - self._latest[0] <= self.period // 2:
                 self._latest = stamp, self._clock()
             if (admitted := self._decided(stamp)) is None:
                 admitted = self._longest_wait_s() < _FAR_BEHIND_S
@@ -77,8 +85,9 @@ class Pacing:
             return admitted
 
     @property
-    def _period(self) -> int:
-        return min(self._periods.values(), default=_USUAL_PERIOD)
+    def period(self) -> int:
+        """Of the fastest camera, with nothing skipped."""
+        return min(list(self._periods.values()), default=_USUAL_PERIOD)
 
     def _is_overdue(self, camera: str, stamp: int) -> bool:
         """By a grid of the stamps, so that all cameras are overdue together."""
@@ -88,5 +97,5 @@ class Pacing:
         return not stamps or stamp // gap != stamps[-1] // gap
 
     def _decided(self, stamp: int) -> bool | None:
-        reach = self._period // 2
+        reach = self.period // 2
         return next((admitted for at, admitted in reversed(self._instants) if abs(stamp - at) <= reach), None)

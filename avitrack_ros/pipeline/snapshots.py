@@ -1,10 +1,13 @@
-"""A camera's last half minute, a JPEG a second. Frames come here with their privacy polygons already blanked."""
+"""A camera's last half minute as JPEGs, for events. Frames come here with their privacy polygons already blanked."""
 
+import math
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from avitrack_ros.picture_files import declared_size, jpeg_of
 from avitrack_ros.records.frame import Frame
+from avitrack_ros.records.image_track import ImageTrack
 from avitrack_ros.records.stamps import SECOND
 
 _KEPT, _WIDEST, _QUALITY = 31, 1280, 80
@@ -28,9 +31,12 @@ class Snapshots:
         self._kept: deque[Snapshot] = deque(maxlen=kept)
         self._newest: Frame | None = None
 
-    def add(self, frame: Frame) -> None:
+    def add(self, frame: Frame, tracks: Sequence[ImageTrack] | None = None) -> None:
+        """Keeps a picture a second. While none of the frame's `tracks` moves, only enough for `near` to find one."""
         self._newest = frame
-        if not self._kept or self._kept[-1].stamp // SECOND != frame.stamp // SECOND:
+        is_still = tracks is not None and all(track.stationary or not track.confirmed for track in tracks)
+        gap = abs(frame.stamp // SECOND - self._kept[-1].stamp // SECOND) if self._kept else math.inf
+        if gap >= (_NEAR // SECOND if is_still else 1):
             self._kept.append(_encoded(frame))
 
     def near(self, stamp: int | None) -> Snapshot | None:

@@ -52,6 +52,8 @@ class SourceContext:
     """A live source ends soon after this is set."""
     warn: Callable[[str], None] = lambda trouble: None
     keeping: Keeping | None = None
+    may_be_skipped: bool = False
+    """Whether its frames may be dropped unseen, so that a decoder's planes are better left unconverted."""
 
 
 @dataclass(frozen=True)

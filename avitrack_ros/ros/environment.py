@@ -11,7 +11,7 @@ from avitrack_ros.errors import InputError
 
 LARGE_IMAGES_PROFILE = Path(__file__).with_name("large_images.xml")
 OWN_DOMAINS = range(77, 102)
-_HEAPS = {"MALLOC_ARENA_MAX": "2", "MALLOC_MMAP_THRESHOLD_": str(2 << 20), "MALLOC_TRIM_THRESHOLD_": str(8 << 20)}
+_HEAPS = {"MALLOC_ARENA_MAX": "1", "MALLOC_MMAP_THRESHOLD_": str(2 << 20), "MALLOC_TRIM_THRESHOLD_": str(8 << 20)}
 """glibc would give each of our many threads a heap of its own, and keep the largest arrays that each has freed."""
 _PROFILE_VARIABLE, _OLD_PROFILE_VARIABLE = "FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE"
 

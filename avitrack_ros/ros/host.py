@@ -1,14 +1,17 @@
 """What the nodes of one process share."""
 
 import os
+import sys
 import threading
 import time
 from collections.abc import Callable, Sequence
-from functools import cache
+from contextlib import nullcontext
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 from avitrack_ros.camera.detector_loading import DetectorLoader
+from avitrack_ros.compiled import on_first_compilation
 from avitrack_ros.pipeline.pacing import Pacing
 from avitrack_ros.pipeline.warm_up import warm_up
 from avitrack_ros.records.frame import Frame
@@ -35,6 +38,8 @@ class Host:
         """Whether the process takes the place of one that has died in this run."""
         self.trackers: dict[str, Callable[[Frame], None]] = {}
         """By camera: takes a frame in memory."""
+        self.first_frames: dict[str, Callable[[Frame], None]] = {}
+        """By camera: takes a file's first frame ahead of its time, to set the stage up with."""
         self.takers: dict[str, list[Callable[[int, Callable[[], Any]], None]]] = {}
         """By a topic's full name: who takes its records in memory, as a stamp and a function that gives the record."""
         self.site: Callable[[str, tuple[str, ...]], Site] = cache(_site)
@@ -50,9 +55,11 @@ class Host:
             self.stop.set()
 
     def warm_up(self, site: Site) -> None:
-        """Compile the kernels, once for the process."""
+        """Compile the kernels, once for the process. Only the process with fusion says so."""
         if not self._warm:
-            warm_up(site, fusing="fusion" in self.node_names)
+            fusing = "fusion" in self.node_names
+            with on_first_compilation(partial(print, file=sys.stderr)) if fusing else nullcontext():
+                warm_up(site, fusing)
             self._warm = True
 
 

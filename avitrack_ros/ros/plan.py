@@ -1,7 +1,5 @@
 """The launch plan: which nodes run, in which processes, with which parameters. It imports nothing of ROS."""
 
-import math
-import os
 import re
 import uuid
 from collections.abc import Sequence
@@ -9,7 +7,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from avitrack_ros.addresses import without_passwords
+from avitrack_ros.cores import usable_cores
 from avitrack_ros.errors import InputError
+from avitrack_ros.ros.planned import PlannedNode as PlannedNode
+from avitrack_ros.ros.planned import PlannedProcess as PlannedProcess
+from avitrack_ros.ros.planned import Value as Value
 from avitrack_ros.site.site import Site
 from avitrack_ros.site.sources import cameras_on
 from avitrack_ros.views.web.address import Address
@@ -18,11 +20,10 @@ EXECUTABLE = "avitrack_nodes"
 DEFAULT_NAMESPACE = "/avitrack"
 SECRET = "AVITRACK_OVERRIDE_"
 CAMERA_KINDS = ("capture", "topic_capture", "stream_capture", "tracker", "classifier")
-_CAMERAS_A_PROCESS = 4
-_CENTRAL_LOAD = 0.25
+_FEW_CAMERAS = 2
+"""So many share one process with fusion, which saves messages and memory."""
+_CENTRAL_LOAD = 0.33
 """What fusion and all after it cost for each of the site's cameras, as a share of a camera's own nodes."""
-
-Value = bool | float | str | list[str]
 
 
 @dataclass(frozen=True)
@@ -49,44 +50,6 @@ class Options:
     """This machine's name in the site; empty to run every host's nodes here."""
     run: str = field(default_factory=lambda: uuid.uuid4().hex)
     """Tells a process that is started again from the first of a new run."""
-
-
-@dataclass(frozen=True)
-class PlannedNode:
-    kind: str
-    camera: str = ""
-
-    @property
-    def name(self) -> str:
-        return f"{self.camera}_{self.kind.rpartition('_')[2]}" if self.camera else self.kind
-
-    @property
-    def argument(self) -> str:
-        """How the executable is told to run it."""
-        return f"{self.kind}:{self.camera}" if self.camera else self.kind
-
-
-@dataclass(frozen=True)
-class PlannedProcess:
-    nodes: tuple[PlannedNode, ...]
-    namespace: str
-    parameters: dict[str, Value]
-    """For every node in it."""
-    respawn: bool
-    secrets: dict[str, str] = field(default_factory=dict, repr=False)
-    """For its environment, which unlike its arguments and parameters nobody else can read."""
-    one_core: bool = False
-    """Whether the other processes need all cores but one."""
-
-    @property
-    def name(self) -> str:
-        if len(self.nodes) == 1:
-            return self.nodes[0].name
-        return f"avitrack_{self.nodes[0].camera}" if all(node.camera for node in self.nodes) else "avitrack"
-
-    @property
-    def arguments(self) -> list[str]:
-        return [node.argument for node in self.nodes] + ["--one-core"] * self.one_core
 
 
 def site_nodes(site: Site, writing: bool, recording: bool = False) -> list[PlannedNode]:
@@ -148,7 +111,7 @@ def launch_plan(site: Site, options: Options) -> tuple[PlannedProcess, ...]:
         nodes.insert(-1, PlannedNode("web"))
     nodes = [node for node in nodes if options.host in ("", site.host_of(node.camera))]
     groups = _composed(nodes, site, options) if options.composed else [(node,) for node in nodes]
-    crowded = options.composed and len(groups) >= max(len(os.sched_getaffinity(0)), 2)
+    crowded = options.composed and len(groups) >= max(usable_cores(), 2)
     return tuple(
         PlannedProcess(group, namespace, parameters, _may_respawn(group, options), secrets, crowded) for group in groups
     )
@@ -157,13 +120,14 @@ def launch_plan(site: Site, options: Options) -> tuple[PlannedProcess, ...]:
 def _composed(nodes: Sequence[PlannedNode], site: Site, options: Options) -> list[tuple[PlannedNode, ...]]:
     """One process can keep only one core busy, as much of the work holds the interpreter's lock.
 
-    A camera's nodes stay together, and the first process holds the central ones.
+    So each core gets a process, until each camera has its own. A camera's nodes stay together, and the first
+    process holds the central ones.
     """
     if options.processes < 0:
         raise InputError("", "processes", "cannot be negative")
     cameras = [name for name in site.cameras if any(node.camera == name for node in nodes)]
     filmed = [name for name in cameras if not site.cameras[name].entry.detections]
-    wanted = 1 if options.lossless else min(math.ceil(len(filmed) / _CAMERAS_A_PROCESS), len(os.sched_getaffinity(0)))
+    wanted = 1 if options.lossless or len(filmed) <= _FEW_CAMERAS else min(len(filmed) + 1, usable_cores())
     loads = [0.0] * max(options.processes or wanted, 1)
     loads[0] = _CENTRAL_LOAD * len(site.cameras) * any(not node.camera for node in nodes)
     places = {}

@@ -97,6 +97,7 @@ def serve(planned: Sequence[PlannedNode], host: Host) -> int:
                 executor.add_node(nodes[-1])
         # Otherwise each full collection, and the exit, spend most of a second on what the libraries have loaded.
         gc.freeze()
+        gc.enable()
         # Not spin(): without a time limit, the wheels' EventsExecutor burns a core and calls nothing.
         while not host.stop.is_set():
             executor.spin_until_future_complete(rclpy.Future(), timeout_sec=_SPIN_S)

@@ -1,18 +1,18 @@
 """A process of `avitrack run`. It loads its libraries first, and is then told on standard input what to run."""
 
+import gc
 import json
 import os
 import sys
-from importlib import import_module
-
-from avitrack_ros.ros import process
 
 
 def main() -> int:
+    gc.disable()  # until the nodes are made: nearly all that is loaded stays, so collecting would only take time
+    from avitrack_ros.ros import process
+
     if "--central" in sys.argv:
         for kind in ("capture", "tracker", "classifier", "fusion", "activity"):
             process.node_class(kind)
-        import_module("filterpy.kalman")
     if not (order := sys.stdin.buffer.readline()):
         return 0
     sys.argv[1:], secrets = json.loads(order)

@@ -7,10 +7,8 @@ import sys
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:  # or `head_start` would wait for all that a site needs
-    from avitrack_ros.ros.plan import PlannedProcess
+from avitrack_ros.ros.planned import PlannedProcess
 
 _GRACE_S = 1.4
 _RESPAWN_DELAY_S = 1.0
@@ -33,12 +31,13 @@ def head_start(environment: Mapping[str, str]) -> Iterator[Process]:
 
 def _standby(environment: Mapping[str, str], label: str) -> Process:
     # It ends when its standard input closes, so it cannot outlive us. Ctrl-C reaches it that way too.
+    # It stays in our session, since Linux may share out the cores by session before it looks at threads' priorities.
     command = [sys.executable, "-P", "-m", "avitrack_ros.ros.standby", label]
-    return subprocess.Popen(command, bufsize=0, env=environment, stdin=subprocess.PIPE, start_new_session=True)
+    return subprocess.Popen(command, bufsize=0, env=environment, stdin=subprocess.PIPE, process_group=0)
 
 
 class _Child:
-    def __init__(self, planned: "PlannedProcess", environment: Mapping[str, str], waiting: Process | None) -> None:
+    def __init__(self, planned: PlannedProcess, environment: Mapping[str, str], waiting: Process | None) -> None:
         self.planned, self._environment = planned, environment
         self._deaths: list[float] = []
         self._waiting = False
@@ -75,7 +74,7 @@ class _Child:
         self.process.stdin.close()
 
 
-def carry_out(plan: Sequence["PlannedProcess"], environment: Mapping[str, str], first: Process | None = None) -> int:
+def carry_out(plan: Sequence[PlannedProcess], environment: Mapping[str, str], first: Process | None = None) -> int:
     """Returns an exit code when the run has ended or failed. However it leaves, no process stays behind."""
     gc.freeze()  # or the exit after Ctrl-C spends most of a second collecting what the libraries have loaded
     children: list[_Child] = []

@@ -120,7 +120,7 @@ class _Stream(ABC):
             if late or stamp <= self._latest:
                 self.dropped += 1
             else:
-                self._latest, frame = stamp, Frame(stamp, index, pixels_of(picture))
+                self._latest, frame = stamp, Frame(stamp, index, pixels_of(picture, self._context.may_be_skipped))
                 self.size = frame.size
                 yield frame
 

@@ -24,6 +24,7 @@ class VideoSource:
 
     def __init__(self, settings: NoSettings, context: SourceContext) -> None:
         self._path, self._forced_fps = Path(context.location), context.fps
+        self._may_be_skipped = context.may_be_skipped
         self.damaged, self._from_s = 0, seconds(context.span[0])
         with open_video(self._path) as container:
             stream = container.streams.video[0]
@@ -49,7 +50,7 @@ class VideoSource:
                     self.damaged += 1
                     continue
                 latest = nanoseconds(time_s)
-                yield Frame(latest, index, pixels_of(picture))
+                yield Frame(latest, index, pixels_of(picture, self._may_be_skipped))
 
     def _before_the_span(self) -> tuple[int, float | None]:
         """How many packets lie before the last key frame that is not after its start, and the file's time 0."""

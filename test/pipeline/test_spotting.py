@@ -10,7 +10,7 @@ from scenes import SIZE, figure_box, floor
 from staging import CAMERA, site_of, watch
 from tiny_detectors import GREEN, RED, painted, write_model
 
-from avitrack_ros.camera.detector_loading import WORKER
+from avitrack_ros.camera.detector_loading import SPARE_TIME, WORKER
 from avitrack_ros.cli.main import main
 from avitrack_ros.detection.onnx_detector import OnnxDetector
 from avitrack_ros.errors import InputError
@@ -159,11 +159,11 @@ def test_cameras_take_turns_on_one_thread(chosen, monkeypatch):
 def test_live_tracking_goes_on_while_the_detector_is_busy_and_applies_its_result_late(chosen):
     live, busy = stage(chosen, patient=False), threading.Event()
     scene = (lambda t: [(RED, PERSON)], lambda t: [track(PERSON)])
-    WORKER.submit(busy.wait, 30)
+    SPARE_TIME.submit(busy.wait, 30)
     waiting = play(live, 3, *scene)
     busy.set()
     assert all(tracks[0].categories is None for tracks in waiting.values())
-    WORKER.submit(int).result()
+    SPARE_TIME.submit(int).result()
     assert likeliest(play(live, 3.25, *scene, from_s=3.25)[3.25][0].categories) == "person"
     assert live.late == 1
 

@@ -22,6 +22,7 @@ from avitrack_ros.ros.conversion.detector import results_from, results_message
 from avitrack_ros.ros.conversion.frames import detections_from, detections_message, frame_from, frame_message
 from avitrack_ros.ros.conversion.image_tracks import image_tracks_from, image_tracks_message
 from avitrack_ros.ros.conversion.observations import observations_from, observations_message
+from avitrack_ros.ros.conversion.observations_wire import observations_from_wire, observations_to_wire, stamp_on_wire
 from avitrack_ros.ros.conversion.tracks import tracks_from, tracks_message
 
 random = np.random.default_rng(0).random
@@ -80,6 +81,38 @@ def test_examples_leave_no_field_at_its_default(example):
 def test_round_trip_is_exact(record, there, back):
     message = there(record, "apron")
     assert_same(record, back(deserialize_message(serialize_message(message), type(message))))
+
+
+PLAIN = replace(OBSERVATION, track=replace(IMAGE_TRACK, crop=None, presumed=None, fit=None), hypotheses=())
+BARE = replace(PLAIN, track=ImageTrack(2**63, random(4), None, 1, False))
+
+
+@pytest.mark.parametrize("frame_id", ["", "a", "ab", "abc", "apron", "vorfeld/süd"])
+@pytest.mark.parametrize(
+    "record",
+    [
+        Observations(BARE_VIEW, ()),
+        Observations(VIEW, (PLAIN, BARE, PLAIN)),
+        Observations(replace(VIEW, model=ring_camera(1), verified=None, camera="süd"), (BARE,)),
+        Observations(VIEW, (PLAIN, OBSERVATION)),
+        Observations(VIEW, (replace(PLAIN, hypotheses=(HYPOTHESIS,)), PLAIN)),
+    ],
+)
+def test_observations_on_the_wire_are_those_that_rclpy_reads_and_writes(record, frame_id):
+    """Names of every length move the fields after them through every alignment."""
+    message = observations_message(record, frame_id)
+    ours, theirs = observations_to_wire(record, frame_id), serialize_message(message)
+    assert repr(deserialize_message(ours, type(message))) == repr(message)
+    for data in (ours, theirs):
+        assert_same(record, observations_from_wire(data))
+        assert stamp_on_wire(data) == record.view.stamp
+
+
+def test_plain_observations_need_no_message_objects(monkeypatch):
+    for name in ("serialize_message", "deserialize_message"):
+        monkeypatch.delattr(f"avitrack_ros.ros.conversion.observations_wire.{name}")
+    record = Observations(VIEW, (PLAIN, BARE))
+    assert_same(record, observations_from_wire(observations_to_wire(record, "apron")))
 
 
 def test_a_detectors_results_come_back_exactly():

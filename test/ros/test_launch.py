@@ -29,12 +29,19 @@ def cameras_of(plan):
 
 @pytest.mark.parametrize(
     ("cores", "options", "cameras"),
-    [(1, {}, [8]), (2, {}, [3, 5]), (16, {}, [3, 5]), (2, {"lossless": True}, [8]), (2, {"processes": 3}, [1, 3, 4])],
+    [
+        (1, {}, [8]),
+        (2, {}, [3, 5]),
+        (4, {}, [0, 2, 3, 3]),
+        (16, {}, [0, *[1] * 8]),
+        (2, {"lossless": True}, [8]),
+        (2, {"processes": 3}, [1, 3, 4]),
+    ],
 )
 def test_cameras_are_spread_over_the_cores_and_fewer_go_with_fusion(
     eight_walkers, monkeypatch, cores, options, cameras
 ):
-    monkeypatch.setattr("os.sched_getaffinity", lambda _: set(range(cores)))
+    monkeypatch.setattr("avitrack_ros.ros.plan.usable_cores", lambda: cores)
     plan = launch_plan(load_site(eight_walkers), Options(**options))
     assert cameras_of(plan) == cameras and "fusion" in plan[0].arguments
     assert sum(len(process.nodes) for process in plan) == 8 * 3 + 5

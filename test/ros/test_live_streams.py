@@ -15,8 +15,6 @@ from avitrack_ros.cli.main import main
 from avitrack_ros.output.reading import read_tracks
 from avitrack_ros.records.view import CameraState
 
-SPEED = 0.5
-
 
 def states(status):
     return {camera.name: CameraState(camera.state) for camera in status[-1].cameras} if status else {}
@@ -24,10 +22,9 @@ def states(status):
 
 @pytest.mark.accuracy
 @pytest.mark.timeout(400)
-def test_eight_simulated_streams_go_on_while_one_is_cut_and_one_stalls_and_both_rejoin(
+def test_eight_streams_at_their_full_rate_go_on_while_one_is_cut_and_one_stalls_and_both_rejoin(
     rtsp, avitrack, outsider, namespace, tmp_path
 ):
-    """At half speed, so that a busy machine keeps up."""
     assert main(["simulate", str(tmp_path), "--duration", "16"]) == 0
     names = list(yaml.safe_load((tmp_path / "site.yaml").read_text())["cameras"])
     status = outsider.collect(msg.Status, f"{namespace}/status")
@@ -35,7 +32,7 @@ def test_eight_simulated_streams_go_on_while_one_is_cut_and_one_stalls_and_both_
     addresses = [f"--set=cameras.{name}.source={rtsp.address(name)}" for name in names]
     avitrack("run", tmp_path / "site.yaml", "--namespace", namespace, *addresses)
     outsider.until(lambda: status, 200)
-    publishers = [rtsp.publish(name, tmp_path / f"{name}.mp4", SPEED) for name in names]
+    publishers = [rtsp.publish(name, tmp_path / f"{name}.mp4") for name in names]
 
     def dead():
         return {name for name, state in states(status).items() if state in (CameraState.DEAD, CameraState.STARTING)}
@@ -48,7 +45,7 @@ def test_eight_simulated_streams_go_on_while_one_is_cut_and_one_stalls_and_both_
     outsider.until(lambda: len(tracks) > 40 and any(len(t.cameras) > 1 for one in tracks for t in one.tracks), 60)
     assert tracks[-1].mode == msg.TrackArray.SIMULATED
     publishers[1].stalled = False
-    rtsp.publish(names[0], tmp_path / f"{names[0]}.mp4", SPEED)
+    rtsp.publish(names[0], tmp_path / f"{names[0]}.mp4")
     outsider.until(lambda: not dead() and CameraState.OUT_OF_STEP not in states(status).values(), 90)
 
 

@@ -89,12 +89,15 @@ def model_from(messages: list[msg.CameraModel]) -> Camera | None:
         return None
     (message,) = messages
     numbers = np.concatenate([message.matrix, message.rotation, message.translation, message.coefficients])
-    return _model((message.width, message.height), message.lens, numbers.tobytes())
+    return model_of((message.width, message.height), message.lens, numbers.tobytes())
 
 
 @lru_cache(_REMEMBERED_MODELS)
-def _model(size: tuple[int, int], lens: str, numbers: bytes) -> Camera:
-    """An unchanged model is the same object, so that what the stages derive from it is worked out once."""
+def model_of(size: tuple[int, int], lens: str, numbers: bytes) -> Camera:
+    """From the doubles of its matrix, rotation, translation and coefficients.
+
+    An unchanged model is the same object, so that what the stages derive from it is worked out once.
+    """
     matrix, rotation, translation, coefficients = np.split(np.frombuffer(numbers).copy(), [9, 18, 21])
     return Camera(
         size, matrix.reshape(3, 3), Lens(lens, tuple(coefficients.tolist())), rotation.reshape(3, 3), translation

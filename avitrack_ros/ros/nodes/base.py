@@ -133,12 +133,16 @@ class GraphNode(Node):
     def close(self) -> None:
         """Called once the executor and the workers have stopped."""
 
-    def warn(self, trouble: str) -> None:
-        """Show it in diagnostics for a while, and log it unless something was logged lately."""
+    def show(self, trouble: str) -> None:
+        """In diagnostics, for a while."""
         now = time.monotonic()
         recent = {kind: (text, at) for kind, (text, at) in self._troubles.items() if now - at <= _TROUBLE_SHOWN_S}
         self._troubles = recent | {re.sub(r"[\d.]+", "", trouble): (trouble, now)}
-        if now - self._logged_at > _LOG_PERIOD_S:
+
+    def warn(self, trouble: str) -> None:
+        """Show it in diagnostics for a while, and log it unless something was logged lately."""
+        self.show(trouble)
+        if (now := time.monotonic()) - self._logged_at > _LOG_PERIOD_S:
             self._logged_at = now
             self.get_logger().warning(trouble)
 

@@ -8,7 +8,7 @@ from avitrack_ros import msg
 from avitrack_ros.pipeline.recogniser import Recogniser
 from avitrack_ros.records.image_track import ImageTracks
 from avitrack_ros.ros.conversion.image_tracks import image_tracks_from
-from avitrack_ros.ros.conversion.observations import observations_message
+from avitrack_ros.ros.conversion.observations_wire import observations_to_wire
 from avitrack_ros.ros.host import Host
 from avitrack_ros.ros.nodes.stage import StageNode
 from avitrack_ros.ros.plan import PlannedNode
@@ -23,7 +23,7 @@ class ClassifierNode(StageNode):
         self._camera = self.own_camera("classifier", "localiser", "fitter", "search")
         host.warm_up(self.site)
         self._recogniser = Recogniser(self.site, self._camera, self.meter, self.settings.lossless)
-        convert = partial(observations_message, frame_id=self.world_frame)
+        convert = partial(observations_to_wire, frame_id=self.world_frame)
         self._send = self.sender(msg.ObservationArray, f"{name}/observations", convert)
         self.receive(
             f"{name}_tracker", msg.ImageTrackArray, f"{name}/image_tracks", image_tracks_from, self._observe, 8

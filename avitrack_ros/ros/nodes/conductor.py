@@ -1,8 +1,12 @@
-"""Gives files their shared start once every node is ready, paces a lossless run, and says when it has ended."""
+"""Gives files their shared start once every node is ready, paces a lossless run, and says when it has ended.
+
+It hears every node's counts, so it is also the one that warns of a machine that cannot keep up.
+"""
 
 import time
 
 from avitrack_ros import msg
+from avitrack_ros.pipeline.load_watch import LoadWatch
 from avitrack_ros.pipeline.run_file import RunFile, Start
 from avitrack_ros.records.stamps import nanoseconds
 from avitrack_ros.ros import qos
@@ -11,7 +15,8 @@ from avitrack_ros.ros.host import Host
 from avitrack_ros.ros.nodes.base import GraphNode
 from avitrack_ros.ros.plan import PlannedNode, site_nodes
 
-_LEAD_S = 0.15
+_LEAD_S, _SET_UP_S, _LONGEST_LEAD_S = 0.15, 0.08, 0.9
+"""Before the files start: for the news to spread, and for each camera to be set up with its first frame."""
 _NAME_LAGGARDS_AFTER_S = 20.0
 _START_WITHOUT_THEM_AFTER_S = 120.0
 _CLOCK_EXPECTED_WITHIN_S = 2.0
@@ -25,6 +30,8 @@ class ConductorNode(GraphNode):
         players = [node for node in nodes if node.kind not in ("conductor", "operator", "mqtt")]
         self._players = [node.name for node in players]
         self._remote = {node.name for node in players if self.is_remote(node.camera)}
+        self._counted = {node.name: node for node in players if node.kind in ("capture", "tracker", "classifier")}
+        self._loads = {self._machine_of(node): LoadWatch() for node in self._counted.values()}
         self._all_live = all(camera.is_live for camera in self.site.cameras.values())
         self._heard_at: dict[str, float] = {}
         self._file = RunFile(self.state_folder, self.settings.run, self.warn_aloud) if self.state_folder else None
@@ -38,6 +45,8 @@ class ConductorNode(GraphNode):
 
     def tick(self) -> None:
         self._conduct()
+        for machine, load in self._loads.items():
+            self._tell_load(machine, load)
         super().tick()
 
     def close(self) -> None:
@@ -51,8 +60,27 @@ class ConductorNode(GraphNode):
         ):
             return
         self._heard[report.node], self._heard_at[report.node] = report, time.monotonic()
+        if node := self._counted.get(report.node):
+            worked = report.handled * (node.kind == "classifier")
+            self._loads[self._machine_of(node)].count(report.node, worked, report.dropped, time.monotonic())
         if self._said is None or _is_finished(report) or (self.settings.lossless and report.node == self._consumer):
             self._conduct()
+
+    def _machine_of(self, node: PlannedNode) -> str:
+        return f"host {self.site.host_of(node.camera)}" if self.is_remote(node.camera) else "this machine"
+
+    def _tell_load(self, machine: str, load: LoadWatch) -> None:
+        """Diagnostics show a spell of overload while it lasts. The log has its beginning and its end."""
+        was_overloaded = load.is_overloaded
+        load.judge(time.monotonic())
+        if load.is_overloaded:
+            trouble = (
+                f"{machine} cannot keep up: it works on {load.share:.0%} of its cameras' frames. "
+                "Give it more cores or fewer cameras, or lower their frame rate"
+            )
+            (self.show if was_overloaded else self.warn_aloud)(trouble)
+        elif was_overloaded:
+            self.get_logger().info(f"{machine} keeps up again")
 
     def _conduct(self) -> None:
         if self._chosen is None:
@@ -113,7 +141,8 @@ class ConductorNode(GraphNode):
         elif self.settings.lossless or self._all_live:
             stamp = 0  # nothing is played by the clock
         else:
-            stamp = self.now() + nanoseconds(_LEAD_S) - origin
+            lead_s = min(_LEAD_S + _SET_UP_S * len(self.site.cameras), _LONGEST_LEAD_S)
+            stamp = self.now() + nanoseconds(lead_s) - origin
         return Start(stamp=stamp, origin=origin, at_s=time.time())
 
 

@@ -24,7 +24,7 @@ class FileCaptureNode(StageNode):
     def __init__(self, planned: PlannedNode, host: Host) -> None:
         super().__init__(planned, host)
         camera = self._camera = self.own_camera("source")
-        self._source = open_source(self.site, camera)
+        self._source = open_source(self.site, camera, may_be_skipped=True)
         self._frames = Capture(camera).frames(self._source)
         self._next = self._read()
         self._first = self._next.stamp if self._next else None
@@ -73,6 +73,12 @@ class FileCaptureNode(StageNode):
         until = optional_stamp(self.playback.until)
         if self._next and not self.settings.lossless and self.now() - self.start - self._next.stamp > _TOO_LATE:
             self._go_to(self.now() - self.start)
+        elif isinstance(self._next, Frame) and not self.settings.lossless:
+            first = replace(self._next, stamp=self.start + self._next.stamp)
+            if (work_ahead := self.host.first_frames.get(self.planned.camera)) and (
+                until is None or first.stamp < until
+            ):
+                work_ahead(first)
         while self._next is not None and not self.host.stop.is_set():
             frame = replace(self._next, stamp=self.start + self._next.stamp)
             if until is not None and frame.stamp >= until:
@@ -84,7 +90,6 @@ class FileCaptureNode(StageNode):
                 self._in_flight.append(frame.stamp)
             if wait_s < -seconds(_TOO_LATE):
                 self.dropped += 1
-                self.warn(f"cannot keep up with the file: {self.dropped} dropped so far")
             else:
                 self._outlet.send(frame)
             self._next = self._read()
@@ -92,7 +97,7 @@ class FileCaptureNode(StageNode):
     def _go_to(self, own_time: int) -> None:
         """A process that joins a run does not decode all that it has missed."""
         span = own_time, ALWAYS[1]
-        self._source = open_source(self.site, self._camera, span)
+        self._source = open_source(self.site, self._camera, span, may_be_skipped=True)
         self._frames = Capture(self._camera).frames(self._source, span)
         self._next = self._read()
 

@@ -15,6 +15,7 @@ from avitrack_ros.coverage.line_of_sight import LineOfSight
 from avitrack_ros.errors import InputError
 from avitrack_ros.pipeline.camera_watch import CameraWatch
 from avitrack_ros.pipeline.fusing import build_fusion
+from avitrack_ros.pipeline.gap_filling import GapFilling
 from avitrack_ros.pipeline.lasting_ids import LastingIds
 from avitrack_ros.pipeline.pacing import LONGEST_GAP
 from avitrack_ros.pipeline.result_join import ResultJoin
@@ -27,12 +28,12 @@ from avitrack_ros.records.detector_result import DetectorResult
 from avitrack_ros.records.observation import Instant, Observations
 from avitrack_ros.records.scene import Scene
 from avitrack_ros.records.stamps import seconds
+from avitrack_ros.records.track import Tracks
 from avitrack_ros.records.view import CameraState
 from avitrack_ros.ros import qos
 from avitrack_ros.ros.conversion.coverage import coverage_message
 from avitrack_ros.ros.conversion.detector import results_from
 from avitrack_ros.ros.conversion.fields import header, stamp_of, time_message
-from avitrack_ros.ros.conversion.observations import observations_from
 from avitrack_ros.ros.conversion.scenes import scene_message
 from avitrack_ros.ros.conversion.tracks import correction_message, tracks_message
 from avitrack_ros.ros.first_start import under_way
@@ -42,6 +43,7 @@ from avitrack_ros.ros.latency import LatencyHistogram
 from avitrack_ros.ros.nodes.stage import StageNode
 from avitrack_ros.ros.parameters import declare_plugin, is_kept_by_parameters
 from avitrack_ros.ros.plan import PlannedNode
+from avitrack_ros.ros.skips import share_skips
 from avitrack_ros.site.library import unknown_types
 from avitrack_ros.site.site import Site
 from avitrack_ros.views.drawing import ID_DIGITS_SHOWN
@@ -86,6 +88,8 @@ class FusionNode(StageNode):
             self._file.restore(self._fusion)
         self._synchroniser = Synchroniser(self.site.cameras, None if lossless else time.monotonic_ns, self.now)
         self._surveying = Surveying(self.site)
+        self._has_cameras = any(name.endswith("_tracker") for name in host.node_names)
+        self._gaps = GapFilling(host.pacing)
         self._scene: Scene | None = None
         self._jumps, self._expecting = 0, False
         self._watch, self._latencies = CameraWatch(self.site.cameras), LatencyHistogram()
@@ -103,17 +107,19 @@ class FusionNode(StageNode):
         self._status = self.create_publisher(msg.Status, "status", qos.VIEWS)
         self._joins: dict[str, ResultJoin] = {}
         for name, camera in self.site.cameras.items():
-            topic, join = f"{name}/observations", ResultJoin(lossless and not camera.entry.detections)
-            self._joins[f"{name}_classifier"], take = join, partial(self._join, join)
-            self.receive(f"{name}_classifier", msg.ObservationArray, topic, observations_from, take, live_depth=16)
+            join = self._joins[f"{name}_classifier"] = ResultJoin(lossless and not camera.entry.detections)
+            self.receive_observations(name, partial(self._join, join), live_depth=16)
             if not camera.entry.detections:
                 self._receive_results(f"{name}/detector_results", join)
         self.every(_HEARTBEAT_S, self._beat)
         if not lossless:
             self.every(_POLL_S, self._poll)
+            if not self._has_cameras:
+                share_skips(self)
 
     def rebuild(self) -> None:
         self._watch.forget_fused()
+        self._gaps = GapFilling(self.host.pacing)
         self._fusion = build_fusion(under_way(self.site), self._ids)
 
     def close(self) -> None:
@@ -132,6 +138,7 @@ class FusionNode(StageNode):
             if self.has_ended(f"{name}_classifier"):
                 self._fuse(self._synchroniser.finish(name))
         self._fuse(self._synchroniser.poll())
+        self._publish(self._gaps.until(self.now()))
 
     def has_ended(self, upstream: str) -> bool:
         return super().has_ended(upstream) and not self._joins[upstream].is_holding
@@ -195,20 +202,22 @@ class FusionNode(StageNode):
         self._fuse(instants)
 
     def _poll(self) -> None:
-        if self._synchroniser.is_waiting:
+        if self._synchroniser.is_waiting or self._gaps.is_due(self.now()):
             self.nudge()
 
     def _fuse(self, instants: Sequence[Instant]) -> None:
         for instant in instants:
             if self._is_behind(instant):
                 self.dropped += len(instant.cameras)
-                self.warn("cannot keep up: whole instants are skipped")
+                self._publish(self._gaps.fill([instant.stamp]))
+                if not self._has_cameras:  # or they are slowed too, and the conductor says so
+                    self.warn("cannot keep up: whole instants are skipped")
                 continue
             with self.meter.timing("fusion"):
                 tracks = self._fusion.update(instant)
             for correction in tracks.corrections:
                 self._corrections.publish(correction_message(correction, tracks.stamp, self.world_frame))
-            self._send(tracks.stamp, tracks)
+            self._publish(self._gaps.take(tracks))
             self._latest = Published(tracks, self._time(tracks.stamp))
             with self.meter.timing("coverage"):
                 self._scene = self._surveying.update(instant, tracks)
@@ -218,8 +227,15 @@ class FusionNode(StageNode):
             self._latencies.add(seconds(self._latest.at - instant.stamp))
         if instants and self.settings.lossless:
             self.publish_report()
+        if instants:
+            self._publish(self._gaps.until(self.now()))
         if instants and self._file:
             self._file.follow(self._fusion)
+
+    def _publish(self, instants: Sequence[Tracks]) -> None:
+        """Only fused tracks make a scene and prolong the status, so extrapolation never calls ground free."""
+        for tracks in instants:
+            self._send(tracks.stamp, tracks)
 
     def _is_behind(self, instant: Instant) -> bool:
         """Cameras in other processes cannot be slowed, so fusion passes over what newer frames are waiting behind."""

@@ -5,12 +5,13 @@ import threading
 import time
 import traceback
 from collections.abc import Callable
-from functools import cache
 from typing import Any, TypeVar
 
 from avitrack_ros import msg
+from avitrack_ros.records.observation import Observations
 from avitrack_ros.ros import qos
 from avitrack_ros.ros.conversion.fields import optional_stamp, stamp_of
+from avitrack_ros.ros.conversion.observations_wire import observations_from_wire, stamp_on_wire
 from avitrack_ros.ros.host import Host
 from avitrack_ros.ros.nodes.base import GraphNode
 from avitrack_ros.ros.plan import PlannedNode
@@ -18,6 +19,18 @@ from avitrack_ros.ros.workers import Inbox
 
 _LOST_AFTER_S, _STALE_S = 3.0, 0.35
 _Record = TypeVar("_Record")
+
+
+def _once(convert: Callable[[Any], _Record], message: Any) -> Callable[[], _Record]:
+    """Converts the message when its record is first asked for."""
+    made: list[_Record] = []
+
+    def record() -> _Record:
+        if not made:
+            made.append(convert(message))
+        return made[0]
+
+    return record
 
 
 class StageNode(GraphNode):
@@ -62,6 +75,11 @@ class StageNode(GraphNode):
         self._inboxes.append(Inbox(self.host.pool, take, depth, waits, self, self.is_urgent, stale_s))
         return self._inboxes[-1]
 
+    def errand(self, work: Callable[[_Record], None]) -> Callable[[_Record], None]:
+        """Lets any thread have a worker do something ahead of this node's frames. It is not counted as a backlog."""
+        errands: Inbox[_Record] = Inbox(self.host.pool, lambda item: self._guarded(lambda: work(item)), 1, owner=self)
+        return errands.put
+
     def listen(self, upstream: str, kind: type, topic: str, work: Callable[[Any], None], live_depth: int) -> None:
         """Feed `work` from one of our topics."""
         inbox = self.inbox(upstream, work, live_depth)
@@ -83,8 +101,6 @@ class StageNode(GraphNode):
         """Where work begins, an overloaded process turns away the frames of whole instants."""
         if self.begins_work and not self.settings.lossless and not self.host.pacing.admits(self.planned.camera, stamp):
             self.dropped += 1
-            percent = int(100 * self.host.pacing.share)
-            self.warn(f"cannot keep up: this machine's cameras run at {percent}% of their rate")
         else:
             inbox.put((stamp, item))
 
@@ -113,22 +129,29 @@ class StageNode(GraphNode):
         convert: Callable[[Any], _Record],
         work: Callable[[_Record], None],
         live_depth: int,
+        raw_stamp: Callable[[bytes], int] | None = None,
     ) -> None:
         """Feed `work` from a `sender`: in memory if it is in this process, under the same name after remapping.
 
-        Otherwise the nodes of this process share one subscription, and each message is converted once.
+        Otherwise the nodes of this process share one subscription, and each message is converted once. With a
+        `raw_stamp`, which reads the stamp from a serialised message, `convert` is given that too.
         """
         if (name := self.resolve_topic_name(topic)) not in self.host.takers:
             takers = self.host.takers[name] = []
 
             def hand_out(message: Any) -> None:
-                record = cache(lambda: convert(message))
+                stamp = raw_stamp(message) if raw_stamp else stamp_of(message.header.stamp)
+                record = _once(convert, message)
                 for take in takers:
-                    take(stamp_of(message.header.stamp), record)
+                    take(stamp, record)
 
-            self.subscribe(kind, topic, hand_out)
+            self.subscribe(kind, topic, hand_out, raw=raw_stamp is not None)
         inbox = self.inbox(upstream, lambda record: work(record()), live_depth)
         self.host.takers[name].append(lambda stamp, record: inbox.put((stamp, record)))
+
+    def receive_observations(self, camera: str, work: Callable[[Observations], None], live_depth: int) -> None:
+        upstream, topic = f"{camera}_classifier", f"{camera}/observations"
+        self.receive(upstream, msg.ObservationArray, topic, observations_from_wire, work, live_depth, stamp_on_wire)
 
     def backlog_s(self) -> float:
         """For how long its oldest item has waited."""
@@ -169,7 +192,7 @@ class StageNode(GraphNode):
 
     def tick(self) -> None:
         dropped = sum(inbox.dropped for inbox in self._inboxes)
-        if dropped > self._dropped_at_tick:
+        if dropped > self._dropped_at_tick and not self.planned.camera:  # the conductor speaks for all cameras
             self.warn(f"cannot keep up: {dropped} dropped so far")
         self._dropped_at_tick = dropped
         if self.attends or (self.playback and self.playback.finished):

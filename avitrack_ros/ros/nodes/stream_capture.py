@@ -22,7 +22,7 @@ class StreamCaptureNode(StageNode):
         super().__init__(planned, host)
         camera, settings = self.own_camera("source"), self.settings
         self._begun, self._stop, self._sending = threading.Event(), threading.Event(), threading.Lock()
-        context = replace(source_context(self.site, camera), stop=self._stop, warn=self._complain)
+        context = replace(source_context(self.site, camera), stop=self._stop, warn=self._complain, may_be_skipped=True)
         if self.record_folder and not camera.entry.privacy:
             keeping = Keeping(self.record_folder / VIDEOS / camera.name, settings.record_split, self.record_file_bytes)
             context = replace(context, keeping=keeping)

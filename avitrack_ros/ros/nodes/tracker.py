@@ -30,6 +30,7 @@ from avitrack_ros.ros.nodes.stage import StageNode
 from avitrack_ros.ros.overlay import Overlay
 from avitrack_ros.ros.plan import PlannedNode
 from avitrack_ros.ros.skips import share_skips
+from avitrack_ros.sources.decoding import unpacked
 
 _DEPTH = 4
 _SAVE_PERIOD_S, _LAST_FRAME_S = 10.0, 0.1
@@ -44,6 +45,7 @@ class TrackerNode(StageNode):
         super().__init__(planned, host)
         self._blindness: Blindness | None = None
         self._tracked_at = -math.inf
+        self._ahead: tuple[int, tuple[Frame | Detections, ImageTracks | None]] | None = None
         name, capture = planned.camera, f"{planned.camera}_capture"
         boxes_only = bool(self.site.cameras[name].entry.detections)
         camera = self.own_camera("box_tracker") if boxes_only else self.own_camera("motion", "tracker", "detector")
@@ -71,6 +73,7 @@ class TrackerNode(StageNode):
         if capture in host.node_names:
             inbox = self.inbox(capture, self._track, _DEPTH)
             host.trackers[name] = lambda frame: self.offer(inbox, frame.stamp, frame)
+            host.first_frames[name] = self.errand(self._work_ahead)
         else:
             self.listen(capture, msg.Frame, f"{name}/frames", lambda m: self._track(frame_from(m)), _DEPTH)
 
@@ -95,15 +98,27 @@ class TrackerNode(StageNode):
             if idle:
                 self.lock.release()
 
-    def _track(self, frame: Frame | Detections) -> None:
+    def _work_ahead(self, frame: Frame) -> None:
+        """Setting up makes a first frame cost as much as ten others. Its result waits until the frame itself comes."""
+        self._ahead = frame.stamp, self._process(frame)
+
+    def _process(self, frame: Frame | Detections) -> tuple[Frame | Detections, ImageTracks | None]:
+        if isinstance(frame, Frame):
+            with self.meter.timing("decode"):
+                frame = unpacked(frame)
         before, tracks = self._pipeline.disordered, self._pipeline.process(frame)
         if self._pipeline.disordered > before:
             self.warn(f"camera {self.planned.camera} sends frames out of order; they are skipped")
+        return frame, tracks
+
+    def _track(self, frame: Frame | Detections) -> None:
+        ahead, self._ahead = self._ahead, None
+        frame, tracks = ahead[1] if ahead and ahead[0] == frame.stamp else self._process(frame)
         if tracks is None:
             self.damaged += 1
             return
         if isinstance(frame, Frame):
-            self._snapshots.add(frame)
+            self._snapshots.add(frame, tracks.tracks)
         if self._detector:
             self._detector.send(tracks)
         self._send(frame.stamp, tracks)

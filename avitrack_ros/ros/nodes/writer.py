@@ -1,7 +1,7 @@
 """Writes the output folder from the graph's topics, as `avitrack track` does from the stages."""
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter, defaultdict, deque
 from pathlib import Path
 
 from avitrack_ros import msg
@@ -14,14 +14,15 @@ from avitrack_ros.records.event import Event
 from avitrack_ros.records.image_track import ImageTracks
 from avitrack_ros.records.observation import Observations
 from avitrack_ros.records.scene import Scene
+from avitrack_ros.records.track import Tracks
 from avitrack_ros.ros import qos
 from avitrack_ros.ros.blindness import subscribe_to_blindness
 from avitrack_ros.ros.conversion.detector import detector_status_from
 from avitrack_ros.ros.conversion.events import event_from
 from avitrack_ros.ros.conversion.fields import stamp_of
 from avitrack_ros.ros.conversion.image_tracks import image_tracks_from
-from avitrack_ros.ros.conversion.observations import observations_from
 from avitrack_ros.ros.conversion.scenes import scene_from
+from avitrack_ros.ros.conversion.tracks import tracks_from
 from avitrack_ros.ros.host import Host
 from avitrack_ros.ros.nodes.stage import StageNode
 from avitrack_ros.ros.plan import PlannedNode, site_nodes
@@ -41,7 +42,7 @@ class WriterNode(StageNode):
         self._writer.picture_of = self._picture_of
         self._snapshots = SnapshotClient(self)
         self._heard: dict[str, msg.NodeReport] = {}
-        self._early: list[Scene | Event] = []
+        self._early: list[Tracks | Scene | Event] = []
         """Tracks and events that overtook the news of the start."""
         self._closed = self._flush_due = False
         self._received: Counter[str] = Counter()
@@ -51,6 +52,10 @@ class WriterNode(StageNode):
         self._detectors: dict[str, DetectorStatus] = {}
         self.create_subscription(msg.DetectorStatus, "detectors", self._hear_of_detector, qos.ALL_LATCHED)
         self.receive("fusion", msg.Scene, "scenes", scene_from, self._write, _DEPTH)
+        self._stamps: deque[int] = deque(maxlen=_DEPTH)
+        """Of the latest tracks that were written."""
+        if not self.settings.lossless:  # a skipped instant has tracks and no scene
+            self.receive("fusion", msg.TrackArray, "tracks", tracks_from, self._write, _DEPTH)
         events = self.inbox("activity", self._write_event, _DEPTH)
         self._inputs.append(
             self.create_subscription(msg.Event, "events", lambda m: events.put((stamp_of(m.known_at), m)), qos.EVENTS)
@@ -64,10 +69,8 @@ class WriterNode(StageNode):
             # Observations come here anyway, while image tracks would cost a second message, with crops.
             apart = f"{name}_tracker" not in host.node_names and "fusion" in host.node_names
             if self.is_remote(name) or (apart and camera.calibration and not self.settings.lossless):
-                self._received[name], topic = 0, f"{name}/observations"
-                self.receive(
-                    f"{name}_classifier", msg.ObservationArray, topic, observations_from, self._write_seen, _DEPTH
-                )
+                self._received[name] = 0
+                self.receive_observations(name, self._write_seen, _DEPTH)
             else:
                 topic = f"{name}/image_tracks"
                 self.receive(
@@ -91,8 +94,10 @@ class WriterNode(StageNode):
         for camera, blindness in self._blindness.items():
             self._writer.camera_table.note(camera, blindness)
         for result in self._early:
-            self._writer.write(result)
-            self.newest = result.tracks.stamp if isinstance(result, Scene) else self.newest
+            if isinstance(result, Event):
+                self._writer.write(result)
+            else:
+                self._write_instant(result)
         self._early.clear()
         if self.settings.lossless:
             self.publish_report()
@@ -120,9 +125,19 @@ class WriterNode(StageNode):
     def _write_event(self, message: msg.Event) -> None:
         self._write(event_from(message))
 
-    def _write(self, result: Scene | Event) -> None:
+    def _write(self, result: Tracks | Scene | Event) -> None:
         self._early = [*self._early[-_DEPTH:], result]
         self.attend()
+
+    def _write_instant(self, result: Tracks | Scene) -> None:
+        """Tracks are written from whichever of their two topics brings them first."""
+        tracks = result.tracks if isinstance(result, Scene) else result
+        if self.settings.lossless or tracks.stamp not in self._stamps:
+            self._stamps.appendleft(tracks.stamp)
+            self._writer.write_tracks(tracks)
+        if isinstance(result, Scene):
+            self._writer.write_states(result)
+            self.newest = tracks.stamp
 
     def _write_seen(self, seen: Observations) -> None:
         self._received[seen.view.camera] += 1
