@@ -10,19 +10,29 @@ BUILD_INPUTS := CMakeLists.txt package.xml pyproject.toml setup.py support/write
 
 .PHONY: setup test test-jazzy lint demo benchmark soak clean
 
-setup: .venv/.built
+INSTALL := -m pip install --quiet --disable-pip-version-check --no-deps --no-compile
 
-.venv/.pinned: support/requirements-kilted.txt
-.venv-jazzy/.pinned: support/requirements-jazzy.txt
+setup: .venv/.built .venv/.pinned
+
+.venv/pyvenv.cfg .venv-jazzy/pyvenv.cfg:
+	$(PYTHON) -m venv $(@D)
+
+# The demo needs only these two lists, and installs them side by side.
+.venv/.ros .venv/.run: .venv/.%: support/requirements-%.txt | .venv/pyvenv.cfg
+	$(BIN)/python $(INSTALL) -r $<
+	touch $@
+
+.venv/.pinned: support/requirements-kilted.txt .venv/.ros .venv/.run
+.venv-jazzy/.pinned: support/requirements-jazzy.txt | .venv-jazzy/pyvenv.cfg
 .venv/.pinned .venv-jazzy/.pinned:
-	test -x $(@D)/bin/python || $(PYTHON) -m venv $(@D)
-	$(@D)/bin/python -m pip install --quiet --disable-pip-version-check --no-deps --no-compile -r $^
+	$(@D)/bin/python $(INSTALL) -r $<
 	$(@D)/bin/python -m compileall -qq -j 0 -x /tests/ $(@D)/lib || true
 	touch $@
 
-.venv/.built: .venv/.pinned $(BUILD_INPUTS)
+.venv/.built: .venv/.ros $(BUILD_INPUTS)
+	@echo "Building the ROS messages. That takes a minute or two, once."
 	PATH="$(CURDIR)/$(BIN):$$PATH" AVITRACK_ROS=wheels AVITRACK_BUILD_DIR=.venv/build \
-		$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --no-build-isolation --editable .
+		$(BIN)/python $(INSTALL) --no-build-isolation --editable .
 	touch $@
 
 test: setup
@@ -37,12 +47,17 @@ lint: setup
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-$(DEMO)/arrival/site.yaml: | setup
-	$(BIN)/avitrack simulate $(@D) --scenario arrival
+# From the sources, so that it need not wait for the messages.
+$(DEMO)/arrival/site.yaml: | .venv/.ros .venv/.run
+	@echo "Rendering a simulated arrival from eight cameras. That takes a minute or two, once."
+	$(BIN)/python -m avitrack_ros.cli.main simulate $(@D) --scenario arrival
 
-demo: setup $(DEMO)/arrival/site.yaml
-	$(BIN)/avitrack run $(DEMO)/arrival/site.yaml --out $(DEMO)/result --video --web
-	$(BIN)/avitrack report $(DEMO)/result
+demo:
+	@test -e .venv/.run || echo "Installing ROS 2 and the libraries into .venv. That takes a minute or two, once."
+	@$(MAKE) --silent --jobs 3 .venv/.built .venv/.run $(DEMO)/arrival/site.yaml
+	@echo "Starting the graph. Its page shows the arrival live, for a minute."
+	@$(BIN)/avitrack run $(DEMO)/arrival/site.yaml --out $(DEMO)/result --video --web
+	@$(BIN)/avitrack report $(DEMO)/result
 
 # The peer needs NumPy 1.
 .venv-peer/.built:
@@ -52,6 +67,8 @@ demo: setup $(DEMO)/arrival/site.yaml
 
 benchmark: setup .venv-peer/.built
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/vectors.py
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/every_frame.py
 	$(BIN)/python benchmarks/accuracy.py
 	$(BIN)/python benchmarks/streets.py
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/weather.py

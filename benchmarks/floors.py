@@ -1,4 +1,4 @@
-"""What a camera costs offline: beside the peer, beside one pass over each frame, and as the picture grows."""
+"""What a camera costs offline with no detector: beside the peer, beside one pass over each frame, and by size."""
 
 import json
 import statistics
@@ -10,7 +10,7 @@ from typing import Any
 import cv2
 import numpy as np
 import yaml
-from footage import DATA, avitrack, print_head, print_row
+from footage import DATA, NO_DETECTOR, avitrack, print_head, print_row
 
 from avitrack_ros.geometry.calibration import write_calibration
 from avitrack_ros.output.video import VideoWriter
@@ -20,19 +20,19 @@ from avitrack_ros.records.frame import Frame
 from avitrack_ros.records.stamps import nanoseconds
 from avitrack_ros.site.loading import load_site
 
-_PEER, _PEER_PYTHON = DATA.parent / "tools/peer.py", Path(__file__).parents[1] / ".venv-peer/bin/python"
+_PEER, PEER_PYTHON = DATA.parent / "tools/peer.py", Path(__file__).parents[1] / ".venv-peer/bin/python"
 _REPEATS, _CLIP_S = 3, 15.0
 _SIZES = ((768, 576), (1920, 1080), (3840, 2160))
 
 
 def _tracked(site: Path, out: Path) -> dict[str, Any]:
-    avitrack("track", site, "--out", out)
+    avitrack("track", site, "--out", out, *NO_DETECTOR)
     summary: dict[str, Any] = json.loads((out / "summary.json").read_text())
     return summary
 
 
 def _peer_ms(site: Path, out: Path) -> float:
-    said = subprocess.run([_PEER_PYTHON, _PEER, site, out], check=True, stdout=subprocess.PIPE, timeout=3600).stdout
+    said = subprocess.run([PEER_PYTHON, _PEER, site, out], check=True, stdout=subprocess.PIPE, timeout=3600).stdout
     return float(json.loads(said)["cpu_ms_per_frame"])
 
 
@@ -55,7 +55,9 @@ def floor_ms(site: Path) -> float:
 
 def print_stages(name: str, summary: dict[str, Any], floor: float) -> None:
     print_head(name, "CPU ms a frame", f"Passes of {floor:.2f} ms")
-    for stage, spent_ms in {"decode": summary["decode_ms_per_frame"], **summary["stage_ms_per_frame"]}.items():
+    stages = summary["stage_ms_per_frame"]
+    rest = {"all else": summary["cpu_ms_per_frame"] - sum(stages.values())}
+    for stage, spent_ms in ({"decode": summary["decode_ms_per_frame"]} | stages | rest).items():
         print_row(stage, f"{spent_ms:.2f}", f"{spent_ms / floor:.0f}")
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 DATA = Path(os.environ.get("AVITRACK_DATA", Path(__file__).parents[2] / "shared" / "data"))
 TRACKING_SETS = ("pets-video", "terrace", "wildtrack", "pets-detections")
+NO_DETECTOR = ("--set", "pipeline.detector.plugin=none")
 MASK_SETS = ("highway", "office", "sun-and-cloud")
 
 
