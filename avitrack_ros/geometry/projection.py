@@ -45,18 +45,6 @@ def distorted(lens: tuple[float, ...], x: float, y: float) -> tuple[float, float
 
 
 @inner_kernel
-def _inverse_tsai(kappa: float, goal_x: float, goal_y: float) -> tuple[float, float]:
-    """His lens only scales a point, so Newton's method has one unknown."""
-    bend, gain = kappa * (goal_x * goal_x + goal_y * goal_y), 1.0
-    for _ in range(30):
-        miss = gain + bend * gain**3 - 1
-        if abs(miss) < 1e-12:
-            return (gain * goal_x, gain * goal_y) if gain >= 0 else (math.nan, math.nan)
-        gain -= miss / (1 + 3 * bend * gain**2)
-    return math.nan, math.nan
-
-
-@inner_kernel
 def _inverse(model: Array, goal_x: float, goal_y: float) -> tuple[float, float]:
     """Newton's method: the usual fixed-point iteration diverges in the corners of a wide lens."""
     x, y, step = goal_x, goal_y, 1e-6
@@ -82,7 +70,7 @@ def project_point(model: Array, x: float, y: float, z: float) -> tuple[float, fl
     b = (model[r + 3] * x + model[r + 4] * y + model[r + 5] * z + model[t + 1]) / depth
     if not (depth > 0 and a * a + b * b <= model[REACH] ** 2):
         return math.nan, math.nan
-    a, b = _inverse_tsai(model[LENS], a, b) if model[KIND] == TSAI else _polynomial(model, a, b)
+    a, b = _inverse(model, a, b) if model[KIND] == TSAI else _polynomial(model, a, b)
     return model[FX] * a + model[CX], model[FY] * b + model[CY]
 
 
