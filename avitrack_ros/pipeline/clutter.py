@@ -14,6 +14,8 @@ _FAR_WIDTH, _FAR_MEDIAN = 640, 3
 _STEP, _LEAST_STEP = 0.22, 14
 """An edge is a step of this share of the brighter side, and of this many grey levels."""
 _CLEARANCE_M = 0.6
+_CHAMFER_ERROR = 1.05
+"""The most by which a true distance exceeds that of OpenCV's 3 by 3 transform, as a factor."""
 _AROUND = np.ones((3, 3), np.uint8)
 
 
@@ -31,17 +33,20 @@ class Clutter:
 
     def plain(self, background: Image) -> Array:
         """The cells that have no strong edge near them."""
-        plain = self._edge_distances(background, _WIDTH, _MEDIAN) > self._clearance
-        if self._far.any():
-            plain &= ~self._far | (self._edge_distances(background, _FAR_WIDTH, _FAR_MEDIAN) > self._clearance)
-        return np.asarray(plain)
+        plain = self._is_clear(background, _WIDTH, _MEDIAN, np.ones_like(self._far)).reshape(self._far.shape)
+        if (unsure := self._far & plain).any():
+            plain[unsure] = self._is_clear(background, _FAR_WIDTH, _FAR_MEDIAN, unsure)
+        return plain
 
-    def _edge_distances(self, background: Image, width: int, median: int) -> Array:
-        """From each cell's centre, in pixels of the picture."""
+    def _is_clear(self, background: Image, width: int, median: int, cells: Array) -> Array:
+        """For each of the set cells: whether no edge is within its clearance. Only the rows near them are looked at."""
         size, shrink = (width, max(1, round(width * self._size[1] / self._size[0]))), width / self._size[0]
-        small = cv2.medianBlur(cv2.resize(background, size, interpolation=cv2.INTER_AREA), median)
+        xs, ys = np.minimum((self._centres[cells] * shrink).astype(int), np.subtract(size, 1)).T
+        clearances = self._clearance[cells]
+        reach = int(min(_CHAMFER_ERROR * shrink * np.nan_to_num(clearances).max(), size[1])) + median + 1
+        top, bottom = max(ys.min() - reach, 0), ys.max() + reach + 1
+        small = cv2.medianBlur(cv2.resize(background, size, interpolation=cv2.INTER_AREA)[top:bottom], median)
         high, low = cv2.dilate(small, _AROUND), cv2.erode(small, _AROUND)
         excess = cv2.subtract(cv2.subtract(high, low), np.maximum(cv2.convertScaleAbs(high, alpha=_STEP), _LEAST_STEP))
         distances = cv2.distanceTransform(cv2.inRange(excess, (0, 0, 0), (0, 0, 0)), cv2.DIST_L2, 3)
-        places = np.minimum((self._centres * shrink).astype(int), np.subtract(size, 1))
-        return np.asarray(distances[places[..., 1], places[..., 0]].astype(float) / shrink)
+        return np.asarray(distances[ys - top, xs].astype(float) / shrink > clearances)
