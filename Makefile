@@ -52,9 +52,13 @@ $(DEMO)/arrival/site.yaml: | .venv/.ros .venv/.run
 	@echo "Rendering a simulated arrival from eight cameras. That takes a minute or two, once."
 	$(BIN)/python -m avitrack_ros.cli.main simulate $(@D) --scenario arrival
 
+# Ahead of the run, which building its network would hold up. Without it the demo still runs, and says so.
+.venv/.detector: | .venv/.ros .venv/.run
+	if $(BIN)/python -m avitrack_ros.cli.main detector install; then touch $@; fi
+
 demo:
 	@test -e .venv/.run || echo "Installing ROS 2 and the libraries into .venv. That takes a minute or two, once."
-	@$(MAKE) --silent --jobs 3 .venv/.built .venv/.run $(DEMO)/arrival/site.yaml
+	@$(MAKE) --silent --jobs 3 .venv/.built $(DEMO)/arrival/site.yaml .venv/.detector
 	@echo "Starting the graph. Its page shows the arrival live, for a minute."
 	@$(BIN)/avitrack run $(DEMO)/arrival/site.yaml --out $(DEMO)/result --video --web
 	@$(BIN)/avitrack report $(DEMO)/result

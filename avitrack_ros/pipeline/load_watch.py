@@ -15,6 +15,7 @@ class LoadWatch:
     def __init__(self) -> None:
         self._totals: dict[str, tuple[int, int]] = {}
         self._recent: deque[tuple[float, int, int]] = deque()
+        self._is_full = False
         self.share = 1.0
         """Of the recent frames, those that were worked on."""
         self.is_overloaded = False
@@ -22,11 +23,16 @@ class LoadWatch:
     def count(self, node: str, worked: int, dropped: int, now_s: float) -> None:
         old_worked, old_dropped = self._totals.get(node, (worked, dropped))
         self._totals[node] = worked, dropped
-        self._recent.append((now_s, max(worked - old_worked, 0), max(dropped - old_dropped, 0)))
+        if worked > old_worked or dropped > old_dropped:
+            self._recent.append((now_s, max(worked - old_worked, 0), max(dropped - old_dropped, 0)))
 
     def judge(self, now_s: float) -> None:
+        """There is no verdict before frames have come for a whole window, and no new one once they have stopped."""
         while self._recent and now_s - self._recent[0][0] > _WINDOW_S:
             self._recent.popleft()
+            self._is_full = True
+        if not (self._is_full and self._recent):
+            return
         self.share, middle_s = self._share_within(-math.inf, math.inf), now_s - _WINDOW_S / 2
         if self.is_overloaded:
             self.is_overloaded = self.share < _RECOVERED

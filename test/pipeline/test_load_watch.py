@@ -30,4 +30,12 @@ def test_a_spell_of_overload_begins_once_and_ends_once():
 
 
 def test_a_restart_of_the_counts_is_neither_loss_nor_gain():
-    assert {round(share, 2) for _, share in verdicts(lambda now_s: 20, restart_s=30)[4:]} == {0.8}
+    assert {round(share, 2) for _, share in verdicts(lambda now_s: 20, restart_s=30)[14:]} == {0.8}
+
+
+def test_a_start_is_not_judged_early_and_an_end_is_no_recovery():
+    watch = LoadWatch()
+    for now_s in range(40):
+        watch.count("north", 50 * min(now_s, 20), 50 * min(now_s, 20), now_s)
+        watch.judge(now_s)
+        assert watch.is_overloaded == (now_s > 11)

@@ -2,12 +2,12 @@
 
 import time
 
+import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray
 from scenes import two_walkers, write_site
 
 from avitrack_ros import msg
-from avitrack_ros.output.reading import read_tracks
 from avitrack_ros.pipeline.camera import CameraPipeline
 from avitrack_ros.ros import qos
 from avitrack_ros.ros.conversion.fields import stamp_of
@@ -21,7 +21,7 @@ def test_skipped_instants_get_tracks_but_no_scene_and_one_node_warns(graph, outs
 
     process = CameraPipeline.process
     monkeypatch.setattr(CameraPipeline, "process", slowly)
-    site = write_site(tmp_path / "site", duration_s=12, script=lambda time_s: two_walkers(time_s / 3))
+    site = write_site(tmp_path / "site", duration_s=16, script=lambda time_s: two_walkers(time_s / 4))
     heard = [
         outsider.collect(kind, f"{namespace}/{topic}")
         for kind, topic in ((msg.TrackArray, "tracks"), (msg.Scene, "scenes"))
@@ -35,6 +35,7 @@ def test_skipped_instants_get_tracks_but_no_scene_and_one_node_warns(graph, outs
     assert len(filled) > len(fused) / 4
     assert all(stamp_of(track.last_seen) < stamp_of(one.header.stamp) for one in filled for track in one.tracks)
     believed = [one for one in heard[0] if any(track.state != track.TENTATIVE for track in one.tracks)]
-    assert len(read_tracks(tmp_path / "out/tracks.csv")) == pytest.approx(len(believed), abs=2)
+    times = np.loadtxt(tmp_path / "out/tracks.csv", delimiter=",", skiprows=1, usecols=0)
+    assert (np.diff(times) >= 0).all() and len(set(times)) == pytest.approx(len(believed), abs=2)
     warned = {status.name for one in diagnostics for status in one.status if "keep up" in status.message}
     assert warned == {f"{namespace}/conductor"}

@@ -75,7 +75,7 @@ class ConductorNode(GraphNode):
         load.judge(time.monotonic())
         if load.is_overloaded:
             trouble = (
-                f"{machine} cannot keep up: it works on {load.share:.0%} of its cameras' frames. "
+                f"{machine} cannot keep up: it has lately skipped {1 - load.share:.0%} of its cameras' frames. "
                 "Give it more cores or fewer cameras, or lower their frame rate"
             )
             (self.show if was_overloaded else self.warn_aloud)(trouble)

@@ -17,6 +17,7 @@ from avitrack_ros.pipeline.camera_watch import CameraWatch
 from avitrack_ros.pipeline.fusing import build_fusion
 from avitrack_ros.pipeline.gap_filling import GapFilling
 from avitrack_ros.pipeline.lasting_ids import LastingIds
+from avitrack_ros.pipeline.load_watch import LoadWatch
 from avitrack_ros.pipeline.pacing import LONGEST_GAP
 from avitrack_ros.pipeline.result_join import ResultJoin
 from avitrack_ros.pipeline.standing_file import StandingFile
@@ -68,7 +69,7 @@ def mode_of(site: Site, sim_time: bool) -> int:
 class FusionNode(StageNode):
     """The heartbeat and coverage are sent by the executor, so they go on, and lapse, if the stage hangs."""
 
-    attends = True
+    attends, warns_of_drops = True, False
 
     def __init__(self, planned: PlannedNode, host: Host) -> None:
         super().__init__(planned, host)
@@ -89,7 +90,7 @@ class FusionNode(StageNode):
         self._synchroniser = Synchroniser(self.site.cameras, None if lossless else time.monotonic_ns, self.now)
         self._surveying = Surveying(self.site)
         self._has_cameras = any(name.endswith("_tracker") for name in host.node_names)
-        self._gaps = GapFilling(host.pacing)
+        self._gaps, self._load = GapFilling(host.pacing), LoadWatch()
         self._scene: Scene | None = None
         self._jumps, self._expecting = 0, False
         self._watch, self._latencies = CameraWatch(self.site.cameras), LatencyHistogram()
@@ -146,6 +147,16 @@ class FusionNode(StageNode):
     def finish(self) -> None:
         for name in self.site.cameras:
             self._fuse(self._synchroniser.finish(name))
+
+    def tick(self) -> None:
+        """Where cameras are skipping frames too, the conductor has warned already."""
+        self._load.count("fusion", self.handled * len(self.site.cameras), self.dropped, now_s := time.monotonic())
+        was_overloaded = self._load.is_overloaded
+        self._load.judge(now_s)
+        if self._load.is_overloaded and not (self._has_cameras or self.host.pacing.skipped(0, self.now())):
+            trouble = f"cannot keep up: it has lately skipped {1 - self._load.share:.0%} of the instants"
+            (self.show if was_overloaded else self.warn_aloud)(trouble)
+        super().tick()
 
     def report(self) -> msg.NodeReport:
         report = super().report()
@@ -210,8 +221,6 @@ class FusionNode(StageNode):
             if self._is_behind(instant):
                 self.dropped += len(instant.cameras)
                 self._publish(self._gaps.fill([instant.stamp]))
-                if not self._has_cameras:  # or they are slowed too, and the conductor says so
-                    self.warn("cannot keep up: whole instants are skipped")
                 continue
             with self.meter.timing("fusion"):
                 tracks = self._fusion.update(instant)

@@ -40,6 +40,8 @@ class StageNode(GraphNode):
     """Whether they wait behind the other cameras' frames. Then its like run in a row, and find their code in cache."""
     is_urgent = True
     """Whether frames are skipped when its items have to wait."""
+    warns_of_drops = True
+    """Whether it says so when its own queue overflows. For a camera's nodes the conductor does."""
     attends = False
     """Whether `attend` is called at every tick."""
 
@@ -51,6 +53,9 @@ class StageNode(GraphNode):
         """Of our small topics: more than back-pressure ever lets be in flight."""
         self._inputs: list[Any] = []
         self._inboxes: list[Inbox[tuple[int, Any]]] = []
+        self._shared: dict[tuple[str, object], Inbox[tuple[int, Any]]] = {}
+        self._refused: int | None = None
+        """The stamp of the latest frame that was turned away."""
         self._taken: dict[str, int | None] = {}
         self._last_work = time.monotonic()
         self._dropped_at_tick = 0
@@ -100,7 +105,7 @@ class StageNode(GraphNode):
     def offer(self, inbox: Inbox[tuple[int, Any]], stamp: int, item: Any) -> None:
         """Where work begins, an overloaded process turns away the frames of whole instants."""
         if self.begins_work and not self.settings.lossless and not self.host.pacing.admits(self.planned.camera, stamp):
-            self.dropped += 1
+            self.dropped, self._refused = self.dropped + 1, stamp
         else:
             inbox.put((stamp, item))
 
@@ -134,7 +139,8 @@ class StageNode(GraphNode):
         """Feed `work` from a `sender`: in memory if it is in this process, under the same name after remapping.
 
         Otherwise the nodes of this process share one subscription, and each message is converted once. With a
-        `raw_stamp`, which reads the stamp from a serialised message, `convert` is given that too.
+        `raw_stamp`, which reads the stamp from a serialised message, `convert` is given that too. Topics that bring
+        the same `work` from the same node share a queue, and so keep the order in which they came.
         """
         if (name := self.resolve_topic_name(topic)) not in self.host.takers:
             takers = self.host.takers[name] = []
@@ -146,7 +152,9 @@ class StageNode(GraphNode):
                     take(stamp, record)
 
             self.subscribe(kind, topic, hand_out, raw=raw_stamp is not None)
-        inbox = self.inbox(upstream, lambda record: work(record()), live_depth)
+        if (upstream, work) not in self._shared:
+            self._shared[upstream, work] = self.inbox(upstream, lambda record: work(record()), live_depth)
+        inbox = self._shared[upstream, work]
         self.host.takers[name].append(lambda stamp, record: inbox.put((stamp, record)))
 
     def receive_observations(self, camera: str, work: Callable[[Observations], None], live_depth: int) -> None:
@@ -176,8 +184,16 @@ class StageNode(GraphNode):
             if report.node == upstream:
                 # Live, a restarted node may have missed that message.
                 lost = not self.settings.lossless and time.monotonic() - self._last_work > _LOST_AFTER_S
-                return lost or optional_stamp(report.newest) in (None, self._taken[upstream])
+                return lost or self._has_reached(upstream, optional_stamp(report.newest))
         return False
+
+    def _has_reached(self, upstream: str, last: int | None) -> bool:
+        """Under overload the last frame may have been turned away, and tracks may go on beyond the last fused ones."""
+        taken = self._taken[upstream]
+        if last is None or last == taken:
+            return True
+        passed = last == self._refused or (taken is not None and taken > last)
+        return passed and not any(inbox.items for inbox in self._inboxes)
 
     def is_exhausted(self) -> bool:
         return all(map(self.has_ended, self._taken))
@@ -192,7 +208,7 @@ class StageNode(GraphNode):
 
     def tick(self) -> None:
         dropped = sum(inbox.dropped for inbox in self._inboxes)
-        if dropped > self._dropped_at_tick and not self.planned.camera:  # the conductor speaks for all cameras
+        if dropped > self._dropped_at_tick and self.warns_of_drops and not self.planned.camera:
             self.warn(f"cannot keep up: {dropped} dropped so far")
         self._dropped_at_tick = dropped
         if self.attends or (self.playback and self.playback.finished):

@@ -20,6 +20,7 @@ _SHORTEST_PERIOD_S = 0.15
 
 class VisualiserNode(StageNode):
     attends, is_urgent = True, False
+    warns_of_drops = False  # it draws only some of the instants anyway
 
     def __init__(self, planned: PlannedNode, host: Host) -> None:
         super().__init__(planned, host)

@@ -1,13 +1,14 @@
 """Writes the output folder from the graph's topics, as `avitrack track` does from the stages."""
 
 import math
-from collections import Counter, defaultdict, deque
+from collections import Counter, defaultdict
 from pathlib import Path
 
 from avitrack_ros import msg
 from avitrack_ros.errors import InputError
 from avitrack_ros.output.run_writer import RunWriter
 from avitrack_ros.output.summary import Summary
+from avitrack_ros.pipeline.camera_clocks import APART
 from avitrack_ros.records.blindness import Blindness
 from avitrack_ros.records.detector_status import DetectorStatus
 from avitrack_ros.records.event import Event
@@ -52,8 +53,7 @@ class WriterNode(StageNode):
         self._detectors: dict[str, DetectorStatus] = {}
         self.create_subscription(msg.DetectorStatus, "detectors", self._hear_of_detector, qos.ALL_LATCHED)
         self.receive("fusion", msg.Scene, "scenes", scene_from, self._write, _DEPTH)
-        self._stamps: deque[int] = deque(maxlen=_DEPTH)
-        """Of the latest tracks that were written."""
+        self._tracks_stamp: int | None = None
         if not self.settings.lossless:  # a skipped instant has tracks and no scene
             self.receive("fusion", msg.TrackArray, "tracks", tracks_from, self._write, _DEPTH)
         events = self.inbox("activity", self._write_event, _DEPTH)
@@ -130,10 +130,10 @@ class WriterNode(StageNode):
         self.attend()
 
     def _write_instant(self, result: Tracks | Scene) -> None:
-        """Tracks are written from whichever of their two topics brings them first."""
+        """Tracks are written from whichever of their two topics brings them first, and never out of order."""
         tracks = result.tracks if isinstance(result, Scene) else result
-        if self.settings.lossless or tracks.stamp not in self._stamps:
-            self._stamps.appendleft(tracks.stamp)
+        if self._tracks_stamp is None or not 0 <= self._tracks_stamp - tracks.stamp <= APART:  # beyond, time has jumped
+            self._tracks_stamp = tracks.stamp
             self._writer.write_tracks(tracks)
         if isinstance(result, Scene):
             self._writer.write_states(result)
