@@ -8,7 +8,7 @@ from avitrack_ros.records.stamps import seconds
 from avitrack_ros.records.track import Track, Tracks
 
 _NOISE_M2_S3 = 0.4
-"""White noise in acceleration: that of a person or a vehicle on the move, in the default fusion."""
+"""White noise in acceleration: what `activity.prediction` assumes of a vehicle on the move."""
 
 
 def extrapolated(tracks: Tracks, stamp: int) -> Tracks:

@@ -13,7 +13,6 @@ from avitrack_ros.ros import qos
 from avitrack_ros.ros.conversion.fields import stamp_of
 
 
-@pytest.mark.lengthy
 def test_skipped_instants_get_tracks_but_no_scene_and_one_node_warns(graph, outsider, namespace, tmp_path, monkeypatch):
     def slowly(pipeline, frame):
         time.sleep(0.2 * (frame.stamp > 10**18))  # not while the kernels are warmed up
