@@ -5,7 +5,7 @@ DEMO := out/demo
 # .venv runs on the ROS wheels alone, even in a shell that has sourced a ROS distribution.
 unexport AMENT_PREFIX_PATH CMAKE_PREFIX_PATH LD_LIBRARY_PATH PYTHONPATH ROS_DISTRO _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
-BUILD_INPUTS := CMakeLists.txt package.xml pyproject.toml setup.py support/write_metadata.py support/wheel_targets.cmake \
+BUILD_INPUTS := CMakeLists.txt package.xml pyproject.toml setup.py support/write_metadata.py $(wildcard support/*.cmake) \
 	msg $(wildcard msg/* support/*/msg/* launch/*.py rviz/* config/*)
 
 .PHONY: setup test test-jazzy lint demo benchmark soak clean
@@ -88,6 +88,7 @@ benchmark: setup .venv-peer/.built
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/hazards.py
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/obstacles.py
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/milestones.py
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/paths.py
 	$(BIN)/python benchmarks/calibration.py
 
 soak: setup

@@ -12,36 +12,38 @@
 
   <depend>builtin_interfaces</depend>
   <depend>geometry_msgs</depend>
+  <depend>nav_msgs</depend>
   <depend>sensor_msgs</depend>
   <depend>std_msgs</depend>
-  <depend>tf2_msgs</depend>
-  <depend>vision_msgs</depend>
-
-  <exec_depend>cv_bridge</exec_depend>
-  <exec_depend>diagnostic_msgs</exec_depend>
-  <exec_depend>launch</exec_depend>
-  <exec_depend>launch_ros</exec_depend>
-  <exec_depend>nav_msgs</exec_depend>
-  <exec_depend>rcl_interfaces</exec_depend>
-  <exec_depend>rclpy</exec_depend>
-  <exec_depend>ros2launch</exec_depend>
-  <exec_depend>rosgraph_msgs</exec_depend>
   <exec_depend>rosidl_default_runtime</exec_depend>
-  <exec_depend>rviz2</exec_depend>
-  <exec_depend>tf_transformations</exec_depend>
-  <exec_depend>visualization_msgs</exec_depend>
 
-  <!-- av, filterpy, huggingface-hub, mcap, numba, onnx, onnxruntime, paho-mqtt 2, pydantic 2, pymap3d and safetensors
-       come from PyPI: see docs/install.md. -->
-  <exec_depend>python3-aiohttp</exec_depend>
-  <exec_depend>python3-jinja2</exec_depend>
-  <exec_depend>python3-numpy</exec_depend>
-  <exec_depend>python3-opencv</exec_depend>
-  <exec_depend>python3-ruamel.yaml</exec_depend>
-  <exec_depend>python3-scipy</exec_depend>
-  <exec_depend>python3-shapely</exec_depend>
-  <exec_depend>python3-tqdm</exec_depend>
-  <exec_depend>python3-yaml</exec_depend>
+  <!-- A build of the messages alone needs none of the rest. -->
+  <depend condition="$AVITRACK_MESSAGES_ONLY != ON">tf2_msgs</depend>
+  <depend condition="$AVITRACK_MESSAGES_ONLY != ON">vision_msgs</depend>
+  <exec_depend condition="$AVITRACK_MESSAGES_ONLY != ON">cv_bridge</exec_depend>
+  <exec_depend condition="$AVITRACK_MESSAGES_ONLY != ON">diagnostic_msgs</exec_depend>
+  <exec_depend condition="$AVITRACK_MESSAGES_ONLY != ON">launch</exec_depend>
+  <exec_depend condition="$AVITRACK_MESSAGES_ONLY != ON">launch_ros</exec_depend>
+  <exec_depend condition="$AVITRACK_MESSAGES_ONLY != ON">rcl_interfaces</exec_depend>
+  <exec_depend condition="$AVITRACK_MESSAGES_ONLY != ON">rclpy</exec_depend>
+  <exec_depend condition="$AVITRACK_MESSAGES_ONLY != ON">ros2launch</exec_depend>
+  <exec_depend condition="$AVITRACK_MESSAGES_ONLY != ON">rosgraph_msgs</exec_depend>
+  <exec_depend condition="$AVITRACK_MESSAGES_ONLY != ON">rviz2</exec_depend>
+  <exec_depend condition="$AVITRACK_MESSAGES_ONLY != ON">tf_transformations</exec_depend>
+  <exec_depend condition="$AVITRACK_MESSAGES_ONLY != ON">visualization_msgs</exec_depend>
+
+  <!-- The build takes what else support/libraries.txt names from PyPI: see docs/install.md. -->
+  <build_depend condition="$AVITRACK_MESSAGES_ONLY != ON">python3-pip</build_depend>
+  <build_depend condition="$AVITRACK_MESSAGES_ONLY != ON">python3-venv</build_depend>
+  <exec_depend condition="$AVITRACK_MESSAGES_ONLY != ON">python3-aiohttp</exec_depend>
+  <exec_depend condition="$AVITRACK_MESSAGES_ONLY != ON">python3-jinja2</exec_depend>
+  <exec_depend condition="$AVITRACK_MESSAGES_ONLY != ON">python3-numpy</exec_depend>
+  <exec_depend condition="$AVITRACK_MESSAGES_ONLY != ON">python3-opencv</exec_depend>
+  <exec_depend condition="$AVITRACK_MESSAGES_ONLY != ON">python3-ruamel.yaml</exec_depend>
+  <exec_depend condition="$AVITRACK_MESSAGES_ONLY != ON">python3-scipy</exec_depend>
+  <exec_depend condition="$AVITRACK_MESSAGES_ONLY != ON">python3-shapely</exec_depend>
+  <exec_depend condition="$AVITRACK_MESSAGES_ONLY != ON">python3-tqdm</exec_depend>
+  <exec_depend condition="$AVITRACK_MESSAGES_ONLY != ON">python3-yaml</exec_depend>
 
   <member_of_group>rosidl_interface_packages</member_of_group>
 

@@ -17,38 +17,15 @@ ROOT = Path(__file__).resolve().parent
 PACKAGE = "avitrack_ros"
 SITE_PACKAGES = f"lib/python{sysconfig.get_python_version()}/site-packages"
 
-LIBRARIES = [
-    "aiohttp>=3.9",
-    "av>=18.1",
-    "filterpy>=1.4.5",
-    "huggingface-hub>=1.0",
-    "jinja2>=3.1",
-    "mcap>=1.6",
-    "numba>=0.59",
-    "numpy>=1.26",
-    "onnx>=1.16",
-    "onnxruntime>=1.19",
-    "paho-mqtt>=2",
-    "pydantic>=2.7",
-    "pymap3d>=3",
-    "pyyaml>=6",
-    "ruamel.yaml>=0.17",
-    "safetensors>=0.4",
-    "scipy>=1.11",
-    "shapely>=2",
-    "tqdm>=4.60",
-    "transforms3d>=0.4.1",
-    "zstandard>=0.19",
-]
+LIBRARIES = [line for line in (ROOT / "support/libraries.txt").read_text().splitlines() if not line.startswith("#")]
 OPENCV = "opencv-python-headless>=4.6"
 BUILD_TOOLS = ["catkin-pkg", "cmake>=3.20,<4", "ninja", "numpy"]
 
 # ROS 2 Kilted, from the community's ros-python-wheels.
-MESSAGE_WHEELS = [f"ros-{name}-msgs==5.5.1" for name in ("std", "geometry", "sensor")]
+MESSAGE_WHEELS = [f"ros-{name}-msgs==5.5.1" for name in ("std", "geometry", "nav", "sensor")]
 RUN_WHEELS = [
     "ros-rclpy[fastrtps]==9.1.2",
     "ros-diagnostic-msgs==5.5.1",
-    "ros-nav-msgs==5.5.1",
     "ros-visualization-msgs==5.5.1",
     *MESSAGE_WHEELS,
 ]
@@ -120,6 +97,7 @@ class BuildMessages(build_ext):
     def run_cmake(self, build: Path, staged: Path) -> None:
         options = [
             "-DAVITRACK_PIP=ON",
+            "-DAVITRACK_MESSAGES_ONLY=OFF",
             f"-DAVITRACK_UNITY={'OFF' if sourced_prefixes() else 'ON'}",
             "-DBUILD_TESTING=OFF",
             f"-DPython3_EXECUTABLE={sys.executable}",
@@ -175,8 +153,8 @@ setup(
     cmdclass={"build_ext": BuildMessages, "sdist": SourcesWithBuild},
     ext_modules=[Extension(f"{PACKAGE}.generated_messages", sources=[])],
     setup_requires=BUILD_TOOLS + (["empy<4", "lark"] if on_ros_machine else BUILD_WHEELS),
-    # A ROS distribution brings its own OpenCV, which its cv_bridge is built against.
-    install_requires=LIBRARIES + ([] if on_ros_machine else [OPENCV, *RUN_WHEELS]),
+    # A ROS distribution brings its own OpenCV, which its cv_bridge is built against, and a coverage that breaks numba.
+    install_requires=LIBRARIES + (["coverage>=7.6.1"] if on_ros_machine else [OPENCV, *RUN_WHEELS]),
     extras_require={
         "evaluate": ["trackeval>=1.3"],
         # What these two once added is now always installed.

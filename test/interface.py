@@ -172,6 +172,12 @@ def launch_files(folder):
     }
 
 
+def launch_defaults(name):
+    """The text of each argument of a launch file that is given none."""
+    path = Path(__file__).parents[1] / "launch" / name
+    return {argument: default for argument, (default, _) in _without_launch(path.stem, path).ARGUMENTS.items()}
+
+
 def _terms(**terms):
     return {name: value for name, value in terms.items() if value is not None}
 

@@ -7,7 +7,7 @@ import shapely
 
 from avitrack_ros.activity.moment import Moment
 from avitrack_ros.activity.prediction import TIMES_S
-from avitrack_ros.activity.solids import parts_of, polygons
+from avitrack_ros.activity.solids import parts_at
 from avitrack_ros.activity.things import Thing
 from avitrack_ros.arrays import Array
 from avitrack_ros.records.outlook import Prediction
@@ -69,7 +69,8 @@ def _time_to_touch(first: Thing, second: Thing, times_s: Array, ours: Array, the
     near = np.flatnonzero(np.hypot(*apart.T) <= reach_m)
     if not len(near):
         return None
-    (own, low, high), (others, other_low, other_high) = _placed(first, ours[near]), _placed(second, theirs[near])
+    own, low, high = parts_at(first.track, ours[near])
+    others, other_low, other_high = parts_at(second.track, theirs[near])
     level = np.minimum(high[:, None], other_high) - np.maximum(low[:, None], other_low) > _DOUBTFUL_M
     touching = near[(shapely.intersects(own[:, :, None], others[:, None, :]) & level).any(axis=(1, 2))]
     if not len(touching) or not (step := touching[0]):  # what overlaps already is side by side, or badly measured
@@ -77,15 +78,3 @@ def _time_to_touch(first: Thing, second: Thing, times_s: Array, ours: Array, the
     elapsed_s = times_s[step] - times_s[step - 1]
     speeds = (np.hypot(*(path[step, :2] - path[step - 1, :2])) / elapsed_s for path in (ours, apart))
     return float(times_s[step]) if min(speeds) >= _CLOSING_M_S else None
-
-
-def _placed(thing: Thing, poses: Array) -> tuple[Array, Array, Array]:
-    """Its parts at each pose, and their lowest and highest points."""
-    track, parts = thing.track, parts_of(thing.track)
-    turns, places = np.exp(1j * (poses[:, 2] - track.heading)), poses[:, :2] @ (1, 1j)
-    own = [(part.outline - track.position) @ (1, 1j) for part in parts]
-    moved = [
-        (o * turn + place).view(float).reshape(-1, 2) for turn, place in zip(turns, places, strict=True) for o in own
-    ]
-    low, high = np.array([(part.lowest, part.highest) for part in parts]).T
-    return polygons(moved).reshape(len(poses), -1), low, high

@@ -32,25 +32,26 @@ class Feed:
 class Guide:
     def __init__(self, layout: Layout, clearance_m: float) -> None:
         """Whatever hangs lower than `clearance_m` is in the way."""
-        self._clearance_m = clearance_m
+        self.clearance_m = clearance_m
         self._structures = polygons(
             [np.array(s.outline) for s in layout.structures.values() if s.clearance < clearance_m]
         )
         self._fixed: tuple[Array, Array] | None = None
 
-    def feed(self, scene: Scene, own: Array | None = None) -> Feed:
-        """`own` is the outline of the vehicle that is fed."""
+    def feed(self, scene: Scene, own: Array | None = None, sight_m: float = 0.0) -> Feed:
+        """`own` is the outline of the vehicle that is fed. It watches the ground within `sight_m` of that itself."""
         grid, tracks = scene.coverage, scene.tracks.tracks
         solids, cells = Solids.of(tracks), np.where(grid.cells == Cover.COVERED, FREE, UNKNOWN).astype(np.int8)
-        low = solids.lowest < self._clearance_m
+        low = solids.lowest < self.clearance_m
         if own is not None:
             itself = np.isin(solids.owners, _own_tracks(tracks, solids, polygons([own])[0]))
-            paint(grid, cells, np.concatenate([polygons([own]), solids.shapes[itself]]), FREE, touching=False)
+            watched = shapely.buffer(polygons([own]), sight_m) if sight_m else polygons([own])
+            paint(grid, cells, np.concatenate([watched, solids.shapes[itself]]), FREE, touching=False)
             low &= ~itself
         taken, fixed_points = self._fixed = self._fixed or self._survey_structures(grid)
         cells[taken] = OCCUPIED
         paint(grid, cells, solids.shapes[low], OCCUPIED)
-        middles = (solids.lowest[low] + np.minimum(solids.highest[low], self._clearance_m)) / 2
+        middles = (solids.lowest[low] + np.minimum(solids.highest[low], self.clearance_m)) / 2
         points = np.vstack([_outline_points(solids.shapes[low], np.maximum(middles, _LOWEST_POINT_M)), fixed_points])
         in_the_way = set(solids.owners[low].tolist())
         return Feed(Coverage(grid.origin, grid.cell_m, cells), points, tuple(t for t in tracks if t.id in in_the_way))
@@ -60,7 +61,7 @@ class Guide:
         shapes = shapely.get_parts(shapely.intersection(shapely.make_valid(self._structures), extent))
         taken = np.zeros(grid.cells.shape, bool)
         paint(grid, taken, shapes, True)
-        return taken, _outline_points(shapes, np.full(len(shapes), self._clearance_m / 2))
+        return taken, _outline_points(shapes, np.full(len(shapes), self.clearance_m / 2))
 
 
 def _own_tracks(tracks: Sequence[Track], solids: Solids, outline: shapely.Geometry) -> list[int]:

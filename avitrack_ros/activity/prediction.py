@@ -14,11 +14,13 @@ from avitrack_ros.activity.things import Thing
 from avitrack_ros.arrays import Array
 from avitrack_ros.lanes.graph import LaneGraph
 from avitrack_ros.lanes.route import Route
-from avitrack_ros.records.outlook import Prediction
+from avitrack_ros.records.outlook import Outlook, Prediction
 from avitrack_ros.records.stamps import seconds
+from avitrack_ros.records.track import Track
 from avitrack_ros.site.layout import Layout
 
-TIMES_S = np.arange(1, 21) * 0.25
+_STEP_S = 0.25
+TIMES_S = np.arange(1, 21) * _STEP_S
 _BOTH_AXES = np.eye(2)
 _STEPS = np.array([np.kron([1, time_s], _BOTH_AXES) for time_s in TIMES_S])
 """For each time, the matrix from a position and velocity to the position then."""
@@ -72,6 +74,34 @@ class Predictor:
         places = complex(*track.position) + (strides * np.exp(1j * (course + turned))).cumsum()
         poses[:, 0], poses[:, 1], poses[:, 2] = places.real, places.imag, track.heading + turned
         return [Prediction(track.id, 1.0, "", TIMES_S, poses, spread + growth[:, None, None] * _BOTH_AXES)]
+
+
+def paths_from(stamp: int, track: Track, outlook: Outlook, later_s: float = 0.0) -> list[Prediction]:
+    """The paths of a track of the instant `stamp`, with times that count from `later_s` after it.
+
+    The first pose is where it was at `stamp`. The outlook's paths are a little older, so their last step is continued.
+    A track that has none goes straight on.
+    """
+    age_s, times_s = seconds(stamp - outlook.predicted_at), np.concatenate([[0.0], TIMES_S])
+    here = np.array([*track.position, track.heading])
+    paths = []
+    for one in [one for one in outlook.predictions if one.track == track.id] or [_straight_on(track, age_s)]:
+        known = np.column_stack([one.poses[:, :2], np.unwrap(one.poses[:, 2]), one.covariances.reshape(-1, 4)])
+        steps = (TIMES_S + later_s + age_s - one.times_s[0]) / _STEP_S
+        before = np.clip(steps.astype(int), 0, len(known) - 2)
+        later = known[before] + (steps - before)[:, None] * (known[before + 1] - known[before])
+        poses = np.vstack([here, later[:, :3]])
+        covariances = np.vstack([track.covariance[:2, :2].ravel(), later[:, 3:]]).reshape(-1, 2, 2)
+        paths.append(Prediction(track.id, one.probability, one.lane, times_s, poses, covariances))
+    return paths
+
+
+def _straight_on(track: Track, age_s: float) -> Prediction:
+    """At its present velocity, with times that count from `age_s` ago."""
+    poses = np.column_stack([track.position + np.outer(TIMES_S, track.velocity), np.full(len(TIMES_S), track.heading)])
+    growth = _NOISE_M2_S3.get(track.category, _VEHICLE_NOISE_M2_S3) * _GROWTH[:, None, None] * _BOTH_AXES
+    spread = _STEPS @ track.covariance @ _STEPS.transpose(0, 2, 1)
+    return Prediction(track.id, 1.0, "", TIMES_S + age_s, poses, spread + growth)
 
 
 def _along(thing: Thing, route: Route, chance: float, distances: Array, spread: Array, growth: Array) -> Prediction:

@@ -28,6 +28,18 @@ def polygons(outlines: Sequence[Array]) -> Array:
     return np.asarray(shapely.polygons(shapely.linearrings(np.concatenate(outlines), indices=numbers)))
 
 
+def parts_at(track: Track, poses: Array) -> tuple[Array, Array, Array]:
+    """Its parts (columns) at each x, y and heading (rows), and their lowest and highest points."""
+    parts = parts_of(track)
+    turns, places = np.exp(1j * (poses[:, 2] - track.heading)), poses[:, :2] @ (1, 1j)
+    own = [(part.outline - track.position) @ (1, 1j) for part in parts]
+    moved = [
+        (o * turn + place).view(float).reshape(-1, 2) for turn, place in zip(turns, places, strict=True) for o in own
+    ]
+    low, high = np.array([(part.lowest, part.highest) for part in parts]).T
+    return polygons(moved).reshape(len(poses), -1), low, high
+
+
 @dataclass(frozen=True, eq=False)
 class Solids:
     shapes: Array

@@ -15,7 +15,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--out", type=Path, required=True, metavar="DIR", help="the output folder")
     options.add_overrides(parser)
     add("--images", action="store_true", help="start from the pictures; implied by a --set that needs them")
-    add("--site", type=Path, metavar="FILE", help="for any bag of images: a site whose cameras are on its topics")
+    add(
+        "--site",
+        type=Path,
+        metavar="FILE",
+        help="for a bag from another recorder: the site of its images or observations",
+    )
     add("--video", action="store_true", help="also draw the tracks in tracks.mp4")
 
 
@@ -23,24 +28,28 @@ def run(arguments: argparse.Namespace) -> int:
     from avitrack_ros.pipeline.offline import OfflineRun
     from avitrack_ros.ros.bags.reading import Bag
     from avitrack_ros.ros.bags.recording import SITE, Recording
-    from avitrack_ros.ros.bags.replay import ObservationRun, from_pictures, need_pictures
+    from avitrack_ros.ros.bags.replay import ObservationRun, from_pictures, need_pictures, recorded_by_others
     from avitrack_ros.ros.bags.timeline import span_of
     from avitrack_ros.site.loading import load_site
 
     bag, recording = Bag(arguments.bag), Recording.at(arguments.bag)
     options.warn(bag.doubts())
     if not bag.counts.total() or not (recording or arguments.site):
-        lack = "; to track its images, name a site with --site" if bag.counts.total() else ""
+        lack = "; to use its images or observations, name their site with --site" if bag.counts.total() else ""
         raise InputError(bag.path, "", f"holds {bag.counts.total()} messages, and nothing that we recorded{lack}")
-    span, start = span_of(bag, arguments.from_s, arguments.to_s), (recording and recording.manifest.start) or 0
+    site_path, foreign = arguments.site or bag.path / SITE, None
+    if not (recording or arguments.images):
+        recording = foreign = recorded_by_others(load_site(site_path, arguments.overrides), bag)
+    span = span_of(bag, arguments.from_s, arguments.to_s, recording)
+    start = (recording and recording.manifest.start) or 0
     overrides = [*["starts_empty=false"] * (span[0] > bag.span[0]), *arguments.overrides]
     replayed: OfflineRun | ObservationRun
-    if arguments.site or not recording:
+    if not recording or (arguments.site and not foreign):
         from_bag = f"bag={json.dumps(str(bag.path.absolute()), ensure_ascii=False)}"
-        site = load_site(arguments.site, [*overrides, from_bag])
+        site = load_site(site_path, [*overrides, from_bag])
         replayed = OfflineRun(site, span, start)
     else:
-        recorded, site = load_site(bag.path / SITE), load_site(bag.path / SITE, overrides)
+        recorded, site = load_site(site_path), load_site(site_path, overrides)
         if keys := need_pictures(recorded, site):
             print(f"Starting from the pictures, since {', '.join(keys)} changed")
         if keys or arguments.images:

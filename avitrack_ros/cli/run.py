@@ -2,14 +2,11 @@
 
 import argparse
 import json
-import pickle
-import subprocess
-import sys
 from pathlib import Path
 
 from avitrack_ros.cli import options
 from avitrack_ros.cli.graph import add_network, graph_environment
-from avitrack_ros.ros.planned import PlannedProcess
+from avitrack_ros.ros.planner_process import call_planner
 from avitrack_ros.ros.supervisor import carry_out, head_start
 
 
@@ -33,11 +30,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--host", default="", metavar="NAME", help="run only the nodes that the site places on this host")
     add_network(parser)
     add("--use-sim-time", action="store_true", help="take the time from /clock")
+    add("--params-file", type=Path, metavar="FILE", help="ROS parameters for the nodes")
+    add("--log-level", action="append", default=[], metavar="[LOGGER:=]LEVEL", help="debug, info, warn, error or fatal")
+    add("--remap", action="append", default=[], metavar="[NODE:]FROM:=TO", help="give a topic or service another name")
 
 
 def run(arguments: argparse.Namespace) -> int:
     with graph_environment(arguments.network) as environment, head_start(environment) as first:
-        name, plan = _planned(arguments)
+        name, plan = call_planner("avitrack_ros.cli.run_plan:plan_run", arguments)
         print(
             f"Running {name} under {plan[0].namespace}, with ROS_DOMAIN_ID={environment['ROS_DOMAIN_ID']}", flush=True
         )
@@ -45,18 +45,6 @@ def run(arguments: argparse.Namespace) -> int:
     if not code and "out" in plan[0].parameters:
         _conclude(arguments)
     return code
-
-
-def _planned(arguments: argparse.Namespace) -> tuple[str, tuple[PlannedProcess, ...]]:
-    """From `run_plan`, in a process of its own. The libraries that it loads would cost this one 130 MB for nothing."""
-    command = [sys.executable, "-P", "-m", "avitrack_ros.cli.run_plan"]
-    done = subprocess.run(command, input=pickle.dumps(arguments), stdout=subprocess.PIPE, process_group=0, check=False)
-    if done.returncode:
-        raise OSError(f"the run could not be planned: that process ended with code {done.returncode}")
-    answer: tuple[str, tuple[PlannedProcess, ...]] | Exception = pickle.loads(done.stdout)
-    if isinstance(answer, Exception):
-        raise answer
-    return answer
 
 
 def _conclude(arguments: argparse.Namespace) -> None:

@@ -36,6 +36,7 @@ class Adaptive:
     """Brightness, colour and texture against a relit background, with thresholds that adapt at each pixel."""
 
     Settings = AdaptiveSettings
+    reconfigurable = ("threshold", "noise", "darkest_shadow")
 
     def __init__(self, settings: AdaptiveSettings, context: CameraContext) -> None:
         shape = context.size[::-1]
@@ -44,6 +45,9 @@ class Adaptive:
         self._evidence, self._shade = np.zeros((2, *shape), np.uint8)
         self._hidden: tuple[int, Mask] | None = None
         self._flagged: Mask = np.zeros(shape, np.uint8)
+
+    def reconfigure(self, settings: AdaptiveSettings) -> None:
+        self._settings = settings
 
     def apply(self, frame: Frame, hold_mask: Mask) -> Foreground:
         scene = self._scene

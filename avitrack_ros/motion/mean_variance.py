@@ -29,13 +29,17 @@ class MeanVariance:
     """One Gaussian per pixel in normalised colour, with shadow and highlight suppression."""
 
     Settings = MeanVarianceSettings
+    reconfigurable = ("threshold", "noise", "darkest_shadow", "brightest_highlight")
 
     def __init__(self, settings: MeanVarianceSettings, context: CameraContext) -> None:
         self._scene = Scene(settings, context.size)
         self._label = kernel.label_by_quad_tree if settings.quad_tree else kernel.label_all
-        self._limits = (settings.threshold, settings.noise, settings.darkest_shadow, settings.brightest_highlight)
+        self.reconfigure(settings)
         self._variance = np.zeros((3, *context.size[::-1]), np.float32)
         self._labels = np.zeros(context.size[::-1], np.uint8)
+
+    def reconfigure(self, settings: MeanVarianceSettings) -> None:
+        self._limits = (settings.threshold, settings.noise, settings.darkest_shadow, settings.brightest_highlight)
 
     def apply(self, frame: Frame, hold_mask: Mask) -> Foreground:
         scene = self._scene

@@ -92,11 +92,13 @@ class Watching:
         events += [event for line in self._lines.values() for event in line.update(moment)]
         if scene.surveyed:
             self._predictions = tuple(self._predictor.predict(moment.stamp, list(moment.things.values())))
+            self._predicted_at = moment.stamp
         on_block = self._milestones.is_on_block(moment)
         events += self._alerts.update(moment, self._rules.alerts, self._predictions, on_block)
         events += self._hazards.update(moment, self._rules.alerts, on_block)
         events += self._paths.judge(scene.tracks)
-        return Outlook(tuple(self._completed(event, moment) for event in events), self.states, self._predictions)
+        completed, aircraft = tuple(self._completed(event, moment) for event in events), moment.aircraft
+        return Outlook(completed, self.states, self._predictions, self._predicted_at, aircraft.id if aircraft else 0)
 
     def _begin(self, starts_empty: bool) -> None:
         layout = self._site.file
@@ -104,7 +106,7 @@ class Watching:
         self._hazards = HazardWatch(layout, self._site.shapes)
         self._milestones = Milestones(self._marks, starts_empty)
         self._zones, self._lines, self._predictions = {}, {}, ()
-        self._known_at = -(2**62)
+        self._known_at, self._predicted_at = -(2**62), 0
         self._apply(self._rules)
 
     def _moment(self, scene: Scene) -> Moment:

@@ -6,7 +6,7 @@ entry-point group `avitrack.<role>`.
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Protocol, runtime_checkable
+from typing import Any, ClassVar, Protocol, runtime_checkable
 
 from numpy.random import Generator
 
@@ -113,6 +113,17 @@ class Resumable(Protocol):
 
     def recall(self, standing: Sequence[Standing]) -> None:
         """Before the first instant."""
+
+
+@runtime_checkable
+class Reconfigurable(Protocol):
+    """A plugin with these takes new values of some settings while it runs, and keeps what it has learned."""
+
+    reconfigurable: ClassVar[tuple[str, ...]]
+    """The names of those settings."""
+
+    def reconfigure(self, settings: Any) -> None:
+        """Between two frames. Only settings in `reconfigurable` differ from those that it was made with."""
 
 
 class Paths(Protocol):

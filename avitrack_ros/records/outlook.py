@@ -54,3 +54,7 @@ class Outlook:
     events: tuple[Event, ...]
     zones: tuple[ZoneState, ...]
     predictions: tuple[Prediction, ...]
+    predicted_at: int = 0
+    """The stamp that the predictions' times count from."""
+    aircraft: int = 0
+    """The track of the stand's own aircraft, or 0."""

@@ -13,7 +13,7 @@ from vision_msgs.msg import Detection2DArray
 from avitrack_ros import limits, msg
 from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.records.frame import Detections, Frame
-from avitrack_ros.ros.conversion.cameras import lens_from
+from avitrack_ros.ros.conversion.cameras import baseline_from, lens_from
 from avitrack_ros.ros.conversion.frames import detections_from
 from avitrack_ros.ros.encodings import BadImageError, compressed_to_array, image_to_array
 from avitrack_ros.ros.transforms import Transforms
@@ -53,6 +53,10 @@ class CameraMessages:
         if isinstance(message, msg.DetectionArray):
             return replace(detections_from(message), stamp=stamp)
         return self._detections(stamp, index, message)
+
+    def is_on_tf(self, frame: str) -> bool:
+        """Whether tf has been heard to lead from the world to that frame."""
+        return self._transforms.between(self._world, frame) is not None
 
     def take_bad_boxes(self) -> int:
         count, self._bad_boxes = self._bad_boxes, 0
@@ -95,10 +99,13 @@ class CameraMessages:
 
     def _calibration(self, size: tuple[int, int] | None) -> Camera:
         entry, lens, optical, turn = self._camera.entry, self._camera.lens, self._frame_id, np.eye(3)
+        shift = np.zeros(3)
         if lens is None:
             if self._info is None:
                 raise ValueError(f"nothing has come on {entry.camera_info}")
-            lens, turn = lens_from(self._info, rectified="image_rect" in (entry.topic or ""))
+            rectified = "image_rect" in (entry.topic or "")
+            lens, turn = lens_from(self._info, rectified)
+            shift = shift if entry.pose else baseline_from(self._info, rectified)  # a pose is this camera's own
             optical = self._info.header.frame_id or optical
         if entry.pose:
             rotation, translation = cv2.Rodrigues(np.array(entry.pose.rvec))[0], np.array(entry.pose.tvec)
@@ -106,7 +113,8 @@ class CameraMessages:
             rotation, translation = pose[:3, :3], pose[:3, 3]
         else:
             raise ValueError(f"tf does not lead from '{self._world}' to '{optical}'; publish that, or give a 'pose'")
-        model = Camera(lens.size or size or (16, 16), lens.matrix, lens.lens, turn @ rotation, turn @ translation)
+        pose_in_picture = turn @ rotation, turn @ translation + shift
+        model = Camera(lens.size or size or (16, 16), lens.matrix, lens.lens, *pose_in_picture)
         if fault := pose_fault(model, upright=entry.upright and bool(entry.pose)):
             raise ValueError(f"its pose {fault}")
         return model.scaled(size or model.size)

@@ -1,13 +1,16 @@
 """Everything that a capture node sends: frames to its tracker, images to whoever subscribes, and its pose on tf."""
 
+from typing import Any
+
 from sensor_msgs.msg import CameraInfo, CompressedImage, Image
 from tf2_msgs.msg import TFMessage
 
 from avitrack_ros import msg
 from avitrack_ros.arrays import Size
+from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.records.frame import Detections, Frame
 from avitrack_ros.ros import qos
-from avitrack_ros.ros.conversion.cameras import camera_info, camera_transforms
+from avitrack_ros.ros.conversion.cameras import camera_info, camera_transforms, optical_transform
 from avitrack_ros.ros.conversion.fields import header
 from avitrack_ros.ros.conversion.frames import detections_message, frame_message
 from avitrack_ros.ros.encodings import array_to_image, array_to_jpeg
@@ -24,6 +27,9 @@ class CameraOutlet:
         self._info: CameraInfo | None = None
         self._info_for: object = None
         self._raw = self._compressed = self._camera_info = None
+        self._tf: Any = None
+        self.placed: Camera | None = None
+        """The latest model that `place` has put on tf."""
 
         # A driver that publishes under our own names already offers these, and we would hear ourselves.
         own_names = node.resolve_topic_name(name) + "/"
@@ -40,8 +46,17 @@ class CameraOutlet:
 
         if model := camera.model(_ANY_SIZE):
             frames = node.world_frame, node.camera_frame(name, "link"), node.optical_frame
-            self._tf = node.create_publisher(TFMessage, "/tf_static", qos.LATCHED)
-            self._tf.publish(TFMessage(transforms=camera_transforms(model, node.now(), *frames)))
+            self._publish_static(camera_transforms(model, node.now(), *frames))
+
+    def place(self, model: Camera) -> None:
+        """Puts a camera that is calibrated from topics on tf. It gets no `_link` frame, which may be its driver's."""
+        if model is not self.placed:
+            self.placed, node = model, self._node
+            self._publish_static([optical_transform(model, node.now(), node.world_frame, node.optical_frame)])
+
+    def _publish_static(self, transforms: list[Any]) -> None:
+        self._tf = self._tf or self._node.create_publisher(TFMessage, "/tf_static", qos.LATCHED)
+        self._tf.publish(TFMessage(transforms=transforms))
 
     def send(self, frame: Frame | Detections) -> None:
         node = self._node

@@ -4,7 +4,7 @@ The common encodings are viewed in place, honouring `step`. Any other goes to cv
 """
 
 import array
-from typing import Any
+from typing import Any, cast
 
 import cv2
 import numpy as np
@@ -70,9 +70,14 @@ def image_to_array(message: Image) -> Pixels:
 
 
 def compressed_to_array(message: CompressedImage) -> Pixels:
+    """BGR or grey pixels. image_transport's `format` is like 'rgb8; jpeg compressed bgr8', or just names the codec."""
+    encoding, _, stored = message.format.lower().partition(";")
     try:
-        return decode_picture(bytes(message.data))
-    except ValueError as error:
+        pixels = decode_picture(bytes(message.data))
+        if encoding.startswith("bayer_") and encoding in _LAYOUTS and pixels.ndim == 2:  # the mosaic, as a grey picture
+            return cv2.cvtColor(pixels, cast(int, _LAYOUTS[encoding][2]))
+        return cv2.cvtColor(pixels, cv2.COLOR_RGB2BGR) if "compressed rgb" in stored and pixels.ndim == 3 else pixels
+    except (ValueError, cv2.error) as error:
         raise BadImageError(f"{len(message.data)} bytes of '{message.format}': {error}") from error
 
 

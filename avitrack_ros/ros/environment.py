@@ -14,6 +14,8 @@ OWN_DOMAINS = range(77, 102)
 _HEAPS = {"MALLOC_ARENA_MAX": "1", "MALLOC_MMAP_THRESHOLD_": str(2 << 20), "MALLOC_TRIM_THRESHOLD_": str(8 << 20)}
 """glibc would give each of our many threads a heap of its own, and keep the largest arrays that each has freed."""
 _PROFILE_VARIABLE, _OLD_PROFILE_VARIABLE = "FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE"
+_CHOICES_OF_TRANSPORT = (_PROFILE_VARIABLE, _OLD_PROFILE_VARIABLE, "FASTDDS_BUILTIN_TRANSPORTS")
+"""Our profile turns the built-in transports off, so it would undo any of these."""
 
 
 def node_environment(current: Mapping[str, str]) -> dict[str, str]:
@@ -21,7 +23,7 @@ def node_environment(current: Mapping[str, str]) -> dict[str, str]:
     # Our matrices are tiny: a pool of BLAS threads would only spin on the cores that the cameras need.
     added = {"OPENBLAS_NUM_THREADS": current.get("OPENBLAS_NUM_THREADS", "1")}
     added |= {name: current.get(name, value) for name, value in _HEAPS.items()}
-    if not (current.get(_PROFILE_VARIABLE) or current.get(_OLD_PROFILE_VARIABLE)):
+    if not any(map(current.get, _CHOICES_OF_TRANSPORT)):
         # Fast DDS 2 (Jazzy) reads only the old name, and Fast DDS 3 (Kilted) complains of it.
         prefixes = [sys.prefix, *current.get("AMENT_PREFIX_PATH", "").split(os.pathsep)]
         old = any(Path(prefix, "share/fastrtps").is_dir() for prefix in prefixes if prefix)

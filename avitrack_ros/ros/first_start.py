@@ -9,8 +9,10 @@ import tempfile
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from avitrack_ros.site.site import Site
+if TYPE_CHECKING:  # the launch files import this module, on a Python that may lack our libraries
+    from avitrack_ros.site.site import Site
 
 _TICKET = "AVITRACK_FIRST_START"
 
@@ -32,6 +34,6 @@ def is_first_start(environment: Mapping[str, str]) -> bool:
     return True
 
 
-def under_way(site: Site) -> Site:
+def under_way(site: "Site") -> "Site":
     """The site for a stage that begins while the run is under way."""
     return replace(site, file=site.file.model_copy(update={"starts_empty": False}))

@@ -1,6 +1,7 @@
 """ROS parameters from settings models, so that nothing is declared twice."""
 
 import json
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -18,35 +19,47 @@ from avitrack_ros.site.site import Site, SiteCamera
 Model = TypeVar("Model", bound=Settings)
 
 
-def declare_settings(node: Node, settings: Model, prefix: str = "") -> Model:
-    """Declare a read-only parameter for each setting, and return the settings with the node's overrides applied."""
+def declare_settings(
+    node: Node, settings: Model, prefix: str = "", only: Collection[str] | None = None, read_only: bool = True
+) -> Model:
+    """Declare a parameter for each setting, or `only` for some, and return the settings with the node's overrides."""
     values, changed = settings.model_dump(mode="json", by_alias=True), {}
-    try:
-        for declaration in declarations(type(settings)):
+    for declaration in declarations(type(settings)):
+        if only is None or declaration.name in only:
             name, value = prefix + declaration.name, values[declaration.name]
-            # What has no parameter type, such as None or a table, is JSON in a string.
-            native = _is_native(value)
-            default = value if native else json.dumps(value)
-            given = node.declare_parameter(name, default, _descriptor(declaration, default)).value
+            default = value if _is_native(value) else json.dumps(value)
+            try:
+                given = node.declare_parameter(name, default, _descriptor(declaration, default, read_only)).value
+            except ParameterException as error:
+                raise InputError(node.get_name(), name, str(error)) from error
             if given != default:
-                changed[declaration.name] = given if native else json.loads(given)
-        return type(settings).model_validate(values | changed) if changed else settings
+                changed[declaration.name] = given
+    return with_parameters(node, settings, prefix, changed) if changed else settings
+
+
+def with_parameters(node: Node, settings: Model, prefix: str, given: Mapping[str, Any]) -> Model:
+    """The settings with some parameters' values. One that has no parameter type, such as None, is JSON in a string."""
+    values = settings.model_dump(mode="json", by_alias=True)
+    try:
+        for name, value in given.items():
+            values[name] = value if _is_native(values[name]) else json.loads(value)
+        return type(settings).model_validate(values)
     except ValidationError as error:
         first = error.errors()[0]
         raise InputError(node.get_name(), prefix + ".".join(map(str, first["loc"])), first["msg"]) from error
-    except (ParameterException, json.JSONDecodeError) as error:
-        raise InputError(node.get_name(), name, str(error)) from error
+    except json.JSONDecodeError as error:
+        raise InputError(node.get_name(), prefix + name, str(error)) from error
 
 
-def declare_plugin(node: Node, choice: Choice) -> Choice:
+def declare_plugin(node: Node, choice: Choice, read_only: bool = True) -> Choice:
     """Declare `<role>.plugin` and `<role>.<setting>`, with the site's values as defaults."""
     name = f"{choice.role}.plugin"
-    descriptor = ParameterDescriptor(description=f"The {choice.role} plugin that the site chose", read_only=True)
+    descriptor = ParameterDescriptor(description=f"The {choice.role} plugin that the site chose", read_only=read_only)
     if node.declare_parameter(name, choice.name, descriptor).value != choice.name:
         raise InputError(
             node.get_name(), name, f"is chosen in the site file, or in 'overrides' as pipeline.{name}=NAME"
         )
-    return replace(choice, settings=declare_settings(node, choice.settings, f"{choice.role}."))
+    return replace(choice, settings=declare_settings(node, choice.settings, f"{choice.role}.", read_only=read_only))
 
 
 def is_kept_by_parameters(node: Node, role: Role, site: Site | SiteCamera) -> bool:
@@ -73,11 +86,11 @@ def _is_native(value: Any) -> bool:
     return isinstance(value, bool | int | float | str)
 
 
-def _descriptor(declaration: Declaration, default: Any) -> ParameterDescriptor:
+def _descriptor(declaration: Declaration, default: Any, read_only: bool) -> ParameterDescriptor:
     descriptor = ParameterDescriptor(
         description=f"{declaration.meaning} [{declaration.unit}]" if declaration.unit else declaration.meaning,
         additional_constraints=f"one of {', '.join(map(str, declaration.choices))}" if declaration.choices else "",
-        read_only=True,
+        read_only=read_only,
         dynamic_typing=default == [],  # an empty list has no type
     )
     least, most = declaration.least, declaration.most

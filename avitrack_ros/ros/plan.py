@@ -9,15 +9,17 @@ from pathlib import Path
 from avitrack_ros.addresses import without_passwords
 from avitrack_ros.cores import usable_cores
 from avitrack_ros.errors import InputError
+from avitrack_ros.ros.planned import DEFAULT_NAMESPACE as DEFAULT_NAMESPACE
+from avitrack_ros.ros.planned import EXECUTABLE as EXECUTABLE
+from avitrack_ros.ros.planned import RECORD_SPLIT_S
 from avitrack_ros.ros.planned import PlannedNode as PlannedNode
 from avitrack_ros.ros.planned import PlannedProcess as PlannedProcess
 from avitrack_ros.ros.planned import Value as Value
+from avitrack_ros.ros.ros_options import RosOptions
 from avitrack_ros.site.site import Site
 from avitrack_ros.site.sources import cameras_on
 from avitrack_ros.views.web.address import Address
 
-EXECUTABLE = "avitrack_nodes"
-DEFAULT_NAMESPACE = "/avitrack"
 SECRET = "AVITRACK_OVERRIDE_"
 CAMERA_KINDS = ("capture", "topic_capture", "stream_capture", "tracker", "classifier")
 _FEW_CAMERAS = 2
@@ -42,7 +44,7 @@ class Options:
     state: Path | None = None
     record: Path | None = None
     record_images: bool = False
-    record_split_s: float = 300.0
+    record_split_s: float = RECORD_SPLIT_S
     record_limit_gb: float = 0.0
     web: str | None = None
     """The pages' address; empty for the usual one, and None for no pages."""
@@ -50,6 +52,7 @@ class Options:
     """This machine's name in the site; empty to run every host's nodes here."""
     run: str = field(default_factory=lambda: uuid.uuid4().hex)
     """Tells a process that is started again from the first of a new run."""
+    ros: RosOptions = field(default_factory=RosOptions)
 
 
 def site_nodes(site: Site, writing: bool, recording: bool = False) -> list[PlannedNode]:
@@ -112,8 +115,10 @@ def launch_plan(site: Site, options: Options) -> tuple[PlannedProcess, ...]:
     nodes = [node for node in nodes if options.host in ("", site.host_of(node.camera))]
     groups = _composed(nodes, site, options) if options.composed else [(node,) for node in nodes]
     crowded = options.composed and len(groups) >= max(usable_cores(), 2)
+    own = options.ros.arguments()
     return tuple(
-        PlannedProcess(group, namespace, parameters, _may_respawn(group, options), secrets, crowded) for group in groups
+        PlannedProcess(group, namespace, parameters, _may_respawn(group, options), secrets, crowded, own)
+        for group in groups
     )
 
 

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass, field
 
+EXECUTABLE = "avitrack_nodes"
+DEFAULT_NAMESPACE = "/avitrack"
+RECORD_SPLIT_S = 300.0
 Value = bool | float | str | list[str]
 
 
@@ -31,6 +34,8 @@ class PlannedProcess:
     """For its environment, which unlike its arguments and parameters nobody else can read."""
     one_core: bool = False
     """Whether the other processes need all cores but one."""
+    ros_arguments: tuple[str, ...] = ()
+    """The user's own, to follow `--ros-args`: a file of parameters, log levels and remappings."""
 
     @property
     def name(self) -> str:

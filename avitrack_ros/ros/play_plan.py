@@ -1,13 +1,14 @@
 """The launch plan that plays a bag. It imports nothing of ROS."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from avitrack_ros.errors import InputError
 from avitrack_ros.ros.bags.reading import Bag
 from avitrack_ros.ros.bags.recording import SITE, Recording
 from avitrack_ros.ros.bags.timeline import span_of
 from avitrack_ros.ros.plan import DEFAULT_NAMESPACE, PlannedNode, PlannedProcess, Value
+from avitrack_ros.ros.ros_options import RosOptions
 from avitrack_ros.site.loading import load_site
 
 
@@ -20,6 +21,7 @@ class PlayOptions:
     fuse: bool = False
     """Fusion runs on the recorded observations, and the recorded tracks are not played."""
     overrides: Sequence[str] = ()
+    ros: RosOptions = field(default_factory=RosOptions)
 
 
 def play_plan(bag: Bag, options: PlayOptions) -> tuple[tuple[PlannedProcess, ...], str]:
@@ -43,4 +45,5 @@ def play_plan(bag: Bag, options: PlayOptions) -> tuple[tuple[PlannedProcess, ...
             parameters["overrides"] = list(options.overrides)
     elif options.fuse:
         raise InputError(bag.path, "", "is not a recording of ours, so it has no observations to fuse")
-    return (PlannedProcess(tuple(map(PlannedNode, kinds)), namespace, parameters, respawn=False),), frame
+    nodes, own = tuple(map(PlannedNode, kinds)), options.ros.arguments()
+    return (PlannedProcess(nodes, namespace, parameters, respawn=False, ros_arguments=own),), frame

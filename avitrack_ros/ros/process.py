@@ -22,6 +22,7 @@ from avitrack_ros.ros.environment import node_environment
 from avitrack_ros.ros.first_start import is_first_start
 from avitrack_ros.ros.host import Host
 from avitrack_ros.ros.plan import CAMERA_KINDS, EXECUTABLE, PlannedNode
+from avitrack_ros.ros.respawning import BAD_INPUT
 
 if TYPE_CHECKING:
     from avitrack_ros.ros.nodes.base import GraphNode
@@ -61,7 +62,10 @@ def main() -> int:
     parser.add_argument("--supervised", action="store_true", help="end when standard input closes")
     parser.add_argument("--one-core", action="store_true", help="work on one thing at a time, as no core is spare")
     parser.add_argument("--restarted", action="store_true", help="the run has begun, so starts_empty no longer holds")
-    arguments = parser.parse_args(remove_ros_args(sys.argv)[1:])
+    try:
+        arguments = parser.parse_args(remove_ros_args(sys.argv)[1:])
+    except RuntimeError as error:
+        parser.error(str(error))
 
     host = Host([node.name for node in arguments.nodes], arguments.one_core)
     host.restarted = not is_first_start(os.environ) or arguments.restarted
@@ -71,14 +75,21 @@ def main() -> int:
     if arguments.supervised:
         threading.Thread(target=_stop_at_end_of_input, args=(host,), daemon=True).start()
     os.environ.update(node_environment(os.environ))
-    rclpy.init(args=sys.argv, signal_handler_options=SignalHandlerOptions.NO)
     try:
+        _initialise()
         return serve(arguments.nodes, host)
     except InputError as error:
         print(f"avitrack: {error}", file=sys.stderr)
-        return 2
+        return BAD_INPUT
     finally:
         rclpy.try_shutdown()
+
+
+def _initialise() -> None:
+    try:
+        rclpy.init(args=sys.argv, signal_handler_options=SignalHandlerOptions.NO)
+    except RuntimeError as error:  # all of rcl's errors, such as for a file of parameters that it cannot read
+        raise InputError("", "--ros-args", str(error)) from error
 
 
 def node_class(kind: str) -> "type[GraphNode | PlayerNode]":

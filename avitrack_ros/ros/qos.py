@@ -12,6 +12,7 @@ IMAGES = QoSProfile(depth=2)
 VIEWS = QoSProfile(depth=10)
 DIAGNOSTICS = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
 """For hearing all nodes at once. Each says the same again within a second."""
+TF = QoSProfile(depth=100)
 ORDERS = QoSProfile(depth=64)
 EVENTS = QoSProfile(depth=1000, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 ACROSS_HOSTS = QoSProfile(depth=16, reliability=ReliabilityPolicy.BEST_EFFORT)

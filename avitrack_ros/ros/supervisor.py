@@ -9,12 +9,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 
 from avitrack_ros.ros.planned import PlannedProcess
+from avitrack_ros.ros.respawning import BAD_INPUT, RESPAWN_DELAY_S, Deaths
 
 _GRACE_S = 1.4
-_RESPAWN_DELAY_S = 1.0
-_MOST_RESPAWNS_A_MINUTE = 3
 _LINGER_S = 30.0
-_BAD_INPUT = 2
 
 Process = subprocess.Popen[bytes]
 
@@ -39,14 +37,14 @@ def _standby(environment: Mapping[str, str], label: str) -> Process:
 class _Child:
     def __init__(self, planned: PlannedProcess, environment: Mapping[str, str], waiting: Process | None) -> None:
         self.planned, self._environment = planned, environment
-        self._deaths: list[float] = []
+        self._deaths = Deaths(planned.respawn)
         self._waiting = False
         self.process = self._start(waiting)
 
     def _start(self, waiting: Process | None = None) -> Process:
         planned, process = self.planned, waiting or _standby(self._environment, self.planned.name)
-        words = ["--supervised", *["--restarted"] * bool(self._deaths), *planned.arguments]
-        words += ["--ros-args", "-r", f"__ns:={planned.namespace}"]
+        words = ["--supervised", *["--restarted"] * bool(self._deaths.times_s), *planned.arguments]
+        words += ["--ros-args", "-r", f"__ns:={planned.namespace}", *planned.ros_arguments]
         for name, value in planned.parameters.items():
             words += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
         assert process.stdin
@@ -58,13 +56,13 @@ class _Child:
         """Respawn it if that is due. Returns the run's exit code if it is beyond that, else 0."""
         code, now = self.process.poll(), time.monotonic()
         if code and not self._waiting:
-            self._deaths = [death for death in self._deaths if now - death < 60] + [now]
-            self._waiting = self.planned.respawn and code != _BAD_INPUT and len(self._deaths) <= _MOST_RESPAWNS_A_MINUTE
-            outcome = "starting it again" if self._waiting else "stopping"
+            reason = self._deaths.ends_the_run(code, now)
+            outcome = f"stopping, since {reason}" if reason else "starting it again"
             print(f"avitrack: process {self.planned.name} ended with code {code}; {outcome}", file=sys.stderr)
-            if not self._waiting:
-                return _BAD_INPUT if code == _BAD_INPUT else 1
-        elif code and now - self._deaths[-1] >= _RESPAWN_DELAY_S:
+            if reason:
+                return BAD_INPUT if code == BAD_INPUT else 1
+            self._waiting = True
+        elif code and now - self._deaths.times_s[-1] >= RESPAWN_DELAY_S:
             self.ask_to_end()
             self.process, self._waiting = self._start(), False
         return 0

@@ -16,11 +16,15 @@ def from_map(datum: Datum, east_north: ArrayLike) -> Array:
     return np.column_stack([places.real, places.imag])
 
 
+def to_map(datum: Datum, points: ArrayLike) -> Array:
+    places = np.reshape(points, (-1, 2)) @ (1, 1j) * _turn(datum) + complex(*datum.origin)
+    return np.column_stack([places.real, places.imag])
+
+
 def to_degrees(datum: Datum, points: ArrayLike) -> Array:
     """A latitude and a longitude for each x and y."""
-    places = np.reshape(points, (-1, 2)) @ (1, 1j) * _turn(datum) + complex(*datum.origin)
-    up = np.zeros(len(places))
-    found = pymap3d.enu2geodetic(places.real, places.imag, up, datum.latitude, datum.longitude, datum.altitude)
+    east, north = to_map(datum, points).T
+    found = pymap3d.enu2geodetic(east, north, np.zeros(len(east)), datum.latitude, datum.longitude, datum.altitude)
     return np.column_stack(found[:2])
 
 

@@ -8,6 +8,7 @@ from avitrack_ros.addresses import VARIABLE, without_passwords
 from avitrack_ros.site.layout import Point, Section
 
 FRAME = r"^[A-Za-z][A-Za-z0-9_/]*$"
+MOST_SIGHT_M = 20.0
 
 
 class Datum(Section):
@@ -27,12 +28,14 @@ class Vehicle(Section):
     length: float = Field(gt=0, le=100)
     width: float = Field(gt=0, le=100)
     height: float = Field(gt=0, le=30)
+    sight: float = Field(0.0, ge=0, le=MOST_SIGHT_M, description="Its own sensors watch so many metres all round it")
 
 
 class Guidance(Section):
     height: float = Field(2.0, gt=0, le=30, description="Of the vehicles that use the shared feed")
     headroom: float = Field(0.3, ge=0, le=10, description="What clears a vehicle by less is an obstacle")
     replayed: bool = Field(False, description="Send the feeds from files and bags too")
+    frames: bool = Field(False, description="Put the aircraft, vehicles and equipment on tf")
 
 
 class Mqtt(Section):

@@ -53,6 +53,7 @@ class KltTracker:
     """Follows foreground regions by their local features, through splits and merges."""
 
     Settings = KltSettings
+    reconfigurable = ("window", "density", "gap", "least_area", "confirm_time", "confirm_travel", "memory")
 
     def __init__(self, settings: KltSettings, context: CameraContext) -> None:
         self._settings, self._size = settings, context.size
@@ -62,6 +63,10 @@ class KltTracker:
         self._people = People(model, context.ids) if settings.people and model and is_upright(model) else None
         self._gallery = Gallery(self._scale, settings.recall)
         self._before: tuple[int, Image] | None = None
+
+    def reconfigure(self, settings: KltSettings) -> None:
+        self._settings = settings
+        self._finder = RegionFinder(self._scale, settings.gap, settings.least_area)
 
     def update(self, frame: Frame, foreground: Foreground) -> Sequence[ImageTrack]:
         image, grey = frame.colour, frame.grey

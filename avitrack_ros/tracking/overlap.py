@@ -25,10 +25,14 @@ class OverlapTracker:
     """Matches boxes to predicted boxes. Every box is passed on, and confirmed at its second sighting."""
 
     Settings = OverlapSettings
+    reconfigurable = ("least_score", "least_overlap", "memory")
 
     def __init__(self, settings: OverlapSettings, context: CameraContext) -> None:
         self._settings, self._ids = settings, context.ids
         self._targets: list[Target] = []
+
+    def reconfigure(self, settings: OverlapSettings) -> None:
+        self._settings = settings
 
     def update(self, detections: Detections) -> Sequence[ImageTrack]:
         stamp, kept = detections.stamp, detections.scores >= self._settings.least_score

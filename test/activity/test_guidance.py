@@ -46,3 +46,11 @@ def test_a_pose_within_something_larger_does_not_hide_it():
         scene_at(0, standing(1, (0, 0), "vehicle", size=(10, 3, 3))), rectangle((0, 0), 0, 3, 1.5)
     )
     assert feed.grid.at([(0, 0)]) == OCCUPIED
+
+
+def test_only_unknown_ground_within_a_vehicles_own_sight_becomes_free():
+    scene, own = scene_at(0, standing(1, (2.5, 0)), cover=-1), rectangle((0, 0), 0, 3, 1.5)
+    places = [(0, 2), (2.5, 0), (0, 3.3)]
+    assert Guide(Layout(), 2.3).feed(scene, own).grid.at(places).tolist() == [UNKNOWN, OCCUPIED, UNKNOWN]
+    assert Guide(Layout(), 2.3).feed(scene, own, 2.0).grid.at(places).tolist() == [FREE, OCCUPIED, UNKNOWN]
+    assert (Guide(Layout(), 2.3).feed(scene, None, 2.0).grid.cells != FREE).all()

@@ -2,38 +2,13 @@
 
 import os
 import shlex
-import shutil
-import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+from clean_shell import CLEAN, shell
 
 pytestmark = [pytest.mark.slow, pytest.mark.timeout(900)]
-
-CHECKOUT = Path(__file__).parents[2]
-INHERITED = ("AMENT_PREFIX_PATH", "LD_LIBRARY_PATH", "PYTHONPATH", "ROS_DISTRO", "_ROS_WHEELS_BOOTSTRAP_COMPLETE")
-CLEAN = {name: value for name, value in os.environ.items() if name not in INHERITED} | {"AVITRACK_ROS": "wheels"}
-
-
-def shell(script, folder, **variables):
-    done = subprocess.run(
-        ["bash", "-ec", script], cwd=folder, env=CLEAN | variables, capture_output=True, text=True, timeout=800
-    )
-    assert done.returncode == 0, f"{script}\n{done.stdout[-3000:]}\n{done.stderr[-3000:]}"
-    return done.stdout
-
-
-@pytest.fixture(scope="module")
-def repository(tmp_path_factory):
-    """The working tree's files, without anything that git ignores, as a repository of their own."""
-    copy = tmp_path_factory.mktemp("source") / "avitrack_ros"
-    for name in shell("git ls-files -z --cached --others --exclude-standard", CHECKOUT).split("\0"):
-        if (CHECKOUT / name).is_file():
-            (copy / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy2(CHECKOUT / name, copy / name)
-    shell("git init -q; git add -A; git -c user.name=test -c user.email=test@localhost commit -qm copy", copy)
-    return copy
 
 
 @pytest.fixture(scope="module")

@@ -8,12 +8,14 @@ import numpy as np
 import pytest
 import yaml
 from diagnostic_msgs.msg import DiagnosticArray
+from mcap.writer import Writer
 from rclpy.qos import qos_profile_sensor_data
-from rclpy.serialization import serialize_message
+from ros_messages import write_bag
 from scenes import AREA, SIZE, figure_box, picture, ring_camera, two_walkers
 from sensor_msgs.msg import CameraInfo, Image, RegionOfInterest
 from tf2_msgs.msg import TFMessage
 from vision_msgs.msg import Detection2D, Detection2DArray, Detection3DArray, ObjectHypothesisWithPose
+from visualization_msgs.msg import MarkerArray
 
 from avitrack_ros import msg
 from avitrack_ros.cli.main import main
@@ -22,13 +24,16 @@ from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.output.reading import read_tracks
 from avitrack_ros.records.stamps import SECOND
 from avitrack_ros.ros import qos
-from avitrack_ros.ros.bags.kinds import class_of, name_of
+from avitrack_ros.ros.bags.kinds import class_of
 from avitrack_ros.ros.bags.reading import Bag
 from avitrack_ros.ros.bags.storage import Message, Topic
 from avitrack_ros.ros.bags.writing import BagWriter
+from avitrack_ros.ros.camera_messages import CameraMessages
 from avitrack_ros.ros.conversion.cameras import camera_info, camera_transforms, lens_from
 from avitrack_ros.ros.conversion.fields import header
 from avitrack_ros.ros.encodings import array_to_image
+from avitrack_ros.ros.transforms import Transforms
+from avitrack_ros.site.loading import load_site
 
 CAMERA = ring_camera(0, 4)
 POSE = TFMessage(transforms=camera_transforms(CAMERA, 0, "apron", "mast", "eye"))
@@ -61,15 +66,6 @@ def site_on_topics(folder, key):
     camera |= {"detection_labels": "person", "detection_class": "person"} if key == "detections" else {}
     (folder / "site.yaml").write_text(yaml.safe_dump({"area": AREA, "cameras": {"gate": camera}}))
     return folder / "site.yaml"
-
-
-def write_bag(folder, messages):
-    folder.mkdir()
-    writer = BagWriter(folder, {topic: Topic(name_of(type(content))) for _, topic, content in messages})
-    for at, topic, content in messages:
-        writer.write(Message(at, topic, serialize_message(content)))
-    writer.flush(finish=True)
-    return folder
 
 
 @pytest.mark.parametrize("key", KINDS)
@@ -125,7 +121,43 @@ def test_a_live_camera_is_calibrated_by_camera_info_and_tf(avitrack, outsider, n
     node.create_publisher(TFMessage, "/tf_static", qos.LATCHED).publish(POSE)
     places = outsider.until(lambda: [t.pose.pose.position for m in tracks for t in m.tracks if t.state == t.CONFIRMED])
     assert abs(places[0].y) == pytest.approx(1.5, abs=0.6)
-    assert [one.node_name for one in node.get_publishers_info_by_topic("/tf_static")] == ["outsider"]
+
+    frames, markers = (
+        outsider.collect(TFMessage, "/tf_static", qos.ALL_LATCHED),
+        outsider.collect(MarkerArray, f"{namespace}/markers"),
+    )
+    (ours,) = outsider.until(lambda: [message for message in frames if message != POSE])
+    tf = Transforms()
+    tf.take(ours)  # the frame that RViz's Camera display needs, and none of the driver's
+    assert [one.child_frame_id for one in ours.transforms] == ["gate_optical"]
+    assert tf.between("apron", "gate_optical")[:3] == pytest.approx(np.c_[CAMERA.rotation, CAMERA.translation])
+    frusta = outsider.until(lambda: [one for array in markers for one in array.markers if one.ns == "frusta"])
+    assert frusta[0].header.frame_id == "gate_optical"
+
+
+@pytest.mark.parametrize("topic", ["image_rect", "image_raw"])
+def test_the_second_camera_of_a_stereo_pair_lies_a_baseline_from_the_frame_that_it_names(tmp_path, topic):
+    site = load_site(site_on_topics(tmp_path, "source"), [f"cameras.gate.source=topic:/gate/{topic}"])
+    messages, info = CameraMessages(site.cameras["gate"], "apron"), camera_info(CAMERA, SIZE, header(0, "eye"))
+    info.p[3] = -0.5 * info.p[0]
+    for name, message in (("/gate/camera_info", info), ("/tf_static", POSE)):
+        messages.wanted[name][1](message)
+    model = messages.frame(START, 0, image_at(0, START)).model
+    assert model.centre == pytest.approx(CAMERA.centre + 0.5 * CAMERA.rotation[0])
+
+
+@pytest.mark.parametrize(("encoding", "named"), [("ros1", "ROS 1"), ("json", "'json'")])
+@pytest.mark.parametrize("beside_ros_2", [False, True])
+def test_another_encoding_in_an_mcap_file_is_named(tmp_path, capsys, encoding, named, beside_ros_2):
+    with (tmp_path / "old.mcap").open("wb") as file:
+        (writer := Writer(file)).start()
+        schema = writer.register_schema("sensor_msgs/Image", "ros1msg", b"")
+        for topic, code in [("/gate/data", encoding), *[("/other", "cdr")] * beside_ros_2]:
+            writer.add_message(writer.register_channel(topic, code, schema), START, b"{}", START)
+        writer.finish()
+    words = ["--site", str(site_on_topics(tmp_path, "source")), "--out", str(tmp_path / "out")]
+    assert main(["replay", str(tmp_path / "old.mcap"), *words]) == 2
+    assert named in capsys.readouterr().err.splitlines()[-1]
 
 
 def test_binning_and_a_region_of_interest_move_each_pixel_as_they_should():

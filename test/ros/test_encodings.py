@@ -102,3 +102,20 @@ def test_sizes_that_disagree_are_refused(wrong):
 def test_broken_compressed_image_is_refused(data):
     with pytest.raises(BadImageError):
         compressed_to_array(CompressedImage(format="jpeg", data=data))
+
+
+@pytest.mark.parametrize("pattern", ["rggb", "bggr", "gbrg", "grbg"])
+@pytest.mark.parametrize(("bits", "codec"), [(8, "png"), (16, "png"), (8, "jpeg")])
+def test_a_compressed_mosaic_gets_its_colours_back(pattern, bits, codec):
+    levels = {"b": 40, "g": 120, "r": 200}
+    mosaic = np.tile(np.array([levels[one] << bits - 8 for one in pattern], f"uint{bits}").reshape(2, 2), (16, 16))
+    data = array.array("B", cv2.imencode(f".{codec}", mosaic)[1].tobytes())
+    pixels = compressed_to_array(CompressedImage(format=f"bayer_{pattern}{bits}; {codec} compressed ", data=data))
+    assert (pixels[16, 16] >> bits - 8).tolist() == pytest.approx(list(levels.values()), abs=6)
+
+
+@pytest.mark.parametrize(("stored", "order"), [("bgr8", 1), ("rgb8", -1)])
+def test_a_compressed_image_says_in_which_order_it_keeps_its_colours(stored, order):
+    pixels = np.full((8, 8, 3), (10, 20, 30), np.uint8)
+    data = array.array("B", cv2.imencode(".png", pixels[..., ::order])[1].tobytes())
+    assert (compressed_to_array(CompressedImage(format=f"rgb8; png compressed {stored}", data=data)) == pixels).all()

@@ -1,6 +1,7 @@
 """What the running graph offers to other nodes, and how it meets faults."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -53,14 +54,16 @@ def subscription(display, namespace):
 
 def test_every_rviz_display_is_fed_by_the_graph(graph, outsider, walkers, namespace):
     displays = {display["Class"].split("/")[1]: display for display in RVIZ["Displays"]}
-    assert set(displays) == {"Grid", "Map", "TF", "MarkerArray"}, "a new display needs its check here"
+    assert set(displays) == {"Grid", "Map", "TF", "MarkerArray", "Camera"}, "a new display needs its check here"
     fixed_frame = RVIZ["Global Options"]["Fixed Frame"]
     arrays = outsider.collect(MarkerArray, *subscription(displays["MarkerArray"], namespace))
     tf = outsider.collect(TFMessage, "/tf_static", TF_LISTENER)
-    graph(walkers)
+    topic, profile = subscription(displays["Camera"], namespace)
+    pictures = outsider.collect(Image, re.sub(r"\w+/overlay", "cam0/overlay", topic), profile)
+    graph(walkers, overrides=["zones.gate={outline: [[4, 4], [5, 4], [5, 5]]}"])
     drawn = outsider.until(lambda: arrays and [m for m in arrays[-1].markers if m.ns == "trails" and len(m.points) > 2])
     markers = [marker for marker in arrays[-1].markers if marker.action == Marker.ADD]
-    assert {marker.ns for marker in markers} == set(displays["MarkerArray"]["Namespaces"])
+    assert {marker.ns for marker in markers} | {"aircraft"} == set(displays["MarkerArray"]["Namespaces"])
     assert {marker.header.frame_id for marker in markers} == {fixed_frame}
     assert len({(marker.ns, marker.id) for marker in markers}) == len(markers)
     assert abs(drawn[0].points[-1].y) == pytest.approx(1.5, abs=0.6)
@@ -70,10 +73,14 @@ def test_every_rviz_display_is_fed_by_the_graph(graph, outsider, walkers, namesp
         assert ring_camera(number, 4).pixels_per_metre(corner)[0] > 0  # in front of the camera
 
     grids = outsider.collect(OccupancyGrid, *subscription(displays["Map"], namespace))
-    outsider.until(lambda: grids and len(tf) >= 2)
+    outsider.until(lambda: grids and pictures and len(tf) >= 2)
     assert grids[0].header.frame_id == fixed_frame
     parents = {one.child_frame_id: one.header.frame_id for message in tf for one in message.transforms}
     assert all(parents[parents[f"cam{number}_optical"]] == fixed_frame for number in range(2))
+    assert pictures[0].header.frame_id == "cam0_optical"
+    outsider.until(
+        lambda: [m for array in arrays for m in array.markers if (m.ns, m.action) == ("labels", Marker.DELETE)]
+    )
 
 
 def test_images_lens_and_frames_agree_with_the_calibration(graph, outsider, walkers, namespace):

@@ -1,31 +1,15 @@
 """Cameras whose frames come from someone else's driver."""
 
-import itertools
 import time
 
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.qos import QoSProfile, qos_profile_sensor_data
-from scenes import picture, ring_camera, two_walkers
-from sensor_msgs.msg import CompressedImage, Image
+from ros_messages import drive
+from scenes import ring_camera
+from sensor_msgs.msg import CompressedImage
 
 from avitrack_ros import msg
-from avitrack_ros.ros.conversion.fields import header
-from avitrack_ros.ros.encodings import array_to_image, array_to_jpeg
-
-
-def drive(outsider, topic, camera, qos, kind=Image, stamp=time.time_ns, spoil=lambda index, message: None):
-    publisher, indices = outsider.node.create_publisher(kind, topic, qos), itertools.count()
-
-    def send():
-        if publisher.get_subscription_count():
-            index = next(indices)
-            pixels = picture(camera, two_walkers(index / 10 % 6 - 0.5))
-            message = (array_to_image if kind is Image else array_to_jpeg)(pixels, header(stamp(), "driver"))
-            spoil(index, message)
-            publisher.publish(message)
-
-    outsider.node.create_timer(0.1, send)
 
 
 def on_topics(*topics):
@@ -47,8 +31,8 @@ def test_late_drivers_of_either_reliability_are_tracked(graph, outsider, walkers
     graph(walkers, overrides=on_topics("/left/image", "/right/compressed"))
     outsider.until(lambda: status)
     large = ring_camera(0, 4).scaled((720, 540))  # beyond Fast DDS's own shared-memory segment
-    drive(outsider, "/left/image", large, qos_profile_sensor_data, spoil=truncate_some)
-    drive(outsider, "/right/compressed", ring_camera(1, 4), QoSProfile(depth=5), CompressedImage)
+    drive(outsider.node, "/left/image", large, qos_profile_sensor_data, spoil=truncate_some)
+    drive(outsider.node, "/right/compressed", ring_camera(1, 4), QoSProfile(depth=5), CompressedImage)
 
     seen = outsider.until(lambda: [t for message in tracks for t in message.tracks if len(t.cameras) == 2])
     assert abs(seen[0].pose.pose.position.y) == pytest.approx(1.5, abs=0.6)
@@ -58,7 +42,7 @@ def test_late_drivers_of_either_reliability_are_tracked(graph, outsider, walkers
 
 def test_misspelt_topic_and_zero_stamps_are_named(graph, outsider, walkers):
     diagnostics = outsider.collect(DiagnosticArray, "/diagnostics")
-    drive(outsider, "/left/image", ring_camera(0, 4), 5, stamp=lambda: 0)
+    drive(outsider.node, "/left/image", ring_camera(0, 4), 5, stamp=lambda: 0)
     graph(walkers, overrides=on_topics("/left/image", "/left/imgae"))
     assert "/left/image" in warning(outsider, diagnostics, "nobody publishes images on /left/imgae")
     assert "cam0" in warning(outsider, diagnostics, "zero or repeated stamps")
@@ -67,7 +51,7 @@ def test_misspelt_topic_and_zero_stamps_are_named(graph, outsider, walkers):
 def test_stamping_on_arrival_and_a_duration(graph, outsider, walkers, namespace):
     """The run outlasts discovery, which can wait for a participant's next announcement. They come every 3 s."""
     heard = outsider.collect(msg.ObservationArray, f"{namespace}/cam0/observations")
-    drive(outsider, "/left/image", ring_camera(0, 4), 5, stamp=lambda: 0)
+    drive(outsider.node, "/left/image", ring_camera(0, 4), 5, stamp=lambda: 0)
     running = graph(
         walkers, {"stamp_on_arrival": True}, overrides=on_topics("/left/image"), duration_s=6, exit_at_end=True
     )

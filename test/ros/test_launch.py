@@ -1,8 +1,4 @@
-"""The launch plan, its environment, and the launch file that carries it out."""
-
-import runpy
-from importlib.util import find_spec
-from pathlib import Path
+"""The launch plan, and its processes' environment and deaths."""
 
 import pytest
 
@@ -10,9 +6,8 @@ from avitrack_ros.errors import InputError
 from avitrack_ros.ros.environment import LARGE_IMAGES_PROFILE, local_environment, node_environment
 from avitrack_ros.ros.first_start import is_first_start, issue_ticket
 from avitrack_ros.ros.plan import Options, launch_plan
+from avitrack_ros.ros.respawning import Deaths
 from avitrack_ros.site.loading import load_site
-
-LAUNCH_FILE = Path(__file__).parents[2] / "launch/apron.launch.py"
 
 
 def test_both_layouts_hold_the_same_nodes(eight_walkers):
@@ -90,19 +85,11 @@ def test_runs_stay_on_this_machine_and_apart_unless_the_user_chooses():
         assert environment == chosen
 
 
-@pytest.mark.skipif(
-    find_spec("launch_ros") is None, reason="launch_ros is not on PyPI; DEVELOPERS.md says how to get it"
-)
-@pytest.mark.parametrize(("composed", "processes"), [("true", 1), ("false", 11)])
-def test_launch_file_maps_the_plan_to_actions(walkers, composed, processes):
-    from launch import LaunchContext
+def test_the_profile_yields_to_a_choice_of_built_in_transports():
+    assert str(LARGE_IMAGES_PROFILE) not in node_environment({"FASTDDS_BUILTIN_TRANSPORTS": "LARGE_DATA"}).values()
 
-    *arguments, planner = runpy.run_path(str(LAUNCH_FILE))["generate_launch_description"]().entities
-    assert [one.name for one in arguments[:3]] == ["site", "state", "record"]
-    context = LaunchContext()
-    context.launch_configurations.update(site=str(walkers), composed=composed)
-    for argument in arguments:
-        argument.visit(context)
-    *nodes, rviz = planner.visit(context)
-    assert [node.node_executable for node in nodes] == ["avitrack_nodes"] * processes
-    assert rviz.node_package == "rviz2" and not rviz.condition.evaluate(context)
+
+def test_bad_input_is_never_respawned_and_a_crash_only_three_times_a_minute():
+    assert "input is wrong" in Deaths(True).ends_the_run(2, 0) and Deaths(False).ends_the_run(1, 0)
+    deaths = Deaths(True)
+    assert [bool(deaths.ends_the_run(-9, time_s)) for time_s in (0, 1, 2, 70, 71, 72, 73)] == [False] * 6 + [True]

@@ -195,3 +195,13 @@ def test_the_whole_graph_tracks_a_bags_images_on_its_clock(recorded, avitrack, g
     assert tracks[-1].mode == msg.TrackArray.REPLAYED
     process.send_signal(signal.SIGINT)
     process.communicate(timeout=20)
+
+
+def test_another_recorders_bag_of_our_observations_replays_with_its_site(recorded, walkers, tmp_path):
+    (theirs := tmp_path / "theirs").mkdir()
+    for path in (recorded / "bag").glob("*.mcap"):
+        shutil.copy(path, theirs)
+    shutil.copytree(walkers.parent, tmp_path / "site")
+    for video in (tmp_path / "site").glob("*.mp4"):
+        video.write_bytes(b"")  # so the tracks can only come from the bag
+    assert replay(theirs, tmp_path / "out", "--site", str(tmp_path / "site/site.yaml")) == rows(recorded / "out")

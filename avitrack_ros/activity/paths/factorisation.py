@@ -34,11 +34,15 @@ class Factorisation:
     """Raises an alert for a path whose shape, place, direction or speed the site has not shown before."""
 
     Settings = FactorisationSettings
+    reconfigurable = ("persistence",)
 
     def __init__(self, settings: FactorisationSettings, context: SiteContext) -> None:
         self._persistence_s = settings.persistence
         self._activities = read_paths(context.folder / settings.learned) if settings.learned else []
         self._watched: dict[int, _Watched] = {}
+
+    def reconfigure(self, settings: FactorisationSettings) -> None:
+        self._persistence_s = settings.persistence
 
     def judge(self, tracks: Tracks) -> Sequence[Event]:
         """At most one alert for a track."""

@@ -15,6 +15,7 @@ class DetrDetector:
     """Finds people, vehicles and aircraft with DETR ResNet-50, which is fetched on first use."""
 
     Settings = DetrSettings
+    reconfigurable = ("least_score", "most_overlap")
     checkpoint = DETR_RESNET_50
 
     def __init__(self, settings: DetrSettings, context: CameraContext) -> None:
@@ -30,6 +31,9 @@ class DetrDetector:
         self._network = shared_network(graph_file(self.checkpoint, arithmetic), device)
         self._settings = settings
         self.description = f"{self.checkpoint.repository}, {RUNTIME}, {arithmetic}, {device}"
+
+    def reconfigure(self, settings: DetrSettings) -> None:
+        self._settings = settings
 
     def detect(self, frame: Frame) -> Sequence[Spotted]:
         """Looks at the picture at exactly its own size: the caller chooses the scale, and pays for each pixel."""

@@ -55,6 +55,7 @@ class MultiBernoulliFusion:
     """Weighs silhouettes and detectors' boxes together, with one kind of object and one likelihood."""
 
     Settings = MultiBernoulliSettings
+    reconfigurable = ("shared_error", "label_memory")
 
     def __init__(self, settings: MultiBernoulliSettings, context: SiteContext) -> None:
         given = settings.parameters
@@ -74,6 +75,10 @@ class MultiBernoulliFusion:
         self._bridge: Bridge | None = None
         self._stamp: int | None = None
         self._measured: int | None = None
+
+    def reconfigure(self, settings: MultiBernoulliSettings) -> None:
+        self._publisher = Publisher(self._population, settings.shared_error, self._sensors.known)
+        self._identities.memory_s = settings.label_memory
 
     def update(self, instant: Instant) -> Tracks:
         stamp, population = instant.stamp, self._population

@@ -31,7 +31,7 @@ class Identities:
 
     def __init__(self, population: Population, traffic: LaneTraffic, memory_s: float, vouch: Vouch) -> None:
         self._vouch = vouch
-        self._population, self._traffic, self._memory_s = population, traffic, memory_s
+        self._population, self._traffic, self.memory_s = population, traffic, memory_s
         self._lost: list[Bernoulli] = []
         self._announced: set[Bernoulli] = set()
 
@@ -39,7 +39,7 @@ class Identities:
         objects = self._population.objects
         for one in [one for one in objects if one.kind != Kind.BRIDGE]:
             self._prune(one, stamp)
-        self._lost = [one for one in self._lost[-_MOST_LOST:] if seconds(stamp - one.seen) <= self._memory_s]
+        self._lost = [one for one in self._lost[-_MOST_LOST:] if seconds(stamp - one.seen) <= self.memory_s]
         for one in [one for one in objects if one.confirmed and one.seen == stamp and one.kind != Kind.BRIDGE]:
             if seconds(stamp - one.born) <= _YOUNG_S and one in objects and not self._recognise(one, stamp):
                 self._announce_split(one)

@@ -34,6 +34,8 @@ def name_of(kind: type) -> str:
 
 def decoded(bag: Bag, message: Message) -> Any:
     kind = bag.topics[message.topic].kind
+    if fault := bag.encoding_fault(message.topic):
+        raise InputError(bag.path, message.topic, fault)
     try:
         return deserialize_message(bytes(message.data), class_of(kind))
     except (RuntimeError, ValueError, AttributeError, MemoryError) as error:

@@ -10,7 +10,7 @@ import zstandard
 from avitrack_ros.errors import InputError
 from avitrack_ros.file_names import natural_key
 from avitrack_ros.records.stamps import ALWAYS, Span
-from avitrack_ros.ros.bags.storage import MOST_RECORD_BYTES, McapFile, Message, SqliteFile
+from avitrack_ros.ros.bags.storage import CDR, MOST_RECORD_BYTES, McapFile, Message, SqliteFile
 from avitrack_ros.site.document import Document
 
 METADATA, ROOT_KEY = "metadata.yaml", "rosbag2_bagfile_information"
@@ -32,6 +32,16 @@ class Bag:
         self.counts = sum((file.contents.counts for file in self.files), Counter[str]())
         spans = [file.contents.span for file in self.files if file.contents.span]
         self.span = (min(first for first, _ in spans), max(last for _, last in spans)) if spans else (0, 0)
+        held = [name for name, count in self.counts.items() if count]
+        if held and all(self.topics[name].encoding != CDR for name in held):
+            raise InputError(path, "", self.encoding_fault(held[0]))
+
+    def encoding_fault(self, topic: str) -> str:
+        """Why its messages cannot be read as those of ROS 2; nothing if they can."""
+        encoding = self.topics[topic].encoding if topic in self.topics else CDR
+        if encoding == "ros1":
+            return "holds messages in the encoding of ROS 1, not ROS 2's CDR; convert them to ROS 2 first"
+        return "" if encoding == CDR else f"holds messages in the encoding '{encoding}', not ROS 2's CDR"
 
     def messages(self, topics: Collection[str], span: Span = ALWAYS) -> Iterator[Message]:
         """In the order of their recording."""
@@ -41,7 +51,8 @@ class Bag:
                 yield from map(self._unpacked, file.messages(wanted, span))
 
     def doubts(self) -> list[str]:
-        return [
+        foreign = [f"{self.path}: {name}: {fault}" for name in self.topics if (fault := self.encoding_fault(name))]
+        return foreign + [
             f"{file.path}: is cut short, and is read as far as it goes"
             for file in self.files
             if file.contents.cut_short

@@ -23,7 +23,8 @@ from avitrack_ros.records.stamps import ALWAYS, SECOND, Span, nanoseconds
 from avitrack_ros.ros.bags.detector_results import RecordedResults, recorded_statuses, shifted
 from avitrack_ros.ros.bags.kinds import decoded
 from avitrack_ros.ros.bags.reading import Bag
-from avitrack_ros.ros.bags.recording import VIDEOS, Recording
+from avitrack_ros.ros.bags.recording import VIDEOS, Manifest, Recording
+from avitrack_ros.ros.conversion.fields import stamp_of
 from avitrack_ros.ros.conversion.observations import observations_from
 from avitrack_ros.site.site import Site, SiteCamera
 from avitrack_ros.sources.kept_video import kept_videos
@@ -62,6 +63,23 @@ def from_pictures(site: Site, recording: Recording, bag: Bag) -> Site:
         source = registry.Choice("source", plugin, registry.load("source", plugin), NoSettings())
         cameras[name] = replace(camera, location=location, plugins={**camera.plugins, "source": source})
     return replace(site, cameras=cameras)
+
+
+def recorded_by_others(site: Site, bag: Bag) -> Recording | None:
+    """For a bag in which another recorder has kept the observations of a site's cameras, and not their images."""
+    if any(bag.counts["/" + (camera.entry.topic or "").lstrip("/")] for camera in site.cameras.values()):
+        return None
+    suffixes = tuple(f"/{name}/observations" for name in site.cameras)
+    topics = [name for name in bag.topics if name.endswith(suffixes) and bag.counts[name]]
+    namespaces = sorted({name.rsplit("/", 2)[0] or "/" for name in topics})
+    if len(namespaces) > 1:
+        raise InputError(bag.path, "", f"holds these cameras' observations under {' and '.join(namespaces)}; keep one")
+    if not namespaces:
+        return None
+    recording = Recording(bag.path, Manifest(namespace=namespaces[0]))
+    starts = (stamp_of(decoded(bag, message).start) for message in bag.messages([recording.topic("status")]))
+    recording.manifest.start = next(filter(None, starts), 0)
+    return recording
 
 
 class ObservationRun:

@@ -35,6 +35,8 @@ class BagSource:
         camera, self._context, self._bag = context.site.cameras[context.camera], context, Bag(Path(context.location))
         self._new_messages = partial(CameraMessages, camera, context.site.file.frame_id)
         self._topic, messages = "/" + (camera.entry.topic or "").lstrip("/"), self._new_messages()
+        if fault := self._bag.encoding_fault(self._topic):
+            raise InputError(self._bag.path, self._topic, fault)
         offered = [
             name for name, one in self._bag.topics.items() if one.kind in messages.kinds and self._bag.counts[name]
         ]

@@ -20,6 +20,8 @@ from avitrack_ros.records.stamps import Span
 
 MOST_RECORD_BYTES = 2**30
 MCAP_MAGIC = b"\x89MCAP0\r\n"
+CDR = "cdr"
+"""The encoding of ROS 2's messages."""
 _DAMAGE = (McapError, zstandard.ZstdError, struct.error, ValueError, KeyError, OverflowError, RuntimeError, OSError)
 
 
@@ -34,6 +36,7 @@ class Message(NamedTuple):
 class Topic:
     kind: str
     latched: bool = False
+    encoding: str = CDR
 
 
 @dataclass
@@ -48,8 +51,8 @@ class Contents:
         self.span = (min(self.span[0], time), max(self.span[1], time)) if self.span else (time, time)
 
 
-def topic_of(kind: str, profiles: str) -> Topic:
-    return Topic(kind, "durability: 1" in profiles or "durability: transient_local" in profiles)
+def topic_of(kind: str, profiles: str, encoding: str = CDR) -> Topic:
+    return Topic(kind, "durability: 1" in profiles or "durability: transient_local" in profiles, encoding or CDR)
 
 
 class McapFile:
@@ -106,7 +109,8 @@ class McapFile:
 
     def _note_channel(self, channel: records.Channel, schemas: dict[int, records.Schema]) -> None:
         kind = schemas[channel.schema_id].name if channel.schema_id in schemas else ""
-        self.contents.topics[channel.topic] = topic_of(kind, channel.metadata.get("offered_qos_profiles", ""))
+        profiles = channel.metadata.get("offered_qos_profiles", "")
+        self.contents.topics[channel.topic] = topic_of(kind, profiles, channel.message_encoding)
 
 
 class SqliteFile:

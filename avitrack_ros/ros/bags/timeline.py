@@ -8,9 +8,9 @@ from avitrack_ros.ros.bags.recording import Recording
 _SINCE_1970_S = 1e8
 
 
-def span_of(bag: Bag, from_s: float | None, to_s: float | None) -> Span:
+def span_of(bag: Bag, from_s: float | None, to_s: float | None, recording: Recording | None = None) -> Span:
     """Seconds as in tracks.csv. Where those count from 1970, a small number counts from the bag's first message."""
-    recording = Recording.at(bag.path)
+    recording = recording or Recording.at(bag.path)
     start = (recording and recording.manifest.start) or 0
     origin = start or (bag.span[0] if seconds(bag.span[0]) > _SINCE_1970_S else 0)
     first, last = (

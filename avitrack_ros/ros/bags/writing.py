@@ -19,7 +19,6 @@ from avitrack_ros.ros.bags.storage import Contents, Message, Topic
 from avitrack_ros.sources.kept_video import kept_videos
 
 _OURS = re.compile(r"recording_(\d+)\.mcap")
-_MOST_LATCHED = 256
 _FOR_EVER = {"sec": 9223372036, "nsec": 854775807}
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
@@ -33,20 +32,20 @@ class BagWriter:
         self._files = {file.path.name: file.contents for file in earlier}
         """What is safely on disk."""
         self._number = max((int(m[1]) + 1 for p in folder.iterdir() if (m := _OURS.fullmatch(p.name))), default=0)
-        self._latched: dict[tuple[str, bytes], None] = {}
+        self._latched: dict[str, bytes] = {}
         self._open: _OpenFile | None = None
 
     def write(self, message: Message) -> None:
         if self._open is None:
             self._number += 1
             self._open = _OpenFile(self._folder / f"recording_{self._number - 1}.mcap", self._topics)
-            for topic, data in self._latched:  # so that each file will do without those before it
+            for topic, data in self._latched.items():  # so that each file will do without those before it
                 self._open.write(Message(message.time, topic, data))
         self._open.write(message)
 
     def latch(self, message: Message) -> None:
-        """Has it repeated at the start of each later file."""
-        self._latched = dict.fromkeys([*self._latched, (message.topic, message.data)][-_MOST_LATCHED:])
+        """Has it repeated at the start of each later file, in the place of the last one of its topic."""
+        self._latched[message.topic] = message.data
 
     def is_full(self, most_span: int, most_bytes: float) -> bool:
         if self._open is None or not (span := self._open.contents.span):

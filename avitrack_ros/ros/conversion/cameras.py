@@ -42,6 +42,24 @@ def lens_from(info: CameraInfo, rectified: bool) -> tuple[Calibration, Array]:
     return Calibration(matrix, lens, (max(width, 1), max(height, 1)), None, None), turn
 
 
+def baseline_from(info: CameraInfo, rectified: bool) -> Array:
+    """What a stereo pair's second camera adds to a point in the first one's frame, which its messages name.
+
+    It is in the frame of the pictures that come with `info`, and zero for any other camera. Raises `ValueError`.
+    """
+    projection = np.reshape(info.p, (3, 4))
+    if not projection[:, 3].any():
+        return np.zeros(3)
+    if not (np.isfinite(projection).all() and np.linalg.det(projection[:, :3]) > 0):
+        raise ValueError("its camera_info has a baseline in P, but no focal length")
+    shift = np.linalg.solve(projection[:, :3], projection[:, 3])
+    return shift if rectified or not any(info.r) else np.asarray(np.reshape(info.r, (3, 3)).T @ shift)
+
+
+def optical_transform(model: Camera, stamp: int, world: str, optical: str) -> TransformStamped:
+    return _transform(header(stamp, world), optical, model.rotation.T, model.centre)
+
+
 def camera_transforms(model: Camera, stamp: int, world: str, link: str, optical: str) -> list[TransformStamped]:
     return [
         _transform(header(stamp, world), link, model.rotation.T @ _OPTICAL_IN_LINK.T, model.centre),

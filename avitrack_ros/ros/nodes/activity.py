@@ -6,16 +6,13 @@ import time
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 from tf2_msgs.msg import TFMessage
 
 from avitrack_ros import msg, srv
-from avitrack_ros.coverage.ground_grid import GroundGrid
 from avitrack_ros.errors import InputError
 from avitrack_ros.pipeline.progress_file import ProgressFile
 from avitrack_ros.pipeline.rule_changes import RuleChanges
 from avitrack_ros.pipeline.watching import Watching
-from avitrack_ros.records.coverage import Coverage
 from avitrack_ros.records.outlook import Outlook
 from avitrack_ros.records.scene import Scene
 from avitrack_ros.records.stamps import seconds
@@ -25,13 +22,11 @@ from avitrack_ros.ros.conversion.fields import header
 from avitrack_ros.ros.conversion.guidance import datum_transform
 from avitrack_ros.ros.conversion.outlook import predictions_message, zones_message
 from avitrack_ros.ros.conversion.scenes import scene_from
-from avitrack_ros.ros.feeds import FeedOutlet
 from avitrack_ros.ros.first_start import under_way
+from avitrack_ros.ros.guiding import Guiding
 from avitrack_ros.ros.heartbeat import VALID_PAST_NEXT_FRAME
 from avitrack_ros.ros.host import Host
-from avitrack_ros.ros.nodes.fusion import mode_of
 from avitrack_ros.ros.nodes.stage import StageNode
-from avitrack_ros.ros.parameters import declare_plugin
 from avitrack_ros.ros.plan import PlannedNode
 from avitrack_ros.site.site import Site
 
@@ -48,24 +43,17 @@ class ActivityNode(StageNode):
     def __init__(self, planned: PlannedNode, host: Host) -> None:
         super().__init__(planned, host)
         site = self.site
-        site = self.site = replace(site, plugins={**site.plugins, "paths": declare_plugin(self, site.plugins["paths"])})
-        sim_time = self.get_parameter("use_sim_time").value
+        site = self.site = replace(site, plugins={**site.plugins, "paths": self.own_plugin(site.plugins["paths"])})
         self._changes, self._rules = RuleChanges(site, self.settings.overrides), site.rules
         self._file = ProgressFile(self.state_folder, site, self.warn_aloud) if self.state_folder else None
-        self._mode = mode_of(site, sim_time)
         self._begin(under_way(site) if host.restarted else site)
         self._events = self.create_publisher(msg.Event, "events", qos.EVENTS)
         self._zones = self.create_publisher(msg.ZoneStateArray, "zones", qos.VIEWS)
         self._predictions = self.create_publisher(msg.PredictionArray, "predictions", qos.VIEWS)
-        guides = site.file.guidance.replayed or (self._mode != msg.TrackArray.REPLAYED and not sim_time)
-        self._feeds = [FeedOutlet(self, name) for name in ("", *site.file.vehicles)] if guides else []
-        if not guides:
-            self.get_logger().info("the data is replayed, so no vehicle is guided unless guidance.replayed is set")
+        self._guiding = Guiding(self)
         if (datum := site.file.datum) and datum.frame_id != self.world_frame:
             self._tf = self.create_publisher(TFMessage, "/tf_static", qos.LATCHED)
             self._tf.publish(TFMessage(transforms=[datum_transform(datum, self.now(), self.world_frame)]))
-        ground = GroundGrid.over(site)
-        self._grid = Coverage(ground.origin, ground.cell_m, np.zeros(ground.shape, np.int8))
         self._states, self._sending = self._watching.states, threading.Lock()
         self._good_until_s, self._lapsed_s = -math.inf, -math.inf
         depth = _LOSSLESS_DEPTH if self.settings.lossless else _LIVE_DEPTH  # back-pressure does not wait for this node
@@ -115,7 +103,7 @@ class ActivityNode(StageNode):
             outlook = self._watching.update(scene)
             again = self._file.secure(self._watching, outlook.events) if self._file else []
             for event in (*again, *outlook.events):
-                self._events.publish(event_message(event, self.world_frame, self._mode))
+                self._events.publish(event_message(event, self.world_frame, self.replay_guard.mode))
                 self.newest = event.known_at
             self._send(scene, outlook)
         self.handled += 1
@@ -126,16 +114,17 @@ class ActivityNode(StageNode):
         age = 0 if self.settings.lossless else abs(self.now() - stamp)
         left_s, stamped = seconds(scene.period + VALID_PAST_NEXT_FRAME - age), header(stamp, self.world_frame)
         if scene.surveyed and self._predictions.get_subscription_count():
-            self._predictions.publish(predictions_message(outlook.predictions, stamped, self._mode))
+            self._predictions.publish(predictions_message(outlook.predictions, stamped, self.replay_guard.mode))
         with self._sending:
             if scene.is_blind or left_s <= 0 or self.host.stop.is_set():
-                self._good_until_s = -math.inf if scene.is_blind else self._good_until_s
+                if scene.is_blind:
+                    self._good_until_s = -math.inf
+                    self._guiding.forget()
                 return
             self._good_until_s, self._lapsed_s = time.monotonic() + left_s, -math.inf
             if self._zones.get_subscription_count():
-                self._zones.publish(zones_message(outlook.zones, stamped, self._mode))
-            for feed in self._feeds:
-                feed.send(scene)
+                self._zones.publish(zones_message(outlook.zones, stamped, self.replay_guard.mode))
+            self._guiding.send(scene, outlook, self._good_until_s)
 
     def _lapse_if_late(self) -> None:
         now_s = time.monotonic()
@@ -145,6 +134,5 @@ class ActivityNode(StageNode):
             if now_s > self._good_until_s:
                 self._lapsed_s, now = now_s, self.now()
                 self._states = tuple(state.lapsed(now) for state in self._states)
-                self._zones.publish(zones_message(self._states, header(now, self.world_frame), self._mode))
-                for feed in self._feeds:
-                    feed.lapse(self._grid, now)
+                self._zones.publish(zones_message(self._states, header(now, self.world_frame), self.replay_guard.mode))
+                self._guiding.lapse(now)

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.clock import Clock, ClockType
@@ -16,13 +17,16 @@ from rclpy.timer import Timer
 from avitrack_ros import msg
 from avitrack_ros.errors import InputError, suggestion
 from avitrack_ros.pipeline.meter import Meter
+from avitrack_ros.plugins.registry import Choice
 from avitrack_ros.plugins.roles import ROLES
-from avitrack_ros.plugins.settings import Settings, setting
 from avitrack_ros.ros import qos
 from avitrack_ros.ros.conversion.fields import header, optional_time, stamp_of
+from avitrack_ros.ros.graph_settings import GraphSettings as GraphSettings
+from avitrack_ros.ros.graph_settings import parameters_of
 from avitrack_ros.ros.host import Host
 from avitrack_ros.ros.parameters import declare_plugin, declare_settings, is_kept_by_parameters
-from avitrack_ros.ros.plan import Options, PlannedNode
+from avitrack_ros.ros.plan import PlannedNode
+from avitrack_ros.ros.replay_guard import ReplayGuard
 from avitrack_ros.site.site import SiteCamera
 
 TICK_S = 0.5
@@ -31,30 +35,11 @@ _TROUBLE_SHOWN_S = 5.0
 _LOG_PERIOD_S = 30.0
 
 
-class GraphSettings(Settings):
-    site: str = setting("", "The site file")
-    overrides: tuple[str, ...] = setting((), "Keys of the site file to override, each as KEY=VALUE")
-    frame_prefix: str = setting("", "Put before the names of the cameras' frames on tf; by default the site's")
-    host: str = setting("", "This machine's name in the site; empty if every node runs here")
-    run: str = setting("", "Is the same in a process that is started again, and different in a new run")
-    lossless: bool = setting(False, "Play files as fast as they are consumed, and drop nothing")
-    duration: float = setting(0.0, "How long to run; 0 is until the sources end", "s", 0)
-    out: str = setting("", "The writer's output folder; empty if no writer runs")
-    state: str = setting("", "The folder of saved state; empty to save none. A lossless run never touches it")
-    record: str = setting("", "The folder of the bag that is recorded; empty if none is")
-    record_images: bool = setting(False, "Record every camera's pictures as JPEG too")
-    record_split: float = setting(Options.record_split_s, "After how long the recording's next file begins", "s", 1)
-    record_limit: float = setting(0.0, "Beyond this the recording's oldest files are removed; 0 is no limit", "GB", 0)
-    video: bool = setting(False, "Reserve the video's name in the output folder")
-    web: str = setting("", "Where the web node listens: PORT, HOST or HOST:PORT; by default on loopback")
-    exit_at_end: bool = setting(False, "End the process when every source has ended")
-
-
 class GraphNode(Node):
     def __init__(self, planned: PlannedNode, host: Host) -> None:
         super().__init__(planned.name, **host.node_options)
         self.planned, self.host = planned, host
-        self.settings = declare_settings(self, GraphSettings())
+        self.settings = declare_settings(self, GraphSettings(), only=parameters_of(planned.kind))
         if not self.settings.site:
             raise InputError(planned.name, "site", "this parameter must name a site file")
         self.site = host.site(self.settings.site, self.settings.overrides)
@@ -78,6 +63,7 @@ class GraphNode(Node):
         self._troubles: dict[str, tuple[str, float]] = {}
         """The latest of each kind, with its time. Those that differ only in their numbers are of one kind."""
         self._logged_at = -math.inf
+        self.replay_guard = ReplayGuard(self, self.site, self.warn)
 
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", qos.VIEWS)
         self._reports = self.create_publisher(msg.NodeReport, "reports", qos.VIEWS)
@@ -93,11 +79,25 @@ class GraphNode(Node):
             if not any("plugin" in section for section in sections) and is_kept_by_parameters(self, role, camera):
                 kept = f"cameras.{camera.name}.pipeline.{role.name}.plugin={role.released_default}"
                 camera = self.host.site(self.settings.site, (*self.settings.overrides, kept)).cameras[camera.name]
-        declared = {role: declare_plugin(self, camera.plugins[role]) for role in roles if role in camera.plugins}
+        declared = {role: self.own_plugin(camera.plugins[role]) for role in roles if role in camera.plugins}
         return replace(camera, plugins={**camera.plugins, **declared})
 
+    def own_plugin(self, choice: Choice) -> Choice:
+        """With its settings declared as parameters, and taken from them."""
+        return declare_plugin(self, choice)
+
+    def create_subscription(self, msg_type: Any, topic: str, callback: Any, *others: Any, **options: Any) -> Any:
+        """On the graph's own topics, whose names are relative, a live node hears nothing that a bag's player sends."""
+        if msg_type.__module__.startswith(msg.__name__) and not topic.startswith("/"):
+            callback = self.replay_guard.filtered(msg_type, topic, callback)
+        return super().create_subscription(msg_type, topic, callback, *others, **options)
+
+    @property
+    def frame_prefix(self) -> str:
+        return self.settings.frame_prefix or self.site.file.frame_prefix
+
     def camera_frame(self, camera: str, part: str) -> str:
-        return f"{self.settings.frame_prefix or self.site.file.frame_prefix}{camera}_{part}"
+        return f"{self.frame_prefix}{camera}_{part}"
 
     def is_remote(self, camera: str) -> bool:
         """Whether that camera's nodes are on another machine. Without a name, those of the whole site."""

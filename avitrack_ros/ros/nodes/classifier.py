@@ -6,6 +6,8 @@ from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 
 from avitrack_ros import msg
 from avitrack_ros.pipeline.recogniser import Recogniser
+from avitrack_ros.plugins.running import RunningChoice
+from avitrack_ros.plugins.settings import FitterSettings
 from avitrack_ros.records.image_track import ImageTracks
 from avitrack_ros.ros.conversion.image_tracks import image_tracks_from
 from avitrack_ros.ros.conversion.observations_wire import observations_to_wire
@@ -33,6 +35,17 @@ class ClassifierNode(StageNode):
         counts = self._recogniser.unplaced, self._recogniser.late
         self._recogniser = Recogniser(self.site, self._camera, self.meter, self.settings.lossless)
         self._recogniser.unplaced, self._recogniser.late = counts
+
+    def retune(self) -> None:
+        """These plugins remember only a few seconds, so they are made again."""
+        super().retune()
+        self.rebuild()
+
+    def why_fixed(self, choice: RunningChoice, setting: str) -> str:
+        in_the_site = self.site.cameras[self.planned.camera].plugins[choice.role].settings
+        if setting == "budget" and isinstance(in_the_site, FitterSettings) and not in_the_site.budget:
+            return "it is 0 in the site, so the tracker sends no pictures to fit"
+        return "files are checked and recorded at start-up" if setting in choice.settings.files else ""
 
     def report(self) -> msg.NodeReport:
         report = super().report()

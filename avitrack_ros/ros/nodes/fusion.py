@@ -42,11 +42,11 @@ from avitrack_ros.ros.heartbeat import Published, camera_diagnostics, status_mes
 from avitrack_ros.ros.host import Host
 from avitrack_ros.ros.latency import LatencyHistogram
 from avitrack_ros.ros.nodes.stage import StageNode
-from avitrack_ros.ros.parameters import declare_plugin, is_kept_by_parameters
+from avitrack_ros.ros.parameters import is_kept_by_parameters
 from avitrack_ros.ros.plan import PlannedNode
+from avitrack_ros.ros.replay_guard import mode_of as mode_of
 from avitrack_ros.ros.skips import share_skips
 from avitrack_ros.site.library import unknown_types
-from avitrack_ros.site.site import Site
 from avitrack_ros.views.drawing import ID_DIGITS_SHOWN
 
 _POLL_S = 0.04
@@ -59,13 +59,6 @@ def first_live_id() -> int:
     return int(math.ceil(time.time()) * 10**ID_DIGITS_SHOWN + 1)
 
 
-def mode_of(site: Site, sim_time: bool) -> int:
-    if site.file.simulated:
-        return int(msg.TrackArray.SIMULATED)
-    live = all(camera.is_live for camera in site.cameras.values()) and not sim_time
-    return int(msg.TrackArray.LIVE if live else msg.TrackArray.REPLAYED)
-
-
 class FusionNode(StageNode):
     """The heartbeat and coverage are sent by the executor, so they go on, and lapse, if the stage hangs."""
 
@@ -74,12 +67,11 @@ class FusionNode(StageNode):
     def __init__(self, planned: PlannedNode, host: Host) -> None:
         super().__init__(planned, host)
         chosen = self._chosen_plugins()
-        plugins = {**chosen, **{role: declare_plugin(self, chosen[role]) for role in ("association", "fusion")}}
+        plugins = {**chosen, **{role: self.own_plugin(chosen[role]) for role in ("association", "fusion")}}
         self.site, lossless = replace(self.site, plugins=plugins), self.settings.lossless
         for setting, _, cause in unknown_types(plugins["fusion"].settings, self.site.file, self.site.shapes):
             raise InputError(self.get_name(), f"fusion.{setting}", cause)
         host.warm_up(self.site)
-        self._mode = mode_of(self.site, self.get_parameter("use_sim_time").value)
         first, folder = 1 if lossless else first_live_id(), self.state_folder
         self._ids = LastingIds(folder, first, self.warn_aloud) if folder else count(first)
         self._fusion = build_fusion(under_way(self.site) if host.restarted else self.site, self._ids)
@@ -97,12 +89,8 @@ class FusionNode(StageNode):
         self._latest: Published | None = None
         self._states: dict[str, CameraState] = {}
 
-        self._send = self.sender(
-            msg.TrackArray, "tracks", partial(tracks_message, frame_id=self.world_frame, mode=self._mode)
-        )
-        self._send_scene = self.sender(
-            msg.Scene, "scenes", partial(scene_message, frame_id=self.world_frame, mode=self._mode)
-        )
+        self._send = self.sender(msg.TrackArray, "tracks", self._tracks_message)
+        self._send_scene = self.sender(msg.Scene, "scenes", self._scene_message)
         self._corrections = self.output(msg.IdCorrection, "corrections")
         self._coverage = self.create_publisher(OccupancyGrid, "coverage", qos.LATCHED)
         self._status = self.create_publisher(msg.Status, "status", qos.VIEWS)
@@ -167,6 +155,12 @@ class FusionNode(StageNode):
     def diagnose(self) -> list[DiagnosticStatus]:
         cameras = self._watch.health(time.monotonic_ns())
         return super().diagnose() + camera_diagnostics(self.get_fully_qualified_name(), self._latest, cameras)
+
+    def _tracks_message(self, tracks: Tracks) -> msg.TrackArray:
+        return tracks_message(tracks, self.world_frame, self.replay_guard.mode)
+
+    def _scene_message(self, scene: Scene) -> msg.Scene:
+        return scene_message(scene, self.world_frame, self.replay_guard.mode)
 
     def _chosen_plugins(self) -> Mapping[str, Choice]:
         """A parameter of the released default keeps that plugin, as a setting in the site file does."""
@@ -261,7 +255,7 @@ class FusionNode(StageNode):
         now = self._time(latest.tracks.stamp if latest else 0)
         status = status_message(now, latest, cameras)
         status.header, status.start = header(now, self.world_frame), time_message(self.start or 0)
-        status.site, status.mode = self.site.name, self._mode
+        status.site, status.mode = self.site.name, self.replay_guard.mode
         self._status.publish(status)
 
         if (states := {name: health.state for name, health in cameras.items()}) != self._states:

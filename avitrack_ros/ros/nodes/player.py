@@ -1,5 +1,6 @@
 """Puts a bag's topics on the graph as they were recorded, with /clock."""
 
+import struct
 import threading
 import time
 from pathlib import Path
@@ -10,13 +11,13 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rosgraph_msgs.msg import Clock
 
-from avitrack_ros import msg
 from avitrack_ros.errors import InputError
 from avitrack_ros.plugins.settings import Settings, setting
 from avitrack_ros.records.stamps import ALWAYS, nanoseconds, seconds
-from avitrack_ros.ros.bags.kinds import class_of, decoded
+from avitrack_ros.ros.bags.kinds import class_of
+from avitrack_ros.ros.bags.marking import as_replayed
 from avitrack_ros.ros.bags.reading import Bag
-from avitrack_ros.ros.bags.storage import Message
+from avitrack_ros.ros.bags.storage import CDR, Message
 from avitrack_ros.ros.bags.timeline import span_of
 from avitrack_ros.ros.conversion.fields import time_message
 from avitrack_ros.ros.host import Host
@@ -24,7 +25,13 @@ from avitrack_ros.ros.parameters import declare_settings
 from avitrack_ros.ros.plan import PlannedNode
 
 _CLOCK_PERIOD_S, _DISCOVERY_S, _LAST_MESSAGES_S = 0.02, 1.5, 0.7
-_WITH_MODE = (msg.TrackArray, msg.Status)
+_FEEDS = {
+    ("occupancy", "nav_msgs/msg/OccupancyGrid"),
+    ("obstacles", "sensor_msgs/msg/PointCloud2"),
+    ("detections", "vision_msgs/msg/Detection3DArray"),
+    ("predicted_objects", "autoware_perception_msgs/msg/PredictedObjects"),
+}
+"""The vehicles' topics. Their standard types cannot say that they are replayed."""
 
 
 class PlayerSettings(Settings):
@@ -42,9 +49,8 @@ class PlayerNode(Node):
         self._host, self.fatal = host, False
         self._settings = settings = declare_settings(self, PlayerSettings())
         self._bag = bag = Bag(Path(settings.bag))
-        first, last = span_of(
-            bag, *(None if time_s < 0 else time_s for time_s in (settings.play_from, settings.play_to))
-        )
+        from_s, to_s = (None if time_s < 0 else time_s for time_s in (settings.play_from, settings.play_to))
+        first, last = span_of(bag, from_s, to_s)
         self._span = max(first, bag.span[0]), min(last, bag.span[1])
         self._clock_publisher = self.create_publisher(Clock, "/clock", 1)
         topics = [name for name in bag.topics if bag.counts[name] and name not in ("/clock", *settings.left_out)]
@@ -62,13 +68,21 @@ class PlayerNode(Node):
     def _publisher_for(self, name: str) -> Any:
         topic = self._bag.topics[name]
         durability = DurabilityPolicy.TRANSIENT_LOCAL if topic.latched else DurabilityPolicy.VOLATILE
-        if (kind := class_of(topic.kind)) is None:
+        if (kind := class_of(topic.kind)) is None or topic.encoding != CDR:
             self.get_logger().warning(f"{name} is not played: {topic.kind} is not a message that is installed here")
+            return None
+        if (name.rpartition("/")[2], topic.kind) in _FEEDS and name.startswith(self._stands()):
+            self.get_logger().info(f"{name} is not played, since a vehicle would take it for live")
             return None
         try:
             return self.create_publisher(kind, name, QoSProfile(depth=100, durability=durability))
         except InvalidTopicNameException as error:
             raise InputError(self._bag.path, name, "is not the name of a topic") from error
+
+    def _stands(self) -> tuple[str, ...]:
+        """The namespaces of the bag's tracks and heartbeats."""
+        ours = ("avitrack_ros/msg/TrackArray", "avitrack_ros/msg/Status")
+        return tuple(f"{name.rpartition('/')[0]}/" for name, topic in self._bag.topics.items() if topic.kind in ours)
 
     def _play_to_the_end(self) -> None:
         stop, latched = self._host.stop, [name for name in self._outlets if self._bag.topics[name].latched]
@@ -105,8 +119,8 @@ class PlayerNode(Node):
     def _publish(self, message: Message) -> None:
         """What was live then must not pass for live now."""
         publisher = self._outlets[message.topic]
-        content: Any = bytes(message.data)
-        if publisher.msg_type in _WITH_MODE:
-            content = decoded(self._bag, message)
-            content.mode = msg.TrackArray.REPLAYED if content.mode == msg.TrackArray.LIVE else content.mode
-        publisher.publish(content)
+        try:
+            publisher.publish(as_replayed(publisher.msg_type, bytes(message.data)))
+        except (struct.error, IndexError, RuntimeError) as error:
+            cause = f"holds a message that is not the {self._bag.topics[message.topic].kind} installed here"
+            raise InputError(self._bag.path, message.topic, cause) from error

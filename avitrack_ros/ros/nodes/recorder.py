@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from rclpy.qos import QoSProfile
+from rclpy.serialization import deserialize_message, serialize_message
 from sensor_msgs.msg import CameraInfo, CompressedImage
 from tf2_msgs.msg import TFMessage
 
@@ -15,7 +16,8 @@ from avitrack_ros import msg
 from avitrack_ros.errors import InputError
 from avitrack_ros.records.stamps import SECOND, nanoseconds
 from avitrack_ros.ros import qos
-from avitrack_ros.ros.bags.kinds import name_of
+from avitrack_ros.ros.bags.kinds import class_of, name_of
+from avitrack_ros.ros.bags.marking import as_replayed
 from avitrack_ros.ros.bags.recording import Recording
 from avitrack_ros.ros.bags.storage import Message, Topic
 from avitrack_ros.ros.bags.writing import BagWriter
@@ -25,10 +27,14 @@ from avitrack_ros.ros.plan import PlannedNode
 
 _FLUSH_S, _RETRY_S, _LAST_WRITE_S = 1.0, 5.0, 1.0
 _DEPTH, _MOST_WAITING = 1024, 20_000
+_TF_STATIC = "/tf_static"
 
 
 class RecorderNode(StageNode):
-    """Of another machine's cameras it records only the observations and the detector's results."""
+    """Of another machine's cameras it records only the observations and the detector's results.
+
+    Topics are written under their own names whatever they were remapped to, since a replay looks for those.
+    """
 
     is_urgent = False
 
@@ -40,10 +46,12 @@ class RecorderNode(StageNode):
         self._topics: dict[str, Topic] = {}
         self._waiting: deque[Message] = deque(maxlen=_MOST_WAITING)
         self._latest = 0
+        self._transforms: dict[str, Any] = {}
+        """The latest static one of each child frame."""
         self._follow("fusion", msg.TrackArray, "tracks")
         self._record(msg.IdCorrection, "corrections", self._stream(msg.IdCorrection))
         self._record(msg.Status, "status", qos.VIEWS)
-        for kind, topic in ((msg.Event, "events"), (msg.DeclarationArray, "declarations"), (TFMessage, "/tf_static")):
+        for kind, topic in ((msg.Event, "events"), (msg.DeclarationArray, "declarations"), (TFMessage, _TF_STATIC)):
             self._record(kind, topic, qos.ALL_LATCHED)
         self._record(msg.DetectorStatus, "detectors", qos.ALL_LATCHED)
         for name, camera in self.site.cameras.items():
@@ -73,7 +81,7 @@ class RecorderNode(StageNode):
 
     def _follow(self, upstream: str, kind: type, topic: str) -> None:
         """The run has not ended until the last message of this topic has come."""
-        inbox, name = self.inbox(upstream, lambda _: None, _DEPTH), self.resolve_topic_name(topic)
+        inbox, name = self.inbox(upstream, lambda _: None, _DEPTH), self.resolve_topic_name(topic, only_expand=True)
         self._topics[name] = Topic(name_of(kind), False)
 
         def take(data: bytes) -> None:
@@ -91,7 +99,7 @@ class RecorderNode(StageNode):
             self._record(kind, topic, self._stream(kind))
 
     def _record(self, kind: type, topic: str, profile: QoSProfile, take: Any = None) -> None:
-        name = self.resolve_topic_name(topic)
+        name = self.resolve_topic_name(topic, only_expand=True)
         self._topics[name] = Topic(name_of(kind), profile is qos.ALL_LATCHED)
         taking = partial(take or self._take, name)
         self.create_subscription(kind, topic, lambda data: taking(data), profile, raw=True)
@@ -112,7 +120,7 @@ class RecorderNode(StageNode):
             closing = self._closing.wait(_FLUSH_S)
             if self.start is None and not closing:
                 continue
-            batch = [self._waiting.popleft() for _ in range(len(self._waiting))]
+            batch = self._with_one_tf_message([self._waiting.popleft() for _ in range(len(self._waiting))])
             if time.monotonic() - failed_at < _RETRY_S:
                 self._lose(batch)
                 continue
@@ -123,13 +131,25 @@ class RecorderNode(StageNode):
                 self._lose(batch)
                 self.warn(f"{self._recording.folder}: {error.strerror}; tracking goes on, and recording will try again")
 
+    def _with_one_tf_message(self, batch: list[Message]) -> list[Message]:
+        """It holds every static transform so far. rosbag2 keeps only the last ten messages for a late subscriber."""
+        static = [message for message in batch if message.topic == _TF_STATIC]
+        if not static:
+            return batch
+        for message in static:
+            transforms = deserialize_message(message.data, TFMessage).transforms
+            self._transforms |= {transform.child_frame_id: transform for transform in transforms}
+        whole = serialize_message(TFMessage(transforms=list(self._transforms.values())))
+        merged = static[0]._replace(data=whole)
+        return [merged if one is static[0] else one for one in batch if one is static[0] or one.topic != _TF_STATIC]
+
     def _lose(self, batch: list[Message]) -> None:
         self.dropped += len(batch)
         self._latch(batch)
 
     def _latch(self, batch: list[Message]) -> None:
         for message in batch:
-            if message.topic == "/tf_static":
+            if message.topic == _TF_STATIC:
                 self._bag.latch(message)
 
     def _write(self, batch: list[Message], closing: bool) -> None:
@@ -139,7 +159,9 @@ class RecorderNode(StageNode):
         if self.settings.record_limit:
             self._bag.trim(self.settings.record_limit * 1e9)
         for message in batch:
-            self._bag.write(message)
+            self._bag.write(
+                message._replace(data=as_replayed(class_of(self._topics[message.topic].kind), message.data))
+            )
         self._latch(batch)
         self._bag.flush(closing or self._bag.is_full(nanoseconds(self.settings.record_split), self.record_file_bytes))
         self.handled += len(batch)

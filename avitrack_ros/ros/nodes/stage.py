@@ -5,9 +5,12 @@ import threading
 import time
 import traceback
 from collections.abc import Callable
+from functools import cache, partial
 from typing import Any, TypeVar
 
 from avitrack_ros import msg
+from avitrack_ros.plugins.registry import Choice
+from avitrack_ros.plugins.running import RunningChoice
 from avitrack_ros.records.observation import Observations
 from avitrack_ros.ros import qos
 from avitrack_ros.ros.conversion.fields import optional_stamp, stamp_of
@@ -15,22 +18,11 @@ from avitrack_ros.ros.conversion.observations_wire import observations_from_wire
 from avitrack_ros.ros.host import Host
 from avitrack_ros.ros.nodes.base import GraphNode
 from avitrack_ros.ros.plan import PlannedNode
+from avitrack_ros.ros.tuning import Tuning
 from avitrack_ros.ros.workers import Inbox
 
 _LOST_AFTER_S, _STALE_S = 3.0, 0.35
 _Record = TypeVar("_Record")
-
-
-def _once(convert: Callable[[Any], _Record], message: Any) -> Callable[[], _Record]:
-    """Converts the message when its record is first asked for."""
-    made: list[_Record] = []
-
-    def record() -> _Record:
-        if not made:
-            made.append(convert(message))
-        return made[0]
-
-    return record
 
 
 class StageNode(GraphNode):
@@ -60,6 +52,22 @@ class StageNode(GraphNode):
         self._last_work = time.monotonic()
         self._dropped_at_tick = 0
         self._nudges: Inbox[None] = Inbox(host.pool, lambda _: self._guarded(self._settle), 1, owner=self)
+        retune: Callable[[None], None] = self.errand(lambda _: self.retune())
+        self._tuning = Tuning(self, self._refusal, lambda: retune(None))
+
+    def own_plugin(self, choice: Choice) -> Choice:
+        return self._tuning.declare(choice)
+
+    def retune(self) -> None:
+        """Gives the plugins the parameters that have been set. A worker calls it, between two items."""
+        self._tuning.apply()
+
+    def why_fixed(self, choice: RunningChoice, setting: str) -> str:
+        """Why a plugin's setting cannot change while this stage runs; nothing if it can."""
+        if setting in choice.reconfigurable:
+            return ""
+        others = ", ".join(choice.reconfigurable) or "none"
+        return f"{choice.name} reads it only when it starts (those that it takes while running: {others})"
 
     def inbox(self, upstream: str, work: Callable[[Any], None], live_depth: int) -> Inbox[tuple[int, Any]]:
         """A queue of stamped items from the node `upstream`."""
@@ -147,7 +155,7 @@ class StageNode(GraphNode):
 
             def hand_out(message: Any) -> None:
                 stamp = raw_stamp(message) if raw_stamp else stamp_of(message.header.stamp)
-                record = _once(convert, message)
+                record = cache(partial(convert, message))  # converted when it is first asked for
                 for take in takers:
                     take(stamp, record)
 
@@ -219,6 +227,12 @@ class StageNode(GraphNode):
         report = super().report()
         report.dropped += sum(inbox.dropped for inbox in self._inboxes)
         return report
+
+    def _refusal(self, choice: RunningChoice, setting: str) -> str:
+        if self.settings.lossless:
+            return "a lossless run must give the tracks of an offline one, so nothing changes during it"
+        cause = self.why_fixed(choice, setting)
+        return cause and f"{cause}; set pipeline.{choice.role}.{setting} in the site, and start again"
 
     def _stream(self, kind: type) -> Any:
         return qos.stream(qos.LOSSLESS_WINDOW + 2 if kind is msg.Frame else self.stream_depth, self.settings.lossless)

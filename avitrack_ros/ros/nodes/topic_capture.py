@@ -114,6 +114,8 @@ class TopicCaptureNode(StageNode):
         if not self._awaits_calibration():
             frame = self._capture.prepare(frame)
             self._check_clock(frame.stamp - self.now())
+            if frame.model and (self._outlet.placed or not self._messages.is_on_tf(self.optical_frame)):
+                self._outlet.place(frame.model)
             self._outlet.send(frame)
 
     def _awaits_calibration(self) -> bool:

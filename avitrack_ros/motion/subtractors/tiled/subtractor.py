@@ -51,6 +51,7 @@ class Tiled:
     """Brightness, colour and texture against a background whose light and noise are followed tile by tile."""
 
     Settings = AdaptiveSettings
+    reconfigurable = ("learning_time", "threshold", "noise", "darkest_shadow")
     wants_restored_frames = True
 
     def __init__(self, settings: AdaptiveSettings, context: CameraContext) -> None:
@@ -67,6 +68,9 @@ class Tiled:
         self._stamp, self._turn = 0, 0.0
         self._untaught_s, self._lessons = np.zeros((2, self._grid.blocks[0]))
         self._hidden: tuple[int, BitMask] | None = None
+
+    def reconfigure(self, settings: AdaptiveSettings) -> None:
+        self._settings = settings
 
     def apply(self, frame: Frame, hold_mask: Mask) -> Foreground:
         if self._background is None:
