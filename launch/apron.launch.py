@@ -3,8 +3,8 @@
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 
 from avitrack_ros.ros.launch_actions import launched
-from avitrack_ros.ros.launch_arguments import SHARED_ARGUMENTS
 from avitrack_ros.ros.planned import DEFAULT_NAMESPACE, RECORD_SPLIT_S
+from avitrack_ros.ros.runtime.launch_arguments import SHARED_ARGUMENTS
 from launch import LaunchDescription
 
 ARGUMENTS = {

@@ -3,7 +3,7 @@
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 
 from avitrack_ros.ros.launch_actions import launched
-from avitrack_ros.ros.launch_arguments import SHARED_ARGUMENTS
+from avitrack_ros.ros.runtime.launch_arguments import SHARED_ARGUMENTS
 from launch import LaunchDescription
 
 ARGUMENTS = {

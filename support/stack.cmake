@@ -67,7 +67,7 @@ set(egg "${PROJECT_NAME}-${${PROJECT_NAME}_VERSION}-py${Python3_VERSION_MAJOR}.$
 install(FILES "${metadata}/entry_points.txt" DESTINATION "${python_dir}/${egg}")
 # For the launch files, which run on the Python of ros2.
 file(WRITE "${metadata}/interpreter.txt" "${interpreter}")
-install(FILES "${metadata}/interpreter.txt" DESTINATION "${python_dir}/${PROJECT_NAME}/ros")
+install(FILES "${metadata}/interpreter.txt" DESTINATION "${python_dir}/${PROJECT_NAME}/ros/runtime")
 
 set(support "${PROJECT_SOURCE_DIR}/support")
 set(install_libraries "${Python3_EXECUTABLE}" "${support}/install_libraries.py" "${interpreter}" "${support}/libraries.txt")

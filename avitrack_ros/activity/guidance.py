@@ -17,6 +17,10 @@ from avitrack_ros.site.layout import Layout
 UNKNOWN, FREE, OCCUPIED = -1, 0, 100
 _POINT_STEP_M, _LOWEST_POINT_M = 0.2, 0.3
 _OWN_ERROR_M, _OWN_SHARE = 0.8, 0.7
+_LEAST_OWN_LENGTH = 0.35
+"""A track that is shorter than this share of a vehicle is something else, such as a cone at its bumper."""
+_LONGEST_LIKE_A_PERSON_M = 1.25
+"""A longer vehicle is never the track of a person."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,10 +69,17 @@ class Guide:
 
 
 def _own_tracks(tracks: Sequence[Track], solids: Solids, outline: shapely.Geometry) -> list[int]:
-    """Those that lie where it says it is, and what they tow. Someone who stands beside it is not among them."""
+    """Those that lie where it says it is, and what they tow. Someone who stands beside it is not among them.
+
+    Nor is someone within its outline, which an error in either's place is enough for.
+    """
+    corners = shapely.get_coordinates(shapely.oriented_envelope(outline))
+    length_m = np.hypot(*np.diff(corners, axis=0).T).max()
     roomy, own = outline.buffer(_OWN_ERROR_M), []
     for track in tracks:
-        if shapely.contains_xy(outline, *track.position):
+        alike = max(track.length, track.width) >= _LEAST_OWN_LENGTH * length_m
+        alike &= track.category != "person" or length_m <= _LONGEST_LIKE_A_PERSON_M
+        if alike and shapely.contains_xy(outline, *track.position):
             shapes = solids.shapes[solids.owners == track.id]
             if shapely.area(shapely.intersection(shapes, roomy)).sum() >= _OWN_SHARE * shapely.area(shapes).sum():
                 own.append(track.id)

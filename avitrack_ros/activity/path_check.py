@@ -164,7 +164,7 @@ def _on_the_ground(steps: _Steps, feed: Feed, clearance_m: float) -> Iterator[_F
         yield _Finding(touching[hits[0]], Clearance.UNKNOWN, "no camera can vouch for the ground", place)
     extent = shapely.box(*grid.origin, *(grid.origin + grid.cell_m * np.array(grid.cells.shape[::-1])))
     if len(outside := np.flatnonzero(~shapely.covers(extent, steps.patches))):
-        place = _middle(steps.patches[outside[0]].difference(extent))
+        place = _middle(steps.patches[outside[0]])
         yield _Finding(outside[0], Clearance.UNKNOWN, "the path leaves the ground that is watched", place)
 
 

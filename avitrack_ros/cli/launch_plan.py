@@ -6,13 +6,13 @@ from pathlib import Path
 from avitrack_ros.cli.options import warn
 from avitrack_ros.ros.bags.reading import Bag
 from avitrack_ros.ros.bags.recording import SITE, Recording
-from avitrack_ros.ros.launch_arguments import LaunchArguments
-from avitrack_ros.ros.parameter_file import check_parameter_file
 from avitrack_ros.ros.plan import Options
 from avitrack_ros.ros.planned import PlannedProcess
 from avitrack_ros.ros.play_plan import PlayOptions, play_plan
-from avitrack_ros.ros.preparation import prepare_run
-from avitrack_ros.ros.rviz_configuration import RvizView
+from avitrack_ros.ros.runtime.launch_arguments import LaunchArguments
+from avitrack_ros.ros.runtime.parameter_file import check_parameter_file
+from avitrack_ros.ros.runtime.preparation import prepare_run
+from avitrack_ros.ros.runtime.rviz_configuration import RvizView
 from avitrack_ros.site.loading import load_site
 from avitrack_ros.site.site import Site
 

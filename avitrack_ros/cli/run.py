@@ -6,7 +6,7 @@ from pathlib import Path
 
 from avitrack_ros.cli import options
 from avitrack_ros.cli.graph import add_network, graph_environment
-from avitrack_ros.ros.planner_process import call_planner
+from avitrack_ros.ros.runtime.planner_process import call_planner
 from avitrack_ros.ros.supervisor import carry_out, head_start
 
 

@@ -6,8 +6,8 @@ import os
 from avitrack_ros.cli import options
 from avitrack_ros.errors import InputError
 from avitrack_ros.ros.plan import Options, PlannedProcess
-from avitrack_ros.ros.preparation import prepare_run
-from avitrack_ros.ros.ros_options import RosOptions
+from avitrack_ros.ros.runtime.preparation import prepare_run
+from avitrack_ros.ros.runtime.ros_options import RosOptions
 from avitrack_ros.site.loading import load_site
 
 

@@ -21,11 +21,11 @@ from launch_ros.substitutions import FindPackageShare
 from avitrack_ros.errors import InputError
 from avitrack_ros.ros.environment import node_environment
 from avitrack_ros.ros.first_start import issue_ticket
-from avitrack_ros.ros.launch_arguments import LaunchArguments, misspellings
 from avitrack_ros.ros.planned import DEFAULT_NAMESPACE, EXECUTABLE, PlannedProcess
-from avitrack_ros.ros.planner_process import call_planner
-from avitrack_ros.ros.respawning import RESPAWN_DELAY_S, Deaths
-from avitrack_ros.ros.rviz_configuration import RvizView, fitted_configuration
+from avitrack_ros.ros.runtime.launch_arguments import LaunchArguments, misspellings
+from avitrack_ros.ros.runtime.planner_process import call_planner
+from avitrack_ros.ros.runtime.respawning import RESPAWN_DELAY_S, Deaths
+from avitrack_ros.ros.runtime.rviz_configuration import RvizView, fitted_configuration
 
 _SHOWN_IN_RVIZ = ("markers", "coverage")
 
@@ -44,7 +44,13 @@ def launched(context: Any, planner: str, declared: Collection[str]) -> list[Any]
     if wants_rviz and configuration and not configuration.is_file():
         raise InputError(configuration, "rviz_config", "does not exist")
     texts = {name: given.text(name) for name in declared}
+    if ("use_sim_time", True) in context.launch_configurations.get("global_params", ()):  # by SetParameter
+        texts["use_sim_time"] = "true"
     plan, view = call_planner(f"avitrack_ros.cli.launch_plan:{planner}", texts)
+    pushed = context.launch_configurations.get("ros_namespace", "").rstrip("/")
+    if not f"{plan[0].namespace}/".startswith(f"{pushed}/"):
+        cause = f"the nodes run in {plan[0].namespace}, whatever is pushed; give the launch argument 'namespace'"
+        print(f"avitrack: warning: {cause}", file=sys.stderr)
     if not wants_rviz or configuration:
         return actions_of(plan, view.frame, configuration)
     fitted = _write_configuration(context, view, plan[0].namespace)

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescriptor
-from rclpy.exceptions import ParameterException
+from rclpy.exceptions import InvalidParameterTypeException, ParameterException
 from rclpy.node import Node
 
 from avitrack_ros.errors import InputError
@@ -29,10 +29,10 @@ def declare_settings(
             name, value = prefix + declaration.name, values[declaration.name]
             default = value if _is_native(value) else json.dumps(value)
             try:
-                given = node.declare_parameter(name, default, _descriptor(declaration, default, read_only)).value
+                given = _declare(node, name, default, _descriptor(declaration, default, read_only))
             except ParameterException as error:
                 raise InputError(node.get_name(), name, str(error)) from error
-            if given != default:
+            if given not in (default, None):  # ROS reads an empty list as no value
                 changed[declaration.name] = given
     return with_parameters(node, settings, prefix, changed) if changed else settings
 
@@ -70,7 +70,24 @@ def is_kept_by_parameters(node: Node, role: Role, site: Site | SiteCamera) -> bo
     for part in role.released_parts:
         names += [f"{part}.{name}" for name in ("plugin", *type(site.plugins[part].settings).model_fields)]
     named = _given(node, f"{role.name}.plugin")
-    return named == role.released_default or (named is None and any(_given(node, name) is not None for name in names))
+    if named is None and (given := [name for name in names if _given(node, name) is not None]):
+        present = site.plugins[role.name].name
+        node.get_logger().warning(
+            f"{given[0]} selects the {role.name} plugin '{role.released_default}', which it was first written for. "
+            f"To use the default, '{present}', give {role.name}.plugin too"
+        )
+        return True
+    return bool(named == role.released_default)
+
+
+def _declare(node: Node, name: str, default: Any, descriptor: ParameterDescriptor) -> Any:
+    """Returns its value. A whole number will do for a real one, which ROS by itself refuses."""
+    try:
+        return node.declare_parameter(name, default, descriptor).value
+    except InvalidParameterTypeException:
+        if type(default) is not float or type(given := _given(node, name)) is not int:
+            raise
+    return node.declare_parameter(name, float(given), descriptor, ignore_override=True).value
 
 
 def _given(node: Node, name: str) -> Any:

@@ -15,7 +15,7 @@ from avitrack_ros.ros.planned import RECORD_SPLIT_S
 from avitrack_ros.ros.planned import PlannedNode as PlannedNode
 from avitrack_ros.ros.planned import PlannedProcess as PlannedProcess
 from avitrack_ros.ros.planned import Value as Value
-from avitrack_ros.ros.ros_options import RosOptions
+from avitrack_ros.ros.runtime.ros_options import RosOptions
 from avitrack_ros.site.site import Site
 from avitrack_ros.site.sources import cameras_on
 from avitrack_ros.views.web.address import Address

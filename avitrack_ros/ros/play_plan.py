@@ -8,7 +8,7 @@ from avitrack_ros.ros.bags.reading import Bag
 from avitrack_ros.ros.bags.recording import SITE, Recording
 from avitrack_ros.ros.bags.timeline import span_of
 from avitrack_ros.ros.plan import DEFAULT_NAMESPACE, PlannedNode, PlannedProcess, Value
-from avitrack_ros.ros.ros_options import RosOptions
+from avitrack_ros.ros.runtime.ros_options import RosOptions
 from avitrack_ros.site.loading import load_site
 
 

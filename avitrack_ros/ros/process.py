@@ -22,7 +22,7 @@ from avitrack_ros.ros.environment import node_environment
 from avitrack_ros.ros.first_start import is_first_start
 from avitrack_ros.ros.host import Host
 from avitrack_ros.ros.plan import CAMERA_KINDS, EXECUTABLE, PlannedNode
-from avitrack_ros.ros.respawning import BAD_INPUT
+from avitrack_ros.ros.runtime.respawning import BAD_INPUT
 
 if TYPE_CHECKING:
     from avitrack_ros.ros.nodes.base import GraphNode

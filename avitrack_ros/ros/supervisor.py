@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 
 from avitrack_ros.ros.planned import PlannedProcess
-from avitrack_ros.ros.respawning import BAD_INPUT, RESPAWN_DELAY_S, Deaths
+from avitrack_ros.ros.runtime.respawning import BAD_INPUT, RESPAWN_DELAY_S, Deaths
 
 _GRACE_S = 1.4
 _LINGER_S = 30.0

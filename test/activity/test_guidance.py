@@ -54,3 +54,12 @@ def test_only_unknown_ground_within_a_vehicles_own_sight_becomes_free():
     assert Guide(Layout(), 2.3).feed(scene, own).grid.at(places).tolist() == [UNKNOWN, OCCUPIED, UNKNOWN]
     assert Guide(Layout(), 2.3).feed(scene, own, 2.0).grid.at(places).tolist() == [FREE, OCCUPIED, UNKNOWN]
     assert (Guide(Layout(), 2.3).feed(scene, None, 2.0).grid.cells != FREE).all()
+
+
+@pytest.mark.parametrize(
+    ("category", "size"), [("person", (0.5, 0.5, 1.75)), ("person", (1.8, 0.6, 0.3)), ("other", (0.4, 0.4, 0.7))]
+)
+def test_someone_or_something_small_within_a_vehicles_outline_is_not_taken_for_it(category, size):
+    scene = scene_at(0, standing(1, (1.3, 0), category, size=size))
+    feed = Guide(Layout(), 2.3).feed(scene, rectangle((0, 0), 0, 3, 1.5), 3.0)
+    assert len(feed.tracks) == 1 and feed.grid.at([(1.3, 0)]) == OCCUPIED

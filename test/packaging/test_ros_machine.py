@@ -20,8 +20,9 @@ BUILD_TOOLS += ("pyparsing", "python-dateutil", "setuptools", "typing-extensions
 PINNED = (CHECKOUT / "support/requirements-jazzy.txt").read_text().splitlines()
 AS_THE_LAUNCH_FILE = """
 import sys
-from avitrack_ros.ros import environment, first_start, respawning, rviz_configuration
-from avitrack_ros.ros.planner_process import call_planner
+from avitrack_ros.ros import environment, first_start
+from avitrack_ros.ros.runtime import launch_arguments, respawning, rviz_configuration
+from avitrack_ros.ros.runtime.planner_process import call_planner
 plan, view = call_planner("avitrack_ros.cli.launch_plan:plan_apron", {texts})
 assert "writer" in plan[0].arguments and view.camera == "cam0" and "numpy" not in sys.modules
 """

@@ -120,12 +120,13 @@ def test_settings_are_parameters_with_descriptors(graph, outsider, walkers, name
     assert (values[0].double_value, values[1].string_value) == (ranged.most, "mean_variance")
 
 
-def test_a_parameter_of_the_released_subtractor_keeps_that_plugin(graph, outsider, walkers, namespace, tmp_path):
+def test_a_parameter_of_the_released_subtractor_keeps_that_plugin(graph, outsider, walkers, namespace, tmp_path, capfd):
     (tmp_path / "p.yaml").write_text(f"{namespace}/cam1_tracker: {{ros__parameters: {{motion.threshold: 4.0}}}}")
     graph(walkers, ros_arguments=["--params-file", str(tmp_path / "p.yaml")])
     nodes = (f"{namespace}/cam{number}_tracker/get_parameters" for number in range(2))
     answers = [outsider.call(GetParameters, node, names=["motion.plugin", "motion.threshold"]).values for node in nodes]
     assert [(name.string_value, value.double_value) for name, value in answers] == [("tiled", 3.5), ("adaptive", 4.0)]
+    assert "selects the motion plugin 'adaptive'" in capfd.readouterr().err
 
 
 def test_stopped_camera_is_named_and_the_rest_go_on(graph, outsider, own_walkers, namespace):

@@ -6,7 +6,7 @@ from avitrack_ros.errors import InputError
 from avitrack_ros.ros.environment import LARGE_IMAGES_PROFILE, local_environment, node_environment
 from avitrack_ros.ros.first_start import is_first_start, issue_ticket
 from avitrack_ros.ros.plan import Options, launch_plan
-from avitrack_ros.ros.respawning import Deaths
+from avitrack_ros.ros.runtime.respawning import Deaths
 from avitrack_ros.site.loading import load_site
 
 

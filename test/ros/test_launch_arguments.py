@@ -18,8 +18,8 @@ from rcl_interfaces.srv import GetParameters
 from avitrack_ros import msg
 from avitrack_ros.cli.launch_plan import plan_apron
 from avitrack_ros.errors import InputError
-from avitrack_ros.ros.launch_arguments import LaunchArguments, misspellings
-from avitrack_ros.ros.rviz_configuration import fitted_configuration
+from avitrack_ros.ros.runtime.launch_arguments import LaunchArguments, misspellings
+from avitrack_ros.ros.runtime.rviz_configuration import fitted_configuration
 from avitrack_ros.ros.supervisor import carry_out
 
 ROOT = Path(__file__).parents[2]
@@ -83,6 +83,7 @@ def test_a_bad_argument_is_named_before_any_file_is_touched(walkers, tmp_path, a
         ("avitrack: {fusion: {ros__parameters: {motion.threshold: 4.0}}}", "is not a parameter of /avitrack/fusion"),
         ("/**: {ros__parameters: {out: elsewhere}}", "give it as an argument"),
         ("/**: {ros__parameters: {use_sim_time: true}}", "give it as an argument"),
+        ("/**: {ros__parameters: {tracker.memory: -1}}", r"line 1.*greater than or equal to 0"),
         ("fusion: {shared_error: 1.0}", "with ros__parameters under it"),
         ("ros__parameters: {fusion.shared_error: 1.0}", "should be a node's name"),
     ],
@@ -103,6 +104,17 @@ fusion: {ros__parameters: {fusion.shared_error: 1.0}}
     assert "line 4" in warning and "did you mean '/avitrack/fusion'" in warning
 
 
+@pytest.mark.parametrize(
+    ("name", "said"),
+    [("motoin.threshold", "did you mean 'motion.threshold'"), ("guidance.height", "a key of the site")],
+)
+def test_what_may_be_meant_for_us_under_a_wildcard_gets_a_warning(walkers, tmp_path, capsys, name, said):
+    parameters = parameter_file(tmp_path, f"/**: {{ros__parameters: {{{name}: 4.0}}}}")
+    planned(walkers, params_file=parameters, remappings="fusoin:status:=beat fusion:tracks:=seen")
+    first, second = capsys.readouterr().err.splitlines()
+    assert said in first and "no node 'fusoin'" in second
+
+
 def test_rviz_is_fitted_to_the_sites_namespace_frame_cameras_and_area(walkers):
     plan, view = planned(walkers, namespace="stand_4", overrides="frame_id=s4")
     text = fitted_configuration((ROOT / "rviz/apron.rviz").read_text(), view, plan[0].namespace)
@@ -113,19 +125,22 @@ def test_rviz_is_fitted_to_the_sites_namespace_frame_cameras_and_area(walkers):
     assert "plugins/Camera" not in fitted_configuration(text, replace(view, camera=""), "/avitrack")
 
 
-def test_the_arguments_reach_the_nodes_and_out_gets_events(walkers, dds, outsider, namespace, tmp_path, capfd):
-    parameters = parameter_file(tmp_path, "/**/fusion: {ros__parameters: {fusion: {shared_error: 3.0}}}")
-    given = {"out": tmp_path / "out", "overrides": ZONE, "params_file": parameters, "namespace": namespace}
-    plan, _ = planned(walkers, log_level="warn", remappings=f"tracks:={namespace}/renamed", **given)
+def test_the_arguments_reach_the_nodes_and_out_gets_events(own_walkers, dds, outsider, namespace, tmp_path, capfd):
+    parameters = parameter_file(
+        tmp_path, "/**/fusion: {ros__parameters: {fusion: {shared_error: 3, fleet: []}, overrides: []}}"
+    )
+    given = {"out": tmp_path / "out", "params_file": parameters, "namespace": namespace}
+    own_walkers.write_text(own_walkers.read_text() + ZONE.replace("zones.middle=", "zones:\n  middle: "))
+    plan, _ = planned(own_walkers, log_level="warn", remappings=f"tracks:={namespace}/renamed", **given)
     tracks = outsider.collect(msg.TrackArray, f"{namespace}/renamed")
     assert carry_out([replace(one, parameters=one.parameters | {"exit_at_end": True}) for one in plan], dds) == 0
     assert outsider.until(lambda: [track for one in tracks for track in one.tracks])[0].covariance[0] > 3.0**2
     assert "intrusion" in (tmp_path / "out/events.jsonl").read_text() and "[INFO]" not in capfd.readouterr().err
 
 
-@pytest.mark.parametrize("value", ["-1.0", "[1.0, a]"])
+@pytest.mark.parametrize("value", ["[tankr]", "[tanker, 1.0]"])
 def test_a_value_that_a_node_or_ros_refuses_ends_the_run_at_once(walkers, avitrack, tmp_path, value):
-    parameters = parameter_file(tmp_path, f"/**: {{ros__parameters: {{fusion.shared_error: {value}}}}}")
+    parameters = parameter_file(tmp_path, f"/**: {{ros__parameters: {{fusion.fleet: {value}}}}}")
     output, _ = (process := avitrack("run", walkers, "--params-file", parameters)).communicate(timeout=200)
     assert process.returncode == 2 and "starting it again" not in output and "Traceback" not in output
 
@@ -176,10 +191,10 @@ def test_ros2_launch_respawns_a_killed_process_with_its_arguments(walkers, dds, 
 
 
 @needs_ros2
-@pytest.mark.parametrize("name", ["fusion.shared_error", "fusion.shared_eror"])
+@pytest.mark.parametrize("name", ["fusion.fleet", "fusion.flet"])
 def test_ros2_launch_fails_on_bad_input(walkers, dds, tmp_path, name):
     launch = ros2_launch(
-        dds, site=walkers, params_file=parameter_file(tmp_path, f"/**: {{ros__parameters: {{{name}: -1.0}}}}")
+        dds, site=walkers, params_file=parameter_file(tmp_path, f"/**: {{ros__parameters: {{{name}: [tankr]}}}}")
     )
     output, _ = launch.communicate(timeout=200)
     assert launch.returncode == 1 and name in output and output.count("process started") <= 1

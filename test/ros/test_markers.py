@@ -13,7 +13,7 @@ from avitrack_ros.geometry.polygons import rectangle
 from avitrack_ros.records.outlook import Occupancy, ZoneState
 from avitrack_ros.records.track import FootprintPart
 from avitrack_ros.ros.conversion.fields import header
-from avitrack_ros.ros.marker_labels import LabelSpreader
+from avitrack_ros.ros.conversion.marker_labels import LabelSpreader
 from avitrack_ros.ros.markers import TrackMarkers, zone_markers
 from avitrack_ros.ros.rotations import heading_of
 

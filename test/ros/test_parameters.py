@@ -66,7 +66,7 @@ def test_settings_change_while_running_and_the_tracks_keep_their_ids(graph, outs
     seen = outsider.collect(msg.ObservationArray, f"{namespace}/cam1/observations")
     graph(write_site(tmp_path, duration_s=30, script=paces))
     (before,) = outsider.until(latest)
-    assert change(outsider, f"{namespace}/fusion", fusion__shared_error=3.0).successful
+    assert change(outsider, f"{namespace}/fusion", fusion__shared_error=3).successful
     (after,) = outsider.until(lambda: [track for track in latest() if track.covariance[0] > 3.0**2])
     assert after.id == before.id and before.covariance[0] < 1
 
@@ -87,6 +87,7 @@ def test_a_change_that_cannot_be_made_is_refused_with_the_reason(graph, outsider
             {"motion__threshold": 5.0, "tracker__people": False},
             "tracker.people: klt reads it only when it starts",
         ),
+        (tracker, {"use_sim_time": True}, "share one clock"),
         (tracker, {"motion__plugin": "magee"}, "is chosen in the site file"),
         (tracker, {"tracker__motion_model": "curved"}, "should be 'translational' or 'affine'"),
         (f"{namespace}/cam0_classifier", {"classifier__learned": "other.npz"}, "files are checked and recorded"),

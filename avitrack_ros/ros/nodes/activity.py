@@ -23,9 +23,9 @@ from avitrack_ros.ros.conversion.guidance import datum_transform
 from avitrack_ros.ros.conversion.outlook import predictions_message, zones_message
 from avitrack_ros.ros.conversion.scenes import scene_from
 from avitrack_ros.ros.first_start import under_way
-from avitrack_ros.ros.guiding import Guiding
 from avitrack_ros.ros.heartbeat import VALID_PAST_NEXT_FRAME
 from avitrack_ros.ros.host import Host
+from avitrack_ros.ros.nodes.guiding import Guiding
 from avitrack_ros.ros.nodes.stage import StageNode
 from avitrack_ros.ros.plan import PlannedNode
 from avitrack_ros.site.site import Site

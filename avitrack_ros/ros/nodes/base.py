@@ -10,8 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rcl_interfaces.msg import SetParametersResult
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
+from rclpy.parameter import Parameter
 from rclpy.timer import Timer
 
 from avitrack_ros import msg
@@ -21,12 +23,12 @@ from avitrack_ros.plugins.registry import Choice
 from avitrack_ros.plugins.roles import ROLES
 from avitrack_ros.ros import qos
 from avitrack_ros.ros.conversion.fields import header, optional_time, stamp_of
-from avitrack_ros.ros.graph_settings import GraphSettings as GraphSettings
-from avitrack_ros.ros.graph_settings import parameters_of
 from avitrack_ros.ros.host import Host
+from avitrack_ros.ros.nodes.replay_guard import ReplayGuard
 from avitrack_ros.ros.parameters import declare_plugin, declare_settings, is_kept_by_parameters
 from avitrack_ros.ros.plan import PlannedNode
-from avitrack_ros.ros.replay_guard import ReplayGuard
+from avitrack_ros.ros.runtime.graph_settings import GraphSettings as GraphSettings
+from avitrack_ros.ros.runtime.graph_settings import parameters_of
 from avitrack_ros.site.site import SiteCamera
 
 TICK_S = 0.5
@@ -64,6 +66,7 @@ class GraphNode(Node):
         """The latest of each kind, with its time. Those that differ only in their numbers are of one kind."""
         self._logged_at = -math.inf
         self.replay_guard = ReplayGuard(self, self.site, self.warn)
+        self.add_on_set_parameters_callback(self._keep_the_clock)
 
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", qos.VIEWS)
         self._reports = self.create_publisher(msg.NodeReport, "reports", qos.VIEWS)
@@ -187,6 +190,11 @@ class GraphNode(Node):
                 values=[KeyValue(key=key, value=str(getattr(report, key))) for key in counts],
             )
         ]
+
+    def _keep_the_clock(self, parameters: list[Parameter]) -> SetParametersResult:
+        if any(one.name == "use_sim_time" and one.value != self.get_parameter(one.name).value for one in parameters):
+            return SetParametersResult(successful=False, reason="all nodes of a run share one clock from its start")
+        return SetParametersResult(successful=True)
 
     def _say_when_ready(self) -> None:
         if self.is_ready() and self._reports.get_subscription_count():

@@ -104,8 +104,16 @@ class ConductorNode(GraphNode):
             ended=len(finished) == len(self._players),
         )
         if self._said is None or _gist(playback) != _gist(self._said):
+            self._log_progress(playback)
             self._said = playback
             self._publisher.publish(playback)
+
+    def _log_progress(self, playback: msg.Playback) -> None:
+        """A run that ends with its sources says so itself."""
+        if self._said is None:
+            self.get_logger().info("tracking has begun")
+        if playback.ended and not (self.settings.exit_at_end or (self._said and self._said.ended)):
+            self.get_logger().info("every source has ended, so nothing more is tracked; stop with Ctrl-C")
 
     def _given_up(self) -> list[msg.NodeReport]:
         """At the end of a run, last reports in place of those of a machine that has fallen silent."""

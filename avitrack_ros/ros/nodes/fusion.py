@@ -41,10 +41,10 @@ from avitrack_ros.ros.first_start import under_way
 from avitrack_ros.ros.heartbeat import Published, camera_diagnostics, status_message
 from avitrack_ros.ros.host import Host
 from avitrack_ros.ros.latency import LatencyHistogram
+from avitrack_ros.ros.nodes.replay_guard import mode_of as mode_of
 from avitrack_ros.ros.nodes.stage import StageNode
 from avitrack_ros.ros.parameters import is_kept_by_parameters
 from avitrack_ros.ros.plan import PlannedNode
-from avitrack_ros.ros.replay_guard import mode_of as mode_of
 from avitrack_ros.ros.skips import share_skips
 from avitrack_ros.site.library import unknown_types
 from avitrack_ros.views.drawing import ID_DIGITS_SHOWN

@@ -17,8 +17,8 @@ from avitrack_ros.ros.conversion.fields import optional_stamp, stamp_of
 from avitrack_ros.ros.conversion.observations_wire import observations_from_wire, stamp_on_wire
 from avitrack_ros.ros.host import Host
 from avitrack_ros.ros.nodes.base import GraphNode
+from avitrack_ros.ros.nodes.tuning import Tuning
 from avitrack_ros.ros.plan import PlannedNode
-from avitrack_ros.ros.tuning import Tuning
 from avitrack_ros.ros.workers import Inbox
 
 _LOST_AFTER_S, _STALE_S = 3.0, 0.35

@@ -15,10 +15,10 @@ from avitrack_ros.records.outlook import Occupancy, ZoneState
 from avitrack_ros.records.track import Tracks
 from avitrack_ros.ros import qos
 from avitrack_ros.ros.conversion.fields import header
+from avitrack_ros.ros.conversion.marker_labels import LabelSpreader
 from avitrack_ros.ros.conversion.outlook import zones_from
 from avitrack_ros.ros.conversion.tracks import tracks_from
 from avitrack_ros.ros.host import Host
-from avitrack_ros.ros.marker_labels import LabelSpreader
 from avitrack_ros.ros.markers import TrackMarkers, frustum_markers, site_markers, zone_markers
 from avitrack_ros.ros.nodes.stage import StageNode
 from avitrack_ros.ros.plan import PlannedNode

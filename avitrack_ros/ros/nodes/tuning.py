@@ -23,6 +23,7 @@ class Tuning:
         self._node, self._refusal, self._changed = node, refusal, changed
         self._choices: dict[str, RunningChoice] = {}
         self._wanted: dict[str, Settings] = {}
+        node.add_pre_set_parameters_callback(self._as_declared)
         node.add_on_set_parameters_callback(self._check)
         node.add_post_set_parameters_callback(self._accept)
 
@@ -37,6 +38,17 @@ class Tuning:
         for role, choice in self._choices.items():
             if (wanted := self._wanted[role]) is not choice.settings:
                 choice.change(wanted)
+
+    def _as_declared(self, parameters: list[Parameter]) -> list[Parameter]:
+        """Makes a whole number real where the setting is."""
+
+        def is_real(name: str) -> bool:
+            return self._node.has_parameter(name) and type(self._node.get_parameter(name).value) is float
+
+        return [
+            Parameter(one.name, value=float(one.value)) if type(one.value) is int and is_real(one.name) else one
+            for one in parameters
+        ]
 
     def _check(self, parameters: Sequence[Parameter]) -> SetParametersResult:
         try:

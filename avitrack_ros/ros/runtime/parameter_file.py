@@ -2,21 +2,25 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
+
+from pydantic import ValidationError
 
 from avitrack_ros.errors import suggestion
 from avitrack_ros.plugins.registry import load
 from avitrack_ros.plugins.roles import ROLES
-from avitrack_ros.ros.graph_settings import KINDS_OF_ROLES, GraphSettings
+from avitrack_ros.plugins.settings import Settings
 from avitrack_ros.ros.plan import site_nodes
 from avitrack_ros.ros.planned import PlannedNode, PlannedProcess
+from avitrack_ros.ros.runtime.graph_settings import KINDS_OF_ROLES, GraphSettings, parameters_of
 from avitrack_ros.site.document import Document, Key
+from avitrack_ros.site.schema import SiteFile
 from avitrack_ros.site.site import Site
 
 _SECTION = "ros__parameters"
-_FREE = ("frame_prefix", "stamp_on_arrival", "start_type_description_service")
-"""Beside plugins' settings, the parameters that the plan does not depend on."""
+_ALIKE = 0.85
 
 
 def check_parameter_file(path: Path, site: Site, process: PlannedProcess) -> list[str]:
@@ -27,7 +31,7 @@ def check_parameter_file(path: Path, site: Site, process: PlannedProcess) -> lis
     document = Document.read(path, f"a file of ROS parameters, which has nodes' names with {_SECTION} under each")
     every = (*site_nodes(site, writing=True, recording=True), PlannedNode("web"), *process.nodes)
     nodes = {f"{process.namespace.rstrip('/')}/{node.name}": node for node in every}
-    planned = GraphSettings().model_dump(mode="json", exclude=set(_FREE)) | process.parameters
+    planned = GraphSettings().model_dump(mode="json", exclude={"frame_prefix"}) | process.parameters
     warnings = []
     for key, section in _sections(document, (), document.content):
         pattern = "/" + "/".join(str(part).strip("/") for part in key[:-1])
@@ -39,14 +43,24 @@ def check_parameter_file(path: Path, site: Site, process: PlannedProcess) -> lis
                     str(document.error(key[:-1], f"is none of our nodes; {suggestion(pattern, meant or nodes)}"))
                 )
             continue
-        offered = {*_FREE, *(name for node in matched for name in _plugin_parameters(site, node))}
+        models = [pair for node in matched for pair in _settings_models(site, node)]
+        offered = {f"{role}.{name}" for role, model in models for name in ("plugin", *model.model_fields)}
+        offered |= {name for node in matched for name in _free_parameters(node)}
         for place, value in _values(key, section):
             name = ".".join(map(str, place[len(key) :]))
+            role, _, setting = name.partition(".")
             if name in planned:
                 if value != planned[name]:
                     raise document.error(place, "is the same for the whole run, so give it as an argument instead")
-            elif name not in offered and ("*" not in pattern or name.partition(".")[0] in ROLES):
+            elif name in offered:
+                if cause := _fault([model for its_role, model in models if its_role == role], setting, value):
+                    raise document.error(place, cause)
+            elif "*" not in pattern or role in ROLES:
                 raise document.error(place, f"is not a parameter of {pattern}; {suggestion(name, offered)}")
+            elif setting and role in SiteFile.model_fields:
+                warnings.append(str(document.error(place, "is a key of the site, so give it in 'overrides'")))
+            elif meant := get_close_matches(name, offered, 1, _ALIKE):
+                warnings.append(str(document.error(place, f"is not one of ours; did you mean '{meant[0]}'?")))
     return warnings
 
 
@@ -74,12 +88,32 @@ def _matches(pattern: str, name: str) -> bool:
     )
 
 
-def _plugin_parameters(site: Site, node: PlannedNode) -> Sequence[str]:
-    """With those of a released default, which keep that plugin."""
-    names = []
+def _settings_models(site: Site, node: PlannedNode) -> Iterator[tuple[str, type[Settings]]]:
+    """By role. A released default's are among them, since its parameters select that plugin."""
     for role, choice in (site.cameras[node.camera] if node.camera else site).plugins.items():
         if node.kind in KINDS_OF_ROLES[role]:
-            released = [load(role, ROLES[role].released_default).Settings] if ROLES[role].released_default else []
-            fields = [field for model in (type(choice.settings), *released) for field in model.model_fields]
-            names += [f"{role}.{field}" for field in ("plugin", *fields)]
-    return names
+            yield role, type(choice.settings)
+            if ROLES[role].released_default:
+                yield role, load(role, ROLES[role].released_default).Settings
+
+
+def _free_parameters(node: PlannedNode) -> Iterator[str]:
+    """Beside plugins' settings, those that the plan does not depend on."""
+    yield "start_type_description_service"
+    if "frame_prefix" in parameters_of(node.kind):
+        yield "frame_prefix"
+    if node.kind == "topic_capture":
+        yield "stamp_on_arrival"
+
+
+def _fault(models: Sequence[type[Settings]], setting: str, value: Any) -> str:
+    """Why no plugin with that setting takes a value. Text may be JSON, which is left to the node."""
+    causes = []
+    for model in (model for model in models if setting in model.model_fields and not isinstance(value, str)):
+        try:
+            model.model_validate({setting: value})
+        except ValidationError as error:
+            causes.append(next((one["msg"] for one in error.errors() if one["loc"][:1] == (setting,)), ""))
+        else:
+            return ""
+    return causes[0] if causes and all(causes) else ""

@@ -21,7 +21,7 @@ from avitrack_ros.ros.conversion.fields import header, time_message
 from avitrack_ros.ros.conversion.guidance import poses_from, track_transforms
 from avitrack_ros.ros.feeds import FeedOutlet
 from avitrack_ros.ros.nodes.base import GraphNode
-from avitrack_ros.ros.replay_guard import mode_of
+from avitrack_ros.ros.nodes.replay_guard import mode_of
 from avitrack_ros.site.earth import to_map
 from avitrack_ros.site.outside import MOST_SIGHT_M
 
@@ -40,15 +40,11 @@ class Guiding:
     def __init__(self, node: GraphNode) -> None:
         self._node, site = node, node.site
         names, sim_time = ("", *site.file.vehicles), node.get_parameter("use_sim_time").value
-        replayed = sim_time or mode_of(site, sim_time) == msg.TrackArray.REPLAYED
-        self._feeds = (
-            {name: FeedOutlet(node, name) for name in names} if site.file.guidance.replayed or not replayed else {}
-        )
-        if not self._feeds:
+        guides = site.file.guidance.replayed or not (sim_time or mode_of(site, sim_time) == msg.TrackArray.REPLAYED)
+        if not guides:
             node.get_logger().info(_REPLAYED)
-        self._tf = (
-            node.create_publisher(TFMessage, "/tf", qos.TF) if self._feeds and site.file.guidance.frames else None
-        )
+        self._feeds = {name: FeedOutlet(node, name) for name in names if guides}
+        self._tf = node.create_publisher(TFMessage, "/tf", qos.TF) if guides and site.file.guidance.frames else None
         ground = GroundGrid.over(site)
         self._grid = Coverage(ground.origin, ground.cell_m, np.zeros(ground.shape, np.int8))
         self._latest: _Latest | None = None
@@ -62,11 +58,10 @@ class Guiding:
         self._latest = _Latest(scene, outlook, good_until_s)
         for feed in self._feeds.values():
             feed.send(scene, outlook)
-        node = self._node
-        if self._tf and (
-            frames := track_transforms(scene.tracks, outlook.aircraft, node.world_frame, node.frame_prefix)
-        ):
-            self._tf.publish(TFMessage(transforms=frames))
+        if self._tf:
+            frames = track_transforms(scene.tracks, outlook.aircraft, self._node.world_frame, self._node.frame_prefix)
+            if frames:
+                self._tf.publish(TFMessage(transforms=frames))
 
     def forget(self) -> None:
         """No more paths are judged by what was last sent."""

@@ -8,7 +8,7 @@ from pathlib import Path
 import yaml
 
 from avitrack_ros.errors import InputError
-from avitrack_ros.ros.ros_options import RosOptions
+from avitrack_ros.ros.runtime.ros_options import RosOptions
 
 SHARED_ARGUMENTS = {
     "rviz": ("false", "Open RViz"),
