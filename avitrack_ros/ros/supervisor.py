@@ -89,13 +89,17 @@ def carry_out(plan: Sequence[PlannedProcess], environment: Mapping[str, str], fi
 
 
 def _end(children: Sequence[_Child], grace_s: float) -> bool:
-    """Whether the processes that must not be lost ended of their own accord."""
-    deadline = time.monotonic() + grace_s
+    """Whether nothing was lost. One that must be killed loses nothing by it, unless it was writing files."""
+    deadline, whole = time.monotonic() + grace_s, True
     for child in children:
         child.ask_to_end()
     for child in children:
         try:
-            child.process.wait(max(0.0, deadline - time.monotonic()))
+            harmless = child.process.wait(max(0.0, deadline - time.monotonic())) == 0
         except subprocess.TimeoutExpired:
             child.process.kill()
-    return all(child.process.wait() == 0 or child.planned.respawn for child in children)
+            child.process.wait()
+            print(f"avitrack: process {child.planned.name} did not end when asked, and was killed", file=sys.stderr)
+            harmless = not any(node.kind in ("writer", "recorder") for node in child.planned.nodes)
+        whole &= harmless or child.planned.respawn
+    return whole

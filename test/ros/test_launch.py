@@ -1,12 +1,15 @@
 """The launch plan, and its processes' environment and deaths."""
 
+import subprocess
+
 import pytest
 
 from avitrack_ros.errors import InputError
 from avitrack_ros.ros.environment import LARGE_IMAGES_PROFILE, local_environment, node_environment
 from avitrack_ros.ros.first_start import is_first_start, issue_ticket
-from avitrack_ros.ros.plan import Options, launch_plan
+from avitrack_ros.ros.plan import Options, PlannedNode, PlannedProcess, launch_plan
 from avitrack_ros.ros.runtime.respawning import Deaths
+from avitrack_ros.ros.supervisor import _Child, _end
 from avitrack_ros.site.loading import load_site
 
 
@@ -93,3 +96,11 @@ def test_bad_input_is_never_respawned_and_a_crash_only_three_times_a_minute():
     assert "input is wrong" in Deaths(True).ends_the_run(2, 0) and Deaths(False).ends_the_run(1, 0)
     deaths = Deaths(True)
     assert [bool(deaths.ends_the_run(-9, time_s)) for time_s in (0, 1, 2, 70, 71, 72, 73)] == [False] * 6 + [True]
+
+
+@pytest.mark.parametrize(("kind", "whole"), [("visualiser", True), ("writer", False), ("recorder", False)])
+def test_a_process_that_hangs_at_the_end_is_named_and_fails_the_run_only_if_it_writes(capsys, kind, whole):
+    with subprocess.Popen(["sleep", "600"], stdin=subprocess.PIPE) as hanging:
+        child = _Child(PlannedProcess((PlannedNode(kind),), "/avitrack", {}, respawn=False), {}, hanging)
+        assert _end([child], 0.1) == whole
+    assert f"process {kind} did not end" in capsys.readouterr().err
