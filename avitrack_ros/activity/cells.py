@@ -9,6 +9,11 @@ from avitrack_ros.records.coverage import Coverage
 _MOST_POINTS = 40_000
 
 
+def extent_of(grid: Coverage) -> shapely.Polygon:
+    """The ground that the grid covers."""
+    return shapely.box(*grid.origin, *(grid.origin + grid.cell_m * np.array(grid.cells.shape[::-1])))
+
+
 def centres_within(shape: shapely.Geometry, grid: Coverage) -> Array:
     """Also beyond the grid's edge. A shape too small to hold a centre gives one point of its own."""
     low, high = (np.reshape(shape.bounds, (2, 2)) - grid.origin) / grid.cell_m

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from avitrack_ros.activity.cells import paint
+from avitrack_ros.activity.cells import extent_of, paint
 from avitrack_ros.activity.solids import Solids, polygons
 from avitrack_ros.arrays import Array
 from avitrack_ros.records.coverage import Cover, Coverage
@@ -48,8 +48,9 @@ class Guide:
         solids, cells = Solids.of(tracks), np.where(grid.cells == Cover.COVERED, FREE, UNKNOWN).astype(np.int8)
         low = solids.lowest < self.clearance_m
         if own is not None:
-            itself = np.isin(solids.owners, _own_tracks(tracks, solids, polygons([own])[0]))
-            watched = shapely.buffer(polygons([own]), sight_m) if sight_m else polygons([own])
+            body = polygons([own])
+            itself = np.isin(solids.owners, _own_tracks(tracks, solids, body[0]))
+            watched = shapely.buffer(body, sight_m) if sight_m else body
             paint(grid, cells, np.concatenate([watched, solids.shapes[itself]]), FREE, touching=False)
             low &= ~itself
         taken, fixed_points = self._fixed = self._fixed or self._survey_structures(grid)
@@ -61,8 +62,7 @@ class Guide:
         return Feed(Coverage(grid.origin, grid.cell_m, cells), points, tuple(t for t in tracks if t.id in in_the_way))
 
     def _survey_structures(self, grid: Coverage) -> tuple[Array, Array]:
-        extent = shapely.box(*grid.origin, *(grid.origin + grid.cell_m * np.array(grid.cells.shape[::-1])))
-        shapes = shapely.get_parts(shapely.intersection(shapely.make_valid(self._structures), extent))
+        shapes = shapely.get_parts(shapely.intersection(shapely.make_valid(self._structures), extent_of(grid)))
         taken = np.zeros(grid.cells.shape, bool)
         paint(grid, taken, shapes, True)
         return taken, _outline_points(shapes, np.full(len(shapes), self.clearance_m / 2))

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from avitrack_ros.activity.cells import extent_of
 from avitrack_ros.activity.guidance import FREE, OCCUPIED, Feed
 from avitrack_ros.activity.prediction import TIMES_S, paths_from
 from avitrack_ros.activity.solids import Solids, parts_at
@@ -162,8 +163,7 @@ def _on_the_ground(steps: _Steps, feed: Feed, clearance_m: float) -> Iterator[_F
     if len(hits := np.flatnonzero(~occupied[touched])):
         place = corners[touched[hits[0]]] + grid.cell_m / 2
         yield _Finding(touching[hits[0]], Clearance.UNKNOWN, "no camera can vouch for the ground", place)
-    extent = shapely.box(*grid.origin, *(grid.origin + grid.cell_m * np.array(grid.cells.shape[::-1])))
-    if len(outside := np.flatnonzero(~shapely.covers(extent, steps.patches))):
+    if len(outside := np.flatnonzero(~shapely.covers(extent_of(grid), steps.patches))):
         place = _middle(steps.patches[outside[0]])
         yield _Finding(outside[0], Clearance.UNKNOWN, "the path leaves the ground that is watched", place)
 

@@ -15,7 +15,7 @@ from avitrack_ros.records.outlook import Outlook, Prediction
 from avitrack_ros.records.stamps import nanoseconds
 from avitrack_ros.records.track import FootprintPart, Track
 from avitrack_ros.ros.conversion.fields import header
-from avitrack_ros.ros.conversion.tracks import NOT_ESTIMATED
+from avitrack_ros.ros.conversion.tracks import NOT_ESTIMATED, covariance_field
 from avitrack_ros.ros.rotations import quaternion_from_heading
 from avitrack_ros.site.earth import to_map
 from avitrack_ros.site.outside import Datum
@@ -42,6 +42,7 @@ def _objects(
     track: Track, paths: Sequence[Prediction], clearance_m: float, datum: Datum | None
 ) -> Iterator[PredictedObject]:
     parts, to_own = parts_of(track), _rotation(-track.heading)
+    to_frame = _rotation(math.radians(datum.heading_deg) if datum else 0.0)
     for number, part in enumerate(parts):
         if part.lowest >= clearance_m:
             continue
@@ -62,12 +63,11 @@ def _objects(
             )
             for path in paths
         ]
-        to_frame = _rotation(math.radians(datum.heading_deg) if datum else 0.0)
         place, twist = motion.initial_pose_with_covariance, motion.initial_twist_with_covariance
         place.pose = motion.predicted_paths[0].path[0]
-        place.covariance = _covariance(to_frame @ track.covariance[:2, :2] @ to_frame.T, track.heading_variance)
+        place.covariance = covariance_field(to_frame @ track.covariance[:2, :2] @ to_frame.T, track.heading_variance)
         twist.twist.linear.x, twist.twist.linear.y = (to_own @ track.velocity).tolist()  # in the object's own frame
-        twist.covariance = _covariance(to_own @ track.covariance[2:, 2:] @ to_own.T, NOT_ESTIMATED)
+        twist.covariance = covariance_field(to_own @ track.covariance[2:, 2:] @ to_own.T)
         motion.initial_acceleration_with_covariance.covariance = (NOT_ESTIMATED * np.eye(6)).ravel()
         yield message
 
@@ -104,12 +104,6 @@ def _poses(poses: Array, offset: Array, height_m: float, datum: Datum | None) ->
     for message, (x, y) in zip(messages, places.tolist(), strict=True):
         message.position.x, message.position.y, message.position.z = x, y, float(height_m)
     return messages
-
-
-def _covariance(planar: Array, about_z: float) -> Array:
-    whole = NOT_ESTIMATED * np.eye(6)
-    whole[:2, :2], whole[5, 5] = planar, about_z
-    return whole.ravel()
 
 
 def _rotation(angle: float) -> Array:

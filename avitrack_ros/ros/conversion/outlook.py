@@ -10,7 +10,7 @@ from avitrack_ros import msg
 from avitrack_ros.arrays import Array
 from avitrack_ros.records.outlook import Occupancy, Prediction, ZoneState
 from avitrack_ros.ros.conversion.fields import sequence, stamp_of, time_message
-from avitrack_ros.ros.conversion.tracks import NOT_ESTIMATED
+from avitrack_ros.ros.conversion.tracks import covariance_field
 from avitrack_ros.ros.rotations import quaternion_from_heading
 
 _AS_THEY_ARE = ("name", "armed", "coverage", "attached_to", "is_line", "forward", "backward")
@@ -59,9 +59,7 @@ def predictions_message(predictions: Iterable[Prediction], stamped: Header, mode
 
 
 def pose_message(pose: Array, covariance: Array) -> PoseWithCovariance:
-    whole = NOT_ESTIMATED * np.eye(6)
-    whole[:2, :2] = covariance
-    message = PoseWithCovariance(covariance=whole.ravel())
+    message = PoseWithCovariance(covariance=covariance_field(covariance))
     message.pose.position.x, message.pose.position.y, heading = pose.tolist()
     message.pose.orientation = quaternion_from_heading(heading)
     return message

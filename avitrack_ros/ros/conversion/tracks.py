@@ -3,6 +3,7 @@
 import numpy as np
 
 from avitrack_ros import msg
+from avitrack_ros.arrays import Array
 from avitrack_ros.records.track import Correction, FootprintPart, Track, Tracks, TrackState
 from avitrack_ros.ros.conversion.fields import fixed, header, sequence, stamp_of, time_message
 from avitrack_ros.ros.rotations import quaternion_from_heading
@@ -58,11 +59,16 @@ def _track_message(track: Track) -> msg.Track:
     linear.x, linear.y = map(float, track.velocity)
     message.pose.pose.orientation = quaternion_from_heading(track.heading)
 
-    pose, twist = NOT_ESTIMATED * np.eye(6), NOT_ESTIMATED * np.eye(6)
-    pose[:2, :2], pose[5, 5] = track.covariance[:2, :2], track.heading_variance
-    twist[:2, :2] = track.covariance[2:, 2:]
-    message.pose.covariance, message.twist.covariance = pose.ravel(), twist.ravel()
+    message.pose.covariance = covariance_field(track.covariance[:2, :2], track.heading_variance)
+    message.twist.covariance = covariance_field(track.covariance[2:, 2:])
     return message
+
+
+def covariance_field(planar: Array, about_z: float = NOT_ESTIMATED) -> Array:
+    """The 36 numbers of a pose's or a twist's covariance, from that of x and y and the variance about z."""
+    whole = NOT_ESTIMATED * np.eye(6)
+    whole[:2, :2], whole[5, 5] = planar, about_z
+    return whole.ravel()
 
 
 def _track_from(message: msg.Track) -> Track:
