@@ -1,14 +1,17 @@
 """The milestones of a turnaround, and from them whether the engines may be running."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from avitrack_ros.activity.moment import Moment
 from avitrack_ros.activity.progress import OpenVisit, Progress
+from avitrack_ros.activity.shortfalls import Outstanding
 from avitrack_ros.activity.things import Thing
 from avitrack_ros.activity.visits import Change, Visits
 from avitrack_ros.activity.work import Job, job_of
+from avitrack_ros.records.activity_status import UnmetCondition
 from avitrack_ros.records.coverage import Cover, Coverage
 from avitrack_ros.records.event import Event
 from avitrack_ros.records.silhouette import Silhouette
@@ -32,6 +35,8 @@ class Milestones:
         self._given: set[str] | None = None
         """The A-CDM names used since on-block. None if the turnaround's beginning was not seen."""
         self._departed: Thing | None = None
+        self._outstanding = Outstanding(0, {}, {})
+        self._latest: Moment | None = None
 
     def set_rules(self, rules: Rules) -> None:
         """A changed rule keeps its visits, unless it is now about something else."""
@@ -44,20 +49,45 @@ class Milestones:
             self._visits[name] = Visits(rule, self._marks, attached)
             if name in old and old[name].rule.who == rule.who:
                 self._visits[name].open = old[name].open
+            if name in old and old[name].rule != rule:
+                self._outstanding.nearest.pop(name, None)
 
     def update(self, moment: Moment) -> list[Event]:
         once_empty = self._note_bare_ground(moment)
-        for change in self._blocks.update(moment, once_empty):
+        blocks = list(self._blocks.update(moment, once_empty))
+        for change in blocks:
             self._given = set() if change.when == "arrives" else None
             self._departed = change.thing if change.when == "departs" else None
         off_block = self._departed is not None and self._departed is moment.aircraft
-        moment = replace(moment, jobs=self._jobs(moment))
-        return [
+        self._latest = moment = replace(moment, jobs=self._jobs(moment))
+        events = [
             self._event(name, visits.rule, change)
             for name, visits in self._visits.items()
             for change in visits.update(moment, once_empty, off_block, self._found_by)
             if change.when == visits.rule.when
         ]
+        if blocks or events:
+            self._tick_off(events, blocks, moment.stamp)
+        return events
+
+    def unmet(self) -> tuple[int, Mapping[str, UnmetCondition]]:
+        """Since when, and what each milestone that has not fired since has lacked. It measures the candidates."""
+        for name, visits in self._visits.items():
+            if self._latest and name not in self._outstanding.fired:
+                self._outstanding.note(name, visits.shortfalls(self._latest))
+        return self._outstanding.since, self._outstanding.unmet(self._visits)
+
+    def _tick_off(self, events: list[Event], blocks: list[Change], stamp: int) -> None:
+        """An on-block begins a new list of what has fired, and an off-block makes the next on-block due."""
+        named = {name for name, visits in self._visits.items() if name == "on_block" or visits.rule.acdm == "AIBT"}
+        if any(change.when == "departs" for change in blocks):
+            for name in named:
+                self._outstanding.fired.pop(name, None)
+        told = [event.stamp for event in events if event.name in named]
+        for on_block in told if named else [change.stamp for change in blocks if change.when == "arrives"]:
+            self._outstanding = self._outstanding.anew(stamp, on_block)
+        for event in events:
+            self._outstanding.fire(event.name, event.stamp)
 
     def progress(self, stamp: int) -> Progress | None:
         if self._once_empty is None:
@@ -70,6 +100,7 @@ class Milestones:
             None if self._given is None else tuple(sorted(self._given)),
             (bare.height, bare.width),
             tuple(bare.runs.tolist()),
+            self._outstanding.copy(),
         )
 
     def resume(self, progress: Progress, moment: Moment) -> None:
@@ -80,6 +111,8 @@ class Milestones:
             visits.open = [one.visit() for one in progress.visits.get(name, ())]
         cells = self._note_bare_ground(moment).cells
         self._found_by = None
+        if progress.outstanding:
+            self._outstanding = progress.outstanding.copy()
         if cells.shape == progress.bare_shape and sum(progress.bare) <= cells.size:
             bare = Silhouette(0, 0, cells.shape[1], cells.shape[0], 1, np.array(progress.bare, np.uint32))
             cells[bare.patch() > 0] = Cover.COVERED
@@ -131,6 +164,7 @@ class Milestones:
         if self._once_empty is None or self._began is None:
             self._once_empty = replace(coverage, cells=np.full_like(coverage.cells, Cover.UNKNOWN))
             self._began = moment.stamp
+            self._outstanding = Outstanding(moment.stamp, {}, {})
             self._found_by = moment.stamp + nanoseconds(self._settling_s)
         if moment.scene.surveyed and seconds(moment.stamp - self._began) >= self._settling_s:
             self._once_empty.cells[coverage.cells == Cover.COVERED] = Cover.COVERED

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from pydantic import NonNegativeInt
 
+from avitrack_ros.activity.shortfalls import Outstanding
 from avitrack_ros.activity.things import Thing
 from avitrack_ros.activity.visits import Visit
 from avitrack_ros.records.category import Category, certainly
@@ -20,18 +21,20 @@ class OpenVisit:
     position: tuple[float, float]
     category: Category
     has_moved: bool
+    kind: str = ""
 
     @classmethod
     def of(cls, visit: Visit) -> "OpenVisit":
         thing, place = visit.thing, (visit.place.real, visit.place.imag)
         x, y = thing.track.position.tolist()
-        return cls(visit.since, thing.heard, place, thing.id, (x, y), thing.track.category, thing.movement.has_moved)
+        category, has_moved = thing.track.category, thing.movement.has_moved
+        return cls(visit.since, thing.heard, place, thing.id, (x, y), category, has_moved, thing.kind)
 
     def visit(self) -> Visit:
         """Its thing is a lost one, until a track is found in its place or the place is seen to be empty."""
         motion = np.array(self.position), np.zeros(2), np.eye(4), 0.0, 1.0
         track = Track(self.track, TrackState.PARKED, *motion, 0, 0, 0, certainly(self.category), 1, self.heard, (), ())
-        thing = Thing(track, self.heard, "")
+        thing = Thing(track, self.heard, self.kind)
         thing.movement.has_moved = self.has_moved
         return Visit(thing, complex(*self.place), self.since, resumed=True)
 
@@ -47,3 +50,4 @@ class Progress:
     bare_shape: tuple[int, int]
     bare: tuple[NonNegativeInt, ...]
     """The ground that has ever been seen bare, as a silhouette's runs."""
+    outstanding: Outstanding | None = None

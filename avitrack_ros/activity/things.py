@@ -48,6 +48,11 @@ class Thing:
         return self.track.id
 
     @property
+    def subject(self) -> str:
+        """Its type, or else its category."""
+        return self.kind or self.track.category
+
+    @property
     def place(self) -> complex:
         """The centre; but an aircraft's nose and a bridge's cab, which stay where they are when the length changes."""
         track = self.track
@@ -88,7 +93,7 @@ class Thing:
 
     def event(self, stamp: int, kind: Kind, name: str, **more: Any) -> Event:
         x, y = self.track.position.tolist()
-        return Event(stamp, kind, name, self.id, (x, y), confidence=self.track.confidence, **more)
+        return Event(stamp, kind, name, self.id, (x, y), confidence=self.track.confidence, subject=self.subject, **more)
 
     def _vote(self, kind: str, step: float) -> None:
         """Time without a type counts against being sure, and never unseats a type."""
@@ -126,6 +131,10 @@ class Things:
                 events.append(thing.follow(track, stamp, kind))
         self._known = {key: one for key, one in self._known.items() if _is_awaited(one, stamp)}
         return [event for event in events if event]
+
+    def subject_of(self, number: int) -> str:
+        """The type or else the category of a confirmed track, even if it has just been lost. Empty for any other."""
+        return thing.subject if (thing := self._known.get(number)) else ""
 
     def _rename(self, tracks: Tracks) -> None:
         for correction in tracks.corrections:

@@ -2,14 +2,16 @@
 
 import cmath
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Literal
 
 from avitrack_ros.activity.airframe import NOSE_WHEEL_M
 from avitrack_ros.activity.moment import Moment
+from avitrack_ros.activity.shortfalls import Condition, Shortfall, in_words, one_of
 from avitrack_ros.activity.things import Thing
-from avitrack_ros.activity.work import towards_the_fuselage
+from avitrack_ros.activity.work import WORK_IN_WORDS, towards_the_fuselage, why_idle
 from avitrack_ros.arrays import Array
 from avitrack_ros.records.coverage import Cover, Coverage
 from avitrack_ros.records.stamps import nanoseconds, seconds
@@ -20,6 +22,8 @@ _AT_THE_MARK_M = 5.0
 _SAME_PLACE_M, _IN_STEP_M_S = 4.0, 1.0
 _EMPTY_S, _RETURN_S, _FORGOTTEN_S = 7.0, 60.0, 6 * 3600.0
 _GHOST_S = 20.0
+_FAR_M = 1e6
+"""Farther than anything on a stand, and unlike infinity it can be saved as JSON."""
 _DEPTH_ERROR_M = 1.5
 """By which one camera misplaces a bridge along its line of sight, since it must guess the bridge's height."""
 _PARKED_AFTER = nanoseconds(1.5)
@@ -27,6 +31,7 @@ _PARKED_AFTER = nanoseconds(1.5)
 _AGAINST_THE_FUSELAGE = ("docking", "loading", "catering")
 _CLOSER_M = 0.5
 """A step towards the fuselage that is more than jitter."""
+_STOOD_BY = "was parked there before the aircraft came, and did not move"
 _AROUND = [0, 0.5, -0.5, 0.5j, -0.5j]
 
 
@@ -46,6 +51,10 @@ class Visit:
     """Where its thing's middle was on arrival."""
     found_at: complex | None = None
     """Where its thing stood, if it was there before we were and so had no arrival."""
+    unseen: str = ""
+    """Why it had none, as the end of a sentence about its thing."""
+    farthest_m: float = 0.0
+    """The most that its thing has gone towards a departure."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +72,9 @@ class Visits:
         self._leaving: dict[Thing, int] = {}
         self._vacated: dict[complex, int] = {}
         self._found_by: int | None = None
+        self._off_block = False
+        self._unbelieved: Thing | None = None
+        """What has left without a departure since `shortfalls` was last asked."""
 
     def update(
         self, moment: Moment, once_empty: Coverage, off_block: bool = False, found_by: int | None = None
@@ -72,6 +84,7 @@ class Visits:
         What is first seen before the stamp `found_by`, and does not move, was there at start-up.
         """
         self._found_by = found_by
+        self._off_block = off_block
         things = [thing for thing in moment.things.values() if self._concerns(thing, moment)]
         self._leaving = {
             thing: since
@@ -87,21 +100,55 @@ class Visits:
                     self._vacated[visit.place] = moment.stamp
                 if visit.thing.movement.has_moved or visit.resumed or self._is_of_its_type(visit.thing):
                     yield change
+                else:
+                    self._unbelieved = visit.thing
         self.open = [visit for visit in self.open if seconds(moment.stamp - visit.thing.heard) < _FORGOTTEN_S]
         self.open = [visit for visit in self.open if not self._was_only_waiting(visit, moment)]
-        for thing in () if off_block and self._attached else things:
-            movement = thing.movement
-            if movement.rest is not None and movement.steady and self._has_arrived(thing, moment):
-                approach, wait_s = self._approach(thing, moment), self._wait_s(thing, moment)
-                doubtful = wait_s > 2 * self.rule.hold
-                since = self._settled_since(thing, approach, doubtful)
-                if seconds(moment.stamp - since) >= wait_s and not (doubtful and movement.may_be_creeping(approach)):
-                    visit = Visit(thing, movement.rest, since, middle=complex(*thing.track.position))
-                    self.open.append(visit)
-                    if movement.has_moved or self._came_unseen(thing, moment, once_empty):
-                        yield Change("arrives", thing, since, movement.observed)
-                    else:
-                        visit.found_at = movement.rest
+        for thing in () if self._lack_of_aircraft(moment) else things:
+            if self._has_arrived(thing, moment):
+                yield from self._begin_visit(thing, moment, once_empty)
+
+    def shortfalls(self, moment: Moment) -> Iterator[Shortfall]:
+        """What keeps each candidate from the milestone just now. `moment` is that of the latest `update`."""
+        if self.rule.when == "departs":
+            yield from self._of_departures(moment)
+        elif lack := self._lack_of_aircraft(moment):
+            yield lack
+        else:
+            work = self.rule.work
+            nor = f", nor another vehicle in the place for {WORK_IN_WORDS[work]}" if work and work != "docking" else ""
+            yield Shortfall(Condition.CANDIDATE, f"No {in_words(self.rule.who)} was tracked{nor}")
+            for thing in moment.things.values():
+                if thing.is_one_of(self.rule.who) or self._concerns(thing, moment):
+                    yield from islice(filter(None, (test(thing, moment) for test in self._tests)), 1)
+
+    def _of_departures(self, moment: Moment) -> Iterator[Shortfall]:
+        yield Shortfall(Condition.CANDIDATE, "It had not arrived, so it could not depart")
+        if unbelieved := self._unbelieved:
+            self._unbelieved = None
+            reason = "vanished without having been seen to move, so it may never have been there"
+            yield Shortfall(Condition.REST, f"{one_of(unbelieved.subject)} {reason}")
+        for visit in sorted(self.open, key=lambda visit: visit.farthest_m):
+            if visit.thing.heard != moment.stamp:
+                reason = f"was lost from sight, and its place was not seen empty for {_EMPTY_S:g} s"
+            elif visit.carried:
+                reason = "moved only together with the aircraft"
+            elif visit.farthest_m:
+                reason = f"moved {_short_of(visit.farthest_m)} m, and {self.rule.distance:g} m are needed"
+            else:
+                reason = "stayed in its place"
+            yield Shortfall(Condition.WAIT, f"{one_of(visit.thing.subject)} {reason}")
+
+    def _begin_visit(self, thing: Thing, moment: Moment, once_empty: Coverage) -> Iterator[Change]:
+        movement, since = thing.movement, self._settled_since(thing, moment)
+        assert movement.rest is not None
+        visit = Visit(thing, movement.rest, since, middle=complex(*thing.track.position))
+        self.open.append(visit)
+        visit.unseen = "" if movement.has_moved else self._why_no_arrival(thing, moment, once_empty)
+        if visit.unseen:
+            visit.found_at = movement.rest
+        else:
+            yield Change("arrives", thing, since, movement.observed)
 
     def _was_only_waiting(self, visit: Visit, moment: Moment) -> bool:
         """Whether what had no arrival is now closing up to the fuselage, by more than it can have been misplaced."""
@@ -109,12 +156,12 @@ class Visits:
             return False
         return ((visit.thing.place - visit.found_at) / self._approach(visit.thing, moment)).real > _DEPTH_ERROR_M
 
-    def _settled_since(self, thing: Thing, approach: complex, doubtful: bool) -> int:
+    def _settled_since(self, thing: Thing, moment: Moment) -> int:
         """One camera takes a better fit of an aircraft for a creep. It sees a bridge's creep better than its place."""
         if thing.track.category == "aircraft" and len(thing.track.cameras) == 1:
             return thing.movement.since if thing.stirred is None else min(thing.movement.since, thing.stirred)
-        since = thing.movement.settled_since(approach)
-        if doubtful and thing.kind == BUILT_IN_BRIDGE and thing.stirred is not None:
+        since = thing.movement.settled_since(self._approach(thing, moment))
+        if self._is_doubtful(thing, moment) and thing.kind == BUILT_IN_BRIDGE and thing.stirred is not None:
             return max(since, thing.stirred - _PARKED_AFTER)
         return since
 
@@ -127,11 +174,17 @@ class Visits:
         """If not, and it has never moved, it may be a piece of the aircraft or a ghost."""
         return not self.rule.work or thing.is_one_of(self.rule.who)
 
-    def _came_unseen(self, thing: Thing, moment: Moment, once_empty: Coverage) -> bool:
-        """If not, it was there before we were."""
-        if self._is_from_start_up(thing) or self._stood_by(thing, moment):
-            return False
-        return self._is_of_its_type(thing) and _is_bare(once_empty, thing)
+    def _why_no_arrival(self, thing: Thing, moment: Moment, once_empty: Coverage) -> str:
+        """For what was never seen to move. Empty if it must have come unseen, and was not there before we were."""
+        if self._is_from_start_up(thing):
+            return "was there at start-up, so its arrival was not seen"
+        if self._stood_by(thing, moment):
+            return _STOOD_BY
+        if not self._is_of_its_type(thing):
+            return "stood there, but was never seen to move and had no type that is made for the work"
+        if not _is_bare(once_empty, thing):
+            return "stood there, but was never seen to move, and its place had never been seen empty"
+        return ""
 
     def _is_from_start_up(self, thing: Thing) -> bool:
         return self._found_by is not None and thing.born < self._found_by and not thing.movement.has_moved
@@ -147,34 +200,111 @@ class Visits:
         doubt = moment.jobs[thing].doubt if self.rule.work and not self._is_from_start_up(thing) else 0.0
         return self.rule.hold + doubt * max(self.rule.patience - self.rule.hold, 0.0)
 
+    def _is_doubtful(self, thing: Thing, moment: Moment) -> bool:
+        return self._wait_s(thing, moment) > 2 * self.rule.hold
+
     def _approach(self, thing: Thing, moment: Moment) -> complex:
         """The direction in which it would creep if it had not quite arrived."""
         if moment.aircraft and self.rule.work in _AGAINST_THE_FUSELAGE:
             return towards_the_fuselage(thing, moment.aircraft)
         return cmath.rect(1, thing.track.heading)
 
+    def _lack_of_aircraft(self, moment: Moment) -> Shortfall | None:
+        if moment.aircraft is None and (self._attached or self.rule.work):
+            nowhere = f", so the zone '{self.rule.zone}' lay nowhere" if self._attached and self.rule.zone else ""
+            return Shortfall(Condition.AIRCRAFT, f"No aircraft was on the stand{nowhere}")
+        if self._attached and self._off_block:
+            return Shortfall(Condition.AIRCRAFT, "The aircraft had gone off block")
+        return None
+
+    @property
+    def _tests(self) -> tuple[Callable[[Thing, Moment], Shortfall | None], ...]:
+        """All that an arrival must pass, in the order of their conditions."""
+        return self._misplaced, self._restless, self._idle, self._not_new, self._too_brief, self._creeping
+
     def _has_arrived(self, thing: Thing, moment: Moment) -> bool:
-        if self.rule.work and thing not in moment.jobs:
-            return False
-        if thing in self._leaving or seconds(moment.stamp - thing.movement.since) < self._wait_s(thing, moment):
-            return False
-        if self._stood_by(thing, moment) and not self._is_of_its_type(thing):
-            return False
-        if not thing.movement.has_moved and any(abs(place - thing.place) < _SAME_PLACE_M for place in self._vacated):
-            return False  # what has driven off can leave its ghost in the cameras' backgrounds
-        if any(visit.thing is thing or abs(visit.place - thing.place) < _SAME_PLACE_M / 2 for visit in self.open):
-            return False
-        return not (self._attached and moment.aircraft and moment.aircraft.movement.moving) and self._is_there(
-            thing, moment
-        )
+        """The place and the creep cost most, so they are tested last."""
+        misplaced, *cheap, creeping = self._tests
+        return not any(test(thing, moment) for test in (*cheap, misplaced, creeping))
+
+    def _misplaced(self, thing: Thing, moment: Moment) -> Shortfall | None:
+        distance_m, allowed_m = self._distance_m(thing, moment)
+        if distance_m <= allowed_m:
+            return None
+        who, zone = one_of(thing.subject), self.rule.zone
+        if math.isinf(distance_m):
+            return Shortfall(Condition.PLACE, f"The aircraft had no part for the zone '{zone}' to lie at", _FAR_M)
+        place = f"the zone '{zone}'" if zone else f"a stop mark, and it must stop within {allowed_m:g} m"
+        reason = f"{who} came no nearer than {math.ceil(10 * distance_m) / 10:.1f} m to {place}"
+        return Shortfall(Condition.PLACE, reason, distance_m - allowed_m)
+
+    def _restless(self, thing: Thing, moment: Moment) -> Shortfall | None:
+        if thing.movement.rest is None or not thing.movement.steady:
+            return Shortfall(Condition.REST, f"{one_of(thing.subject)} was {self._where}, but did not come to rest")
+        if self._attached and moment.aircraft and moment.aircraft.movement.moving:
+            return Shortfall(Condition.REST, f"{one_of(thing.subject)} was {self._where} only while the aircraft moved")
+        return None
+
+    def _idle(self, thing: Thing, moment: Moment) -> Shortfall | None:
+        if not (self.rule.work and moment.aircraft):
+            return None
+        if (job := moment.jobs.get(thing)) is None:
+            return why_idle(thing, moment.aircraft, self.rule.work)
+        if job.work != self.rule.work:
+            reason = f"stood in the place for {WORK_IN_WORDS[job.work]}, and was counted as that"
+            return Shortfall(Condition.WORK, f"{one_of(thing.subject)} {reason}")
+        return None
+
+    def _not_new(self, thing: Thing, moment: Moment) -> Shortfall | None:
+        condition = Condition.NEWCOMER
+        if own := next((visit for visit in self.open if visit.thing is thing), None):
+            condition = Condition.SEEN if own.unseen else condition
+            reason = own.unseen or "was there already, and did not leave and come again"
+        elif thing in self._leaving:
+            reason = f"stopped again within {_RETURN_S:g} s of departing, without having left the place"
+        elif self._stood_by(thing, moment) and not self._is_of_its_type(thing):
+            reason = _STOOD_BY
+        elif not thing.movement.has_moved and any(abs(place - thing.place) < _SAME_PLACE_M for place in self._vacated):
+            reason = "appeared where another had just driven off, and was taken for a trace of that in the pictures"
+        elif any(abs(visit.place - thing.place) < _SAME_PLACE_M / 2 for visit in self.open):
+            reason = "stood in the place of another that was not seen to leave"
+        else:
+            return None
+        return Shortfall(condition, f"{one_of(thing.subject)} {reason}")
+
+    def _too_brief(self, thing: Thing, moment: Moment) -> Shortfall | None:
+        return self._short_rest(thing, moment, thing.movement.since)
+
+    def _creeping(self, thing: Thing, moment: Moment) -> Shortfall | None:
+        if shortfall := self._short_rest(thing, moment, self._settled_since(thing, moment)):
+            return shortfall
+        if self._is_doubtful(thing, moment) and thing.movement.may_be_creeping(self._approach(thing, moment)):
+            return Shortfall(Condition.WAIT, f"{one_of(thing.subject)} was {self._where}, but still seemed to creep on")
+        return None
+
+    def _short_rest(self, thing: Thing, moment: Moment, since: int) -> Shortfall | None:
+        rested_s, wait_s = seconds(moment.stamp - since), self._wait_s(thing, moment)
+        if rested_s >= wait_s:
+            return None
+        reason = f"rested {self._where} for {_short_of(max(rested_s, 0))} s, and {round(wait_s, 1):g} s are needed"
+        return Shortfall(Condition.WAIT, f"{one_of(thing.subject)} {reason}", wait_s - rested_s)
+
+    @property
+    def _where(self) -> str:
+        return f"in '{self.rule.zone}'" if self.rule.zone else "at a stop mark" if self._marks else "on the stand"
 
     def _is_there(self, thing: Thing, moment: Moment) -> bool:
+        distance_m, allowed_m = self._distance_m(thing, moment)
+        return distance_m <= allowed_m
+
+    def _distance_m(self, thing: Thing, moment: Moment) -> tuple[float, float]:
+        """From the milestone's place, and the most that counts as there."""
         if self.rule.zone is None:
             wheel = thing.place - cmath.rect(NOSE_WHEEL_M * (thing.track.category == "aircraft"), thing.track.heading)
-            return not self._marks or any(abs(wheel - mark) <= _AT_THE_MARK_M for mark in self._marks)
+            return min((abs(wheel - mark) for mark in self._marks), default=0.0), _AT_THE_MARK_M
         shape = moment.zones.get(self.rule.zone)
         error_m = _DEPTH_ERROR_M * (thing.kind == BUILT_IN_BRIDGE and len(thing.track.cameras) == 1)
-        return bool(shape) and moment.solids.gaps(shape, [thing.id]).get(thing.id, math.inf) <= error_m
+        return moment.solids.gaps(shape, [thing.id]).get(thing.id, math.inf) if shape else math.inf, error_m
 
     def _follow(self, visit: Visit, things: list[Thing], moment: Moment) -> Change | None:
         if visit.thing.heard != moment.stamp and not self._adopt(visit, things, moment):
@@ -203,8 +333,10 @@ class Visits:
             visit.carried = True
         if (visit.carried and (not aircraft or self._is_there(thing, moment))) or self._closes_up(visit, moment):
             visit.place, visit.started = thing.place, None
-        elif abs(thing.place - visit.place) >= self.rule.distance:
+        elif (gone_m := abs(thing.place - visit.place)) >= self.rule.distance:
             return Change("departs", thing, moment.stamp if visit.carried else started, observed)
+        else:
+            visit.farthest_m = max(visit.farthest_m, gone_m)
         return None
 
     def _closes_up(self, visit: Visit, moment: Moment) -> bool:
@@ -228,6 +360,11 @@ class Visits:
                 visit.thing, visit.resumed, visit.place, visit.carried = thing, False, thing.place, True
                 return True
         return False
+
+
+def _short_of(figure: float) -> str:
+    """Rounded down to a tenth, so that what fell short does not read as enough."""
+    return f"{math.floor(10 * figure) / 10:g}"
 
 
 def _is_elsewhere(visit: Visit, rest: complex) -> bool:

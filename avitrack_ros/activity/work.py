@@ -5,16 +5,27 @@ of airliners in general: holds and galleys to starboard, fuel under a wing, powe
 """
 
 import cmath
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
+from avitrack_ros.activity.shortfalls import Condition, Shortfall, one_of
 from avitrack_ros.activity.things import Thing
 from avitrack_ros.records.track import Track
 from avitrack_ros.site.layout import BUILT_IN_BRIDGE
 from avitrack_ros.site.rules import Work
 
+WORK_IN_WORDS: Mapping[Work, str] = {
+    "docking": "docking",
+    "power": "ground power",
+    "loading": "loading",
+    "catering": "catering",
+    "fuelling": "fuelling",
+    "pushback": "pushback",
+}
 _AT_THE_SKIN_M = 2.0
 """A docked vehicle's gap, with the error of both shapes. Safety stops are made at about 5 m."""
 _TOUCHING_M = 0.3
@@ -80,6 +91,21 @@ class Job:
     """From 0 if it is surely at work, to 1 if only its staying can show that it does not merely wait."""
 
 
+@dataclass(frozen=True)
+class _Limit:
+    """One measure of a stance, and the range in which a work can be done."""
+
+    measured_m: float
+    words: str
+    """From what it is measured, as in "3 m from the fuselage"."""
+    least_m: float = -math.inf
+    most_m: float = math.inf
+
+    @property
+    def excess_m(self) -> float:
+        return max(self.least_m - self.measured_m, self.measured_m - self.most_m)
+
+
 def stance_of(track: Track, aircraft: Thing) -> Stance:
     forward = cmath.rect(1, aircraft.track.heading)
     middle = (complex(*track.position) - aircraft.place) / forward
@@ -103,7 +129,7 @@ def job_of(thing: Thing, aircraft: Thing, types: Mapping[Work, Collection[str]],
     own = next((work for work, kinds in types.items() if known in kinds), None)
     unhitched = track.category == "vehicle" and not (towing or track.towed_by)
     docked = _docked_work(track, stance, aircraft.track) if unhitched and known not in _OTHER_SERVICES else None
-    if own and _may_work_there(own, stance, aircraft.track) and (docked is None or _share_a_place(own, docked)):
+    if own and not _limit_passed(own, stance, aircraft.track) and (docked is None or _share_a_place(own, docked)):
         return Job(own, 0.0)
     if docked:
         return Job(docked, 0.0)
@@ -111,19 +137,35 @@ def job_of(thing: Thing, aircraft: Thing, types: Mapping[Work, Collection[str]],
     return nearby and Job(nearby, 1.0)
 
 
+def why_idle(thing: Thing, aircraft: Thing, work: Work) -> Shortfall:
+    """Why `job_of` finds no job for what rests and has a type that is made for that work."""
+    who = one_of(thing.subject)
+    if limit := _limit_passed(work, stance_of(thing.track, aircraft), aircraft.track):
+        bound = f"at most {limit.most_m:.1f}" if limit.measured_m > limit.most_m else f"at least {limit.least_m:.1f}"
+        reason = f"{who} stood {limit.measured_m:.1f} m {limit.words}, and for {WORK_IN_WORDS[work]} that is {bound} m"
+        return Shortfall(Condition.WORK, reason, limit.excess_m)
+    return Shortfall(Condition.WORK, f"{who} stood there, but was too often taken for another type to be believed")
+
+
 def _share_a_place(one: Work, other: Work) -> bool:
     return one == other or {one, other} == {"loading", "catering"}
 
 
-def _may_work_there(work: Work, stance: Stance, aircraft: Track) -> bool:
-    """For a vehicle whose type is made for that work, at any angle and on either side."""
+def _limit_passed(work: Work, stance: Stance, aircraft: Track) -> _Limit | None:
+    """The limit that a vehicle whose type is made for that work is farthest beyond, at any angle and on either side."""
+    station, aside = partial(_Limit, stance.station_m, "behind the nose"), abs(stance.port_m)
+    gap, offset = partial(_Limit, stance.gap_m, "from the fuselage"), partial(_Limit, aside, "from the centre line")
     if work == "fuelling":
-        return _is_abeam_the_wing(stance, aircraft) and abs(stance.port_m) <= aircraft.width / 2 + _BESIDE_THE_TIP_M
-    if work == "power":
-        return stance.station_m <= _WING_STATIONS[0] * aircraft.length and stance.gap_m <= _CABLE_M
-    if work == "pushback":
-        return stance.station_m <= _NOSE_STATIONS_M[1] and abs(stance.port_m) <= 2 * _ON_THE_AXIS_M
-    return stance.station_m > 0 and stance.gap_m <= _AT_THE_SKIN_M
+        wing_m = (share * aircraft.length for share in _WING_STATIONS)
+        limits = station(*wing_m), offset(most_m=aircraft.width / 2 + _BESIDE_THE_TIP_M)
+    elif work == "power":
+        limits = station(most_m=_WING_STATIONS[0] * aircraft.length), gap(most_m=_CABLE_M)
+    elif work == "pushback":
+        limits = station(most_m=_NOSE_STATIONS_M[1]), offset(most_m=2 * _ON_THE_AXIS_M)
+    else:
+        limits = station(least_m=0.0), gap(most_m=_AT_THE_SKIN_M)
+    farthest = max(limits, key=lambda limit: limit.excess_m)
+    return farthest if farthest.excess_m > 0 else None
 
 
 def _docked_work(track: Track, stance: Stance, aircraft: Track) -> Work | None:

@@ -19,6 +19,7 @@ from avitrack_ros.activity.things import Things
 from avitrack_ros.activity.zones import ZoneWatch
 from avitrack_ros.pipeline.fusing import site_context
 from avitrack_ros.plugins.roles import Paths
+from avitrack_ros.records.activity_status import ActivityStatus
 from avitrack_ros.records.event import Event
 from avitrack_ros.records.outlook import Outlook, Prediction, ZoneState
 from avitrack_ros.records.scene import Scene
@@ -61,6 +62,15 @@ class Watching:
 
     def progress(self) -> Progress | None:
         return self._resumed or self._milestones.progress(self._stamp)
+
+    def status(self, scene: Scene) -> ActivityStatus:
+        """What is watched, and what the milestones wait for. Call it about once a second, after `update(scene)`.
+
+        The candidates for each milestone are measured only here, so that other frames do not pay for it.
+        """
+        stamp, (since, unmet) = scene.tracks.stamp, self._milestones.unmet()
+        down = tuple(name for name in self._site.cameras if scene.cameras.get(name) != CameraState.OK)
+        return ActivityStatus(stamp, self._utc(stamp), down, len(down) == len(self._site.cameras), since, unmet)
 
     def _apply(self, rules: Rules) -> None:
         self._zones = {name: self._zones.get(name) or ZoneWatch(name, rule) for name, rule in rules.zones.items()}
@@ -119,7 +129,19 @@ class Watching:
     def _completed(self, event: Event, moment: Moment) -> Event:
         self._known_at = max(moment.stamp, self._known_at + 1)
         camera = self._best_camera(event, moment) or event.camera
-        return replace(event, known_at=self._known_at, utc=self._utc(event.stamp), camera=camera)
+        return replace(
+            event,
+            known_at=self._known_at,
+            utc=self._utc(event.stamp),
+            camera=camera,
+            subject=event.subject or self._subject(event.track, moment),
+            other_subject=self._subject(event.other_track, moment),
+        )
+
+    def _subject(self, number: int, moment: Moment) -> str:
+        """A track that is not confirmed has no voted type, so its own is given."""
+        own = (track.subtype or track.category for track in moment.scene.tracks.tracks if track.id == number)
+        return self._things.subject_of(number) or next(own, "")
 
     def _utc(self, stamp: int) -> int:
         own, zero = stamp - self.start, self._site.file.start_time
