@@ -10,6 +10,8 @@ from typing import TextIO
 from avitrack_ros.output import camera_table
 from avitrack_ros.output.events import event_keys
 from avitrack_ros.output.evidence import picture_name, ringed, wants_picture
+from avitrack_ros.output.file_names import HISTORY as HISTORY
+from avitrack_ros.output.file_names import QUEUE as QUEUE
 from avitrack_ros.output.folder import add_to_folder, check_folder, claim_folder, write_whole
 from avitrack_ros.output.resuming import cut_unfinished_lines, restarts_of
 from avitrack_ros.output.stand import Stand
