@@ -1,5 +1,6 @@
 """Truth and result side by side, frame by frame."""
 
+from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -14,7 +15,7 @@ from avitrack_ros.site.layout import Polygon
 
 MATCH = 0.5
 """The least similarity of a match."""
-_SAME_INSTANT_S = 0.05
+SAME_INSTANT_S = 0.05
 _PEDESTRIAN = 1
 _DISTRACTORS = (2, 7, 8, 12)
 """MOT16's and MOT17's classes: a person on a vehicle, a static person, a distractor and a reflection."""
@@ -45,10 +46,11 @@ def on_the_ground(
     area: Polygon | None,
 ) -> Iterator[Comparison]:
     """At each time of the truth. Similarity falls in a straight line with distance, through `MATCH` at the gate."""
-    times_s = np.array(list(result))
+    times_s = sorted(result)
     for time_s, true in truth.items():
-        nearest_s = float(times_s[np.abs(times_s - time_s).argmin()]) if len(times_s) else np.inf
-        found = result[nearest_s] if abs(nearest_s - time_s) <= _SAME_INSTANT_S else []
+        after = bisect_left(times_s, time_s)
+        nearest_s = min(times_s[max(after - 1, 0) : after + 1], key=lambda near_s: abs(near_s - time_s), default=np.inf)
+        found = result[nearest_s] if abs(nearest_s - time_s) <= SAME_INSTANT_S else []
         here, there = (np.array([(row.x, row.y) for row in rows]).reshape(-1, 2) for rows in (true, found))
         similarity = np.maximum(1 - (1 - MATCH) * np.linalg.norm(here[:, None] - there, axis=2) / gate_m, 0)
         scored, kept = (distance_inside(area, p) >= 0 if area else np.ones(len(p), bool) for p in (here, there))

@@ -1,4 +1,4 @@
-"""MOTA, IDF1 and HOTA, computed by TrackEval."""
+"""MOTA and id switches, computed by TrackEval, with IDF1 and HOTA."""
 
 from collections.abc import Sequence
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from avitrack_ros.arrays import Array
 from avitrack_ros.errors import InputError
+from avitrack_ros.evaluation.association import hota, idf1
 from avitrack_ros.evaluation.comparison import MATCH, Comparison
 
 
@@ -28,14 +29,8 @@ def mot_scores(frames: Sequence[Comparison]) -> dict[str, float]:
         "num_tracker_dets": sum(map(len, result_ids)),
         "similarity_scores": [frame.similarity for frame in frames],
     }
-    options = {"THRESHOLD": MATCH, "PRINT_CONFIG": False}
-    clear = metrics.CLEAR(dict(options)).eval_sequence(sequence)
-    return {
-        "mota": float(clear["MOTA"]),
-        "idf1": float(metrics.Identity(dict(options)).eval_sequence(sequence)["IDF1"]),
-        "hota": float(metrics.HOTA().eval_sequence(sequence)["HOTA"].mean()),
-        "switches": int(clear["IDSW"]),
-    }
+    clear = metrics.CLEAR({"THRESHOLD": MATCH, "PRINT_CONFIG": False}).eval_sequence(sequence)
+    return {"mota": float(clear["MOTA"]), "idf1": idf1(frames), "hota": hota(frames), "switches": int(clear["IDSW"])}
 
 
 def _numbered(ids_by_frame: Sequence[Sequence[str]]) -> tuple[list[Array], int]:
