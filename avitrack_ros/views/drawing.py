@@ -38,9 +38,20 @@ def draw_path(image: Image, points: ArrayLike, colour: Colour, thickness: int = 
         cv2.polylines(image, [fine], closed, colour, thickness, cv2.LINE_AA, _SUBPIXEL_BITS)
 
 
+def label_size(text: str) -> tuple[int, int]:
+    """The width and height of what `draw_label` covers."""
+    (width, height), _ = cv2.getTextSize(_drawable(text), _FONT, _FONT_SCALE, 1)
+    return width + 4, height + 6
+
+
+def _drawable(text: str) -> str:
+    """OpenCV 4 can draw only ASCII."""
+    return unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+
+
 def draw_label(image: Image, text: str, at: ArrayLike, colour: Colour, plate: Colour | None = BLACK) -> None:
     """`at` is the lower left corner, moved as needed to keep the label in the picture."""
-    text = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()  # all that OpenCV 4 can draw
+    text = _drawable(text)
     (width, height), _ = cv2.getTextSize(text, _FONT, _FONT_SCALE, 1)
     x, y = np.clip(at, (0, height + 5), (image.shape[1] - width - 4, image.shape[0] - 1)).astype(int).tolist()
     if plate is not None:

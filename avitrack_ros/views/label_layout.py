@@ -38,3 +38,20 @@ class LabelLayout:
             middles, sizes = np.vstack([middles, places[chosen[key]]]), np.vstack([sizes, size])
         self._chosen = chosen
         return dict(zip(labels, middles[len(boxes) :], strict=True))
+
+    def place_within(
+        self, labels: Mapping[Hashable, tuple[Array, Array]], sheet: Array, boxes: Array | None = None
+    ) -> dict[Hashable, Array]:
+        """As `place`, but inside the box `sheet`. A label that finds no free place is left out."""
+        reach = 2 * max((size.max() for _, size in labels.values()), default=0) + np.ptp(sheet, axis=0).max()
+        (left, top), (right, bottom) = sheet
+        margins = np.repeat([[sheet[0] - reach, sheet[1] + reach]], 4, axis=0).astype(float)
+        margins[0, 1, 0], margins[1, 1, 1], margins[2, 0, 0], margins[3, 0, 1] = left, top, right, bottom
+        taken = margins if boxes is None else np.vstack([margins, boxes])
+        free = {}
+        for key, middle in self.place(labels, taken).items():
+            box = middle + np.outer((-0.5, 0.5), labels[key][1])
+            common = np.minimum(box[1], taken[:, 1]) - np.maximum(box[0], taken[:, 0])
+            if not (common > 1e-6).all(axis=1).any():
+                free[key], taken = middle, np.vstack([taken, box[None]])
+        return free

@@ -1,7 +1,7 @@
-"""The ground plan: the site from above, with footprints, trails and labels."""
+"""The ground plan: the site from above, with outlines, trails and labels."""
 
 from collections import deque
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 
 import cv2
 import numpy as np
@@ -11,17 +11,24 @@ from avitrack_ros.arrays import Array, Image, Size
 from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.geometry.polygons import rectangle
 from avitrack_ros.output.reading import TrackRow
+from avitrack_ros.shapes.library import Library, built_in
 from avitrack_ros.site.layout import Layout
-from avitrack_ros.views.drawing import WHITE, draw_label, draw_path, id_colour, short_id
+from avitrack_ros.views.drawing import WHITE, Colour, draw_label, draw_path, id_colour, label_size, short_id
+from avitrack_ros.views.label_layout import LabelLayout
+from avitrack_ros.views.outlines import outlines_from_above
 
 _PAPER, _AREA, _GRID, _FIXED, _PAINT = (34, 30, 28), (56, 52, 48), (70, 66, 62), (135, 130, 125), (60, 170, 200)
 _TRAIL_S = 8.0
+_LEAST_SIDE_PX, _MARK_PX, _HEADER_PX = 5, 5, 22
+"""Of an outline; half the side of the square about each object that labels keep off; the height of the top line."""
 
 
 class GroundPlan:
     """x runs to the right and y upwards. Without an area, the plan is fitted to the points `visited`."""
 
-    def __init__(self, layout: Layout, cameras: Mapping[str, Camera], size: Size, visited: Array) -> None:
+    def __init__(
+        self, layout: Layout, cameras: Mapping[str, Camera], size: Size, visited: Array, shapes: Library | None = None
+    ) -> None:
         shown = (
             np.array(layout.area) if layout.area else np.vstack([visited, *(c.centre[:2] for c in cameras.values())])
         )
@@ -32,8 +39,9 @@ class GroundPlan:
         self._sheet = np.full((size[1], size[0], 3), _PAPER, np.uint8)
         self._draw_ground(layout)
         self._draw_fixtures(layout)
-        for name, camera in cameras.items():
-            self._draw_camera(name, camera)
+        self._shapes, self._labels = shapes or built_in(), LabelLayout()
+        self._room = np.array([(0, _HEADER_PX), self._size - 1])
+        self._taken = self._draw_cameras(cameras)
 
     def blank(self) -> Image:
         return self._sheet.copy()
@@ -46,17 +54,33 @@ class GroundPlan:
             trail.append(row)
             while trail[0].time < row.time - _TRAIL_S:
                 trail.popleft()
-            colour, least = id_colour(row.id), 5 / self._pixels_per_metre
+            colour = id_colour(row.id)
             draw_path(image, self.pixels([(point.x, point.y) for point in trail]), colour)
-            footprint = rectangle((row.x, row.y), row.heading, max(row.length, least), max(row.width, least))
-            draw_path(image, self.pixels(footprint), colour, 2, closed=True)
-            label = short_id(row.id) + ("" if row.category == "person" else f" {row.subtype or row.category}")
-            draw_label(image, label, self.pixels((row.x, row.y)) + np.array([6, -5]), colour, None)
+            for outline in outlines_from_above(row, self._shapes, _LEAST_SIDE_PX / self._pixels_per_metre):
+                draw_path(image, self.pixels(outline), colour, 1 if row.category == "aircraft" else 2, closed=True)
+        self._draw_labels(image, rows)
         draw_label(image, f"{time_s:.1f} s   {len(rows)} tracked", (6, 20), WHITE, _PAPER)
         return image
 
     def pixels(self, points: ArrayLike) -> Array:
         return np.asarray((np.asarray(points) - self._middle) * (1, -1) * self._pixels_per_metre + self._size / 2)
+
+    def _draw_labels(self, image: Image, rows: Sequence[TrackRow]) -> None:
+        """Aircraft choose first, and people last. A line leads to a label that had to move away."""
+        texts, labels = {}, dict[Hashable, tuple[Array, Array]]()
+        for row in sorted(rows, key=lambda row: (row.category != "aircraft", row.category == "person")):
+            anchor = self.pixels((row.x, row.y))
+            if ((anchor >= 0) & (anchor < self._size)).all():
+                kind = "" if row.category == "person" else f" {row.subtype or row.category}".replace("_", " ")
+                texts[row.id] = short_id(row.id) + kind
+                labels[row.id] = anchor, np.array(label_size(texts[row.id]))
+        marks = np.reshape([(anchor - _MARK_PX, anchor + _MARK_PX) for anchor, _ in labels.values()], (-1, 2, 2))
+        middles = self._labels.place_within(labels, self._room, np.vstack([self._taken, marks]))
+        for key, middle in middles.items():
+            anchor, size = labels[key]
+            draw_path(image, [anchor, anchor.clip(middle - size / 2, middle + size / 2)], id_colour(str(key)))
+        for key, middle in middles.items():
+            _draw_centred(image, texts[str(key)], middle, id_colour(str(key)), _PAPER)
 
     def _draw_ground(self, layout: Layout) -> None:
         if layout.area:
@@ -80,12 +104,27 @@ class GroundPlan:
         if bridge := layout.jet_bridge:
             draw_path(self._sheet, self.pixels([bridge.pivot, bridge.parked]), _FIXED, 3)
 
-    def _draw_camera(self, name: str, camera: Camera) -> None:
-        """One that stands off the plan is drawn at its edge."""
+    def _draw_cameras(self, cameras: Mapping[str, Camera]) -> Array:
+        """Returns the boxes that they and their names cover."""
+        symbols = {name: self._draw_camera(camera) for name, camera in cameras.items()}
+        boxes = np.reshape([(corners.min(axis=0), corners.max(axis=0)) for corners in symbols.values()], (-1, 2, 2))
+        labels: dict[Hashable, tuple[Array, Array]] = {
+            name: (corners[0], np.array(label_size(name))) for name, corners in symbols.items()
+        }
+        for name, middle in LabelLayout().place_within(labels, self._room, boxes).items():
+            _draw_centred(self._sheet, str(name), middle, _FIXED, None)
+            boxes = np.vstack([boxes, [middle + np.outer((-0.5, 0.5), labels[name][1])]])
+        return boxes
+
+    def _draw_camera(self, camera: Camera) -> Array:
+        """Returns its symbol's corners. One that stands off the plan is drawn at its edge."""
         place = self.pixels(camera.centre[:2]).clip((14, 44), self._size - 14)
         bearing = np.arctan2(-camera.rotation[2, 1], camera.rotation[2, 0])
         half = np.arctan(camera.size[0] / 2 / camera.matrix[0, 0])
         edges = [place + 18 * np.array([np.cos(a), np.sin(a)]) for a in (bearing - half, bearing + half)]
         draw_path(self._sheet, [place, *edges], (200, 200, 200), closed=True)
-        behind = place - 14 * np.array([np.cos(bearing), np.sin(bearing)])
-        draw_label(self._sheet, name, behind + np.array([-3.5 * len(name), 7]), _FIXED, None)
+        return np.array([place, *edges])
+
+
+def _draw_centred(image: Image, text: str, middle: Array, colour: Colour, plate: Colour | None) -> None:
+    draw_label(image, text, middle + np.multiply(label_size(text), (-0.5, 0.5)), colour, plate)

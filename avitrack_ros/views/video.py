@@ -85,7 +85,7 @@ def render_video(site: Site, folder: Path, span: Span = ALWAYS, start: int = 0) 
         height = max(height, _LEAST_PLAN_SIDE)
         plan_width = min(height, 720)
         visited = np.array([(row.x, row.y) for rows in tracks.values() for row in rows]).reshape(-1, 2)
-        plan = GroundPlan(site.file, models, (plan_width, height), visited)
+        plan = GroundPlan(site.file, models, (plan_width, height), visited, site.shapes)
     wall = np.zeros((height, columns * width + plan_width, 3), np.uint8)
 
     count = round((end_s - start_s) * fps) + 1
