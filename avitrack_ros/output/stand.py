@@ -3,7 +3,7 @@
 from typing import Literal
 
 from avitrack_ros.site.layout import Layout, Point
-from avitrack_ros.site.outside import Datum
+from avitrack_ros.site.outside import Datum, TimeZone
 from avitrack_ros.site.rules import Line, Milestone, Zone
 from avitrack_ros.site.site import Site
 
@@ -18,6 +18,7 @@ class Stand(Layout):
     lines: dict[str, Line]
     milestones: dict[str, Milestone]
     datum: Datum | None = None
+    time_zone: TimeZone = "UTC"
 
     @classmethod
     def of(cls, site: Site) -> "Stand":
@@ -28,5 +29,6 @@ class Stand(Layout):
             lines=dict(site.rules.lines),
             milestones=dict(site.rules.milestones),
             datum=site.file.datum,
+            time_zone=site.file.time_zone,
             **{name: getattr(site.file, name) for name in Layout.model_fields},
         )

@@ -1,7 +1,7 @@
 """Something that happened on the stand."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, get_args
 
 Kind = Literal["zone", "motion", "milestone", "alert"]
@@ -30,6 +30,9 @@ class Event:
     """The activity stage sets it, and makes it rise by at least a nanosecond from one event to the next."""
     utc: int = 0
     """`stamp` since 1970, or 0 where the stamps' clock is not tied to UTC."""
+    subject: str = field(default="", compare=False)
+    """The type of `track`, or else its category. It travels in a `DetailedEvent`, and not in an `Event` message."""
+    other_subject: str = field(default="", compare=False)
 
     @property
     def id(self) -> str:

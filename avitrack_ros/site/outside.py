@@ -1,14 +1,31 @@
 """What a site file says about the world outside: the Earth, guided vehicles and a broker."""
 
+from difflib import get_close_matches
+from typing import Annotated
 from urllib.parse import urlsplit
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
-from pydantic import Field, field_validator
+from pydantic import AfterValidator, Field, field_validator
 
 from avitrack_ros.addresses import VARIABLE, without_passwords
 from avitrack_ros.site.layout import Point, Section
 
 FRAME = r"^[A-Za-z][A-Za-z0-9_/]*$"
 MOST_SIGHT_M = 20.0
+
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        nearest = [zone for zone in sorted(available_timezones()) if name.lower().replace(" ", "_") in zone.lower()]
+        nearest = nearest if name else []
+        example = (nearest or get_close_matches(name, available_timezones(), n=1) or ["Europe/Paris"])[0]
+        raise ValueError(f"'{name}' is not the name of a time zone, such as {example}") from None
+    return name
+
+
+TimeZone = Annotated[str, AfterValidator(_known_zone)]
 
 
 class Datum(Section):

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 from avitrack_ros import limits
 from avitrack_ros.records.category import Category
 from avitrack_ros.site.layout import Drawing, Layout, Point, Polygon, Section
-from avitrack_ros.site.outside import FRAME, Datum, Guidance, Mqtt, Vehicle
+from avitrack_ros.site.outside import FRAME, Datum, Guidance, Mqtt, TimeZone, Vehicle
 from avitrack_ros.site.rules import WrittenRules
 
 FORMAT_VERSION = 1
@@ -116,6 +116,7 @@ class SiteFile(Layout, WrittenRules):
     guidance: Guidance = Guidance()
     vehicles: dict[Name, Vehicle] = Field({}, max_length=32, description="Each gets a feed without itself in it")
     mqtt: Mqtt | None = None
+    time_zone: TimeZone = Field("UTC", description="Such as Europe/Paris: for pages, reports and schedules")
 
     @field_validator("zones", "lines", "milestones", "vehicles", "alerts", "guidance", mode="before")
     @classmethod

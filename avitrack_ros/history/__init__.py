@@ -1,0 +1,1 @@
+"""Turnarounds, their database, and outputs to other systems. docs/history.md describes them."""
