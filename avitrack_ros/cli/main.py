@@ -2,12 +2,12 @@
 
 import argparse
 import os
-import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 
 from avitrack_ros.errors import InputError, suggestion
+from avitrack_ros.ros.runtime.ending import Terminated, raise_at_sigterm
 
 COMMANDS = {
     "init": "start a site file from a list of sources",
@@ -31,20 +31,25 @@ COMMANDS = {
 }
 """Each is a module beside this one, which is imported only when it is chosen."""
 BAD_INPUT, INTERRUPTED = 2, 130
+_SERVICES = ("run", "serve", "setup")
+"""They go on until they are stopped, so SIGTERM is no failure. It cuts any other command short."""
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     # Our matrices are tiny: a pool of BLAS threads would only spin on the cores that the cameras need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that files are closed, as after Ctrl-C
     try:
+        raise_at_sigterm()
         arguments = _parser(words).parse_args(words)
         return int(arguments.run(arguments))
     except InputError as error:
         print(f"avitrack: {error}", file=sys.stderr)
         return BAD_INPUT
-    except KeyboardInterrupt:
+    except KeyboardInterrupt as interrupt:
+        if isinstance(interrupt, Terminated) and words and words[0] in _SERVICES:
+            print("avitrack: stopped", file=sys.stderr)
+            return 0
         print("avitrack: interrupted", file=sys.stderr)
         return INTERRUPTED
     except BrokenPipeError:

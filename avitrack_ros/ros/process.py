@@ -4,12 +4,15 @@ avitrack_nodes capture:north tracker:north fusion --ros-args -r __ns:=/avitrack 
 """
 
 import argparse
+import faulthandler
 import gc
 import os
 import signal
 import sys
 import threading
-from collections.abc import Sequence
+import time
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
@@ -22,6 +25,7 @@ from avitrack_ros.ros.environment import node_environment
 from avitrack_ros.ros.first_start import is_first_start
 from avitrack_ros.ros.host import Host
 from avitrack_ros.ros.plan import CAMERA_KINDS, EXECUTABLE, PlannedNode
+from avitrack_ros.ros.runtime.ending import SHOW_STACKS, WRITING_KINDS, ensure_exit
 from avitrack_ros.ros.runtime.respawning import BAD_INPUT
 
 if TYPE_CHECKING:
@@ -34,6 +38,8 @@ except ImportError:
     from rclpy.executors import SingleThreadedExecutor as Executor
 
 _SPIN_S = 0.1
+_CONSTRUCTOR_GRACE_S = 1.0
+"""For a node that is being made when the process is asked to end."""
 KINDS = {
     "capture": "file_capture:FileCaptureNode",
     "topic_capture": "topic_capture:TopicCaptureNode",
@@ -74,10 +80,13 @@ def main() -> int:
         signal.signal(number, lambda *_: threading.Thread(target=host.stop.set).start())
     if arguments.supervised:
         threading.Thread(target=_stop_at_end_of_input, args=(host,), daemon=True).start()
+    faulthandler.register(SHOW_STACKS, all_threads=True)
+    nodes = _Nodes(host)
+    threading.Thread(target=nodes.exit_if_stopped_while_starting, daemon=True).start()
     os.environ.update(node_environment(os.environ))
     try:
         _initialise()
-        return serve(arguments.nodes, host)
+        return nodes.serve(arguments.nodes, closed=ensure_exit)
     except InputError as error:
         print(f"avitrack: {error}", file=sys.stderr)
         return BAD_INPUT
@@ -99,34 +108,64 @@ def node_class(kind: str) -> "type[GraphNode | PlayerNode]":
 
 def serve(planned: Sequence[PlannedNode], host: Host) -> int:
     """Run the nodes until `host.stop` is set. Returns 1 if a node could not go on."""
-    executor = Executor(context=host.node_options.get("context"))
-    nodes: list[GraphNode | PlayerNode] = []
-    try:
-        for one in planned:
-            if not host.stop.is_set():
-                nodes.append(node_class(one.kind)(one, host))
-                executor.add_node(nodes[-1])
-        # Otherwise each full collection, and the exit, spend most of a second on what the libraries have loaded.
-        gc.freeze()
-        gc.enable()
-        # Not spin(): without a time limit, the wheels' EventsExecutor burns a core and calls nothing.
-        while not host.stop.is_set():
-            executor.spin_until_future_complete(rclpy.Future(), timeout_sec=_SPIN_S)
-    finally:
-        executor.shutdown(0.1)
-        _close(nodes, host)
-    return int(any(node.fatal for node in nodes))
+    return _Nodes(host).serve(planned, closed=lambda _: None)
 
 
-def _close(nodes: "Sequence[GraphNode | PlayerNode]", host: Host) -> None:
-    host.stop.set()
-    for node in nodes:
-        node.release()
-    host.pool.close()
-    for node in reversed(nodes):  # the writer comes late in the plan, and its files matter most
-        node.close()
-    for node in nodes:
-        node.destroy_node()
+class _Nodes:
+    """Those of one process."""
+
+    def __init__(self, host: Host) -> None:
+        self._host = host
+        self._made: list[GraphNode | PlayerNode] = []
+        self._making = ""
+        """The kind whose constructor is running."""
+        self._closing = threading.Lock()
+
+    def serve(self, planned: Sequence[PlannedNode], closed: Callable[[int], None]) -> int:
+        """Calls `closed` with the exit code once all files are closed, before anything of ROS is taken down."""
+        executor, code = Executor(context=self._host.node_options.get("context")), 1
+        try:
+            for one in planned:
+                if not self._host.stop.is_set():
+                    self._making = one.kind
+                    self._made.append(node_class(one.kind)(one, self._host))
+                    executor.add_node(self._made[-1])
+            self._making = ""
+            # Otherwise each full collection, and the exit, spend most of a second on what the libraries have loaded.
+            gc.freeze()
+            gc.enable()
+            # Not spin(): without a time limit, the wheels' EventsExecutor burns a core and calls nothing.
+            while not self._host.stop.is_set():
+                executor.spin_until_future_complete(rclpy.Future(), timeout_sec=_SPIN_S)
+            code = 0
+        finally:
+            self._making = ""
+            with self._closing:
+                self._close()
+            code = int(code or any(node.fatal for node in self._made))
+            closed(code)
+            executor.shutdown(0.1)
+            for node in self._made:
+                node.destroy_node()
+        return code
+
+    def exit_if_stopped_while_starting(self) -> None:
+        """Waits, on a thread of its own. A constructor may compile kernels or fetch a model for minutes."""
+        self._host.stop.wait()
+        time.sleep(_CONSTRUCTOR_GRACE_S)
+        with self._closing:
+            if self._making and self._making not in WRITING_KINDS:
+                self._close()
+                os._exit(0)
+
+    def _close(self) -> None:
+        self._host.stop.set()
+        for node in self._made:
+            node.release()
+        self._host.pool.close()
+        with ExitStack() as closing:  # the last first: the writer comes late in the plan, and its files matter most
+            for node in self._made:
+                closing.callback(node.close)
 
 
 def _planned_node(text: str) -> PlannedNode:

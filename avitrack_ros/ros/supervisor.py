@@ -9,10 +9,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 
 from avitrack_ros.ros.planned import PlannedProcess
+from avitrack_ros.ros.runtime.ending import CLOSED_BUT_HUNG, SHOW_STACKS, WRITING_KINDS, Terminated
 from avitrack_ros.ros.runtime.respawning import BAD_INPUT, RESPAWN_DELAY_S, Deaths
 
 _GRACE_S = 1.4
+"""After Ctrl-C, for which somebody is waiting."""
 _LINGER_S = 30.0
+"""At the run's end, at SIGTERM and after a failure. The systemd unit's TimeoutStopSec is longer."""
+_STACKS_S = 0.1
+"""For a process that is about to be killed to print its threads' stacks."""
 
 Process = subprocess.Popen[bytes]
 
@@ -52,9 +57,15 @@ class _Child:
             process.stdin.write(json.dumps([words, planned.secrets]).encode() + b"\n")
         return process
 
+    @property
+    def code(self) -> int | None:
+        """None while it runs."""
+        code = self.process.poll()
+        return 0 if code == CLOSED_BUT_HUNG else code
+
     def failure(self) -> int:
         """Respawn it if that is due. Returns the run's exit code if it is beyond that, else 0."""
-        code, now = self.process.poll(), time.monotonic()
+        code, now = self.code, time.monotonic()
         if code and not self._waiting:
             reason = self._deaths.ends_the_run(code, now)
             outcome = f"stopping, since {reason}" if reason else "starting it again"
@@ -71,21 +82,36 @@ class _Child:
         assert self.process.stdin
         self.process.stdin.close()
 
+    def kill(self) -> None:
+        self.process.send_signal(SHOW_STACKS)
+        time.sleep(_STACKS_S)
+        self.process.kill()
+        self.process.wait()
+        print(f"avitrack: process {self.planned.name} did not end when asked, and was killed", file=sys.stderr)
+
 
 def carry_out(plan: Sequence[PlannedProcess], environment: Mapping[str, str], first: Process | None = None) -> int:
     """Returns an exit code when the run has ended or failed. However it leaves, no process stays behind."""
     gc.freeze()  # or the exit after Ctrl-C spends most of a second collecting what the libraries have loaded
     children: list[_Child] = []
+    grace_s = _LINGER_S
     try:
         children.extend(_Child(planned, environment, first if planned is plan[0] else None) for planned in plan)
-        while not any(child.process.poll() == 0 for child in children):
+        while not any(child.code == 0 for child in children):
             for child in children:
                 if code := child.failure():
                     return code
             time.sleep(0.05)
         return int(not _end(children, _LINGER_S))
+    except KeyboardInterrupt as interrupt:
+        grace_s = _LINGER_S if isinstance(interrupt, Terminated) else _GRACE_S
+        raise
     finally:
-        _end(children, _GRACE_S)
+        try:
+            _end(children, grace_s)
+        except Terminated:  # it came while they were ending, and is raised only once
+            _end(children, _LINGER_S)
+            raise
 
 
 def _end(children: Sequence[_Child], grace_s: float) -> bool:
@@ -95,11 +121,10 @@ def _end(children: Sequence[_Child], grace_s: float) -> bool:
         child.ask_to_end()
     for child in children:
         try:
-            harmless = child.process.wait(max(0.0, deadline - time.monotonic())) == 0
+            child.process.wait(max(0.0, deadline - time.monotonic()))
+            harmless = child.code == 0
         except subprocess.TimeoutExpired:
-            child.process.kill()
-            child.process.wait()
-            print(f"avitrack: process {child.planned.name} did not end when asked, and was killed", file=sys.stderr)
-            harmless = not any(node.kind in ("writer", "recorder") for node in child.planned.nodes)
+            child.kill()
+            harmless = not any(node.kind in WRITING_KINDS for node in child.planned.nodes)
         whole &= harmless or child.planned.respawn
     return whole
