@@ -15,9 +15,11 @@ from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.geometry.scale import pixel_grid
 from avitrack_ros.picture_files import png_of
 from avitrack_ros.records.track import Track, TrackState
+from avitrack_ros.site.site import SiteCamera
 from avitrack_ros.views.drawing import short_id
 
 _GRID_LINES, _POINTS_A_LINE = 24, 80
+_ANY_SIZE = (720, 576)
 
 
 def numbers(values: ArrayLike, digits: int = 2) -> Any:
@@ -41,6 +43,12 @@ def mount(camera: Camera) -> dict[str, Any]:
     return {"place": numbers(camera.centre), "bearing_deg": round(math.degrees(bearing), 1)}
 
 
+def site_camera(camera: SiteCamera) -> dict[str, Any]:
+    """Where it stands, if that is known, and whether it gives pictures."""
+    model = camera.model(_ANY_SIZE)
+    return {"mount": model and mount(model), "pictures": bool(camera.entry.source)}
+
+
 def label(track: Track) -> str:
     return f"{(track.subtype or track.category).replace('_', ' ')} {short_id(track.id)}"
 
@@ -53,6 +61,7 @@ def on_the_plan(track: Track) -> dict[str, Any]:
         "place": numbers(track.position),
         "velocity": numbers(track.velocity),
         "parts": [numbers(part.outline) for part in parts_of(track)],
+        "id": track.id,
     }
 
 

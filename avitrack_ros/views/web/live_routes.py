@@ -1,17 +1,19 @@
 """What the live page asks for, from the latest that the graph has said."""
 
 import math
-import threading
 import time
+import uuid
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from avitrack_ros.commissioning.draft import LAYOUT_KEYS
 from avitrack_ros.commissioning.kept_view import blanked, shown_jpeg
 from avitrack_ros.errors import InputError
+from avitrack_ros.history.messages import event_key
 from avitrack_ros.output.events import event_keys
 from avitrack_ros.picture_files import decode_picture
 from avitrack_ros.pipeline.snapshots import Snapshot
@@ -21,15 +23,17 @@ from avitrack_ros.records.event import Event
 from avitrack_ros.records.outlook import ZoneState
 from avitrack_ros.records.stamps import SECOND, seconds
 from avitrack_ros.records.track import Tracks
-from avitrack_ros.site.loading import load_site
-from avitrack_ros.site.site import Site, SiteCamera
+from avitrack_ros.site.site import Site
 from avitrack_ros.views.drawing import short_id
 from avitrack_ros.views.web import Route, drawn
+from avitrack_ros.views.web.saved_site import SavedSite
 
 _WATCHED_S, _SILENT_S = 5.0, 1.0
 _BLINDNESS_HOLDS_S = 3.0
 """After the tracker last said so, which it does twice a second."""
 _EVENTS, _MILESTONES, _INSTANTS = 40, 100, 40
+_ALERTS = 1000
+"""Kept for the time in which the history cannot store them."""
 _UNSEEN, _UNVERIFIED = (0, 0, 0, 150), (0, 150, 220, 60)
 
 
@@ -55,6 +59,8 @@ class Latest:
         """By camera, with the time at which it was heard."""
         self.events: deque[Event] = deque(maxlen=_EVENTS)
         self.notable: deque[Event] = deque(maxlen=_MILESTONES)
+        self.alerts: deque[Event] = deque(maxlen=_ALERTS)
+        self.alerts_raised = 0
         self.start = 0
 
     @property
@@ -69,22 +75,51 @@ class Latest:
             self.notable.append(event)
         elif event.name not in ("stop", "start"):
             self.events.append(event)
+        if event.kind == "alert":
+            self.alerts.append(event)
+            self.alerts_raised += 1
 
 
 class LiveRoutes:
-    def __init__(self, site: Site, latest: Latest, snapshot: Callable[[str], Snapshot | None]) -> None:
+    def __init__(
+        self, site: Site, latest: Latest, snapshot: Callable[[str], Snapshot | None], overrides: Sequence[str] = ()
+    ) -> None:
+        """`overrides` are those that `site` was loaded with."""
         self._site, self._latest, self._snapshot = site, latest, snapshot
-        self._saved, self._saved_at, self._reading = site, site.path.stat().st_mtime_ns, threading.Lock()
+        self._saved = SavedSite(site, overrides)
+        self._started = uuid.uuid4().hex
         self.routes: dict[tuple[str, str], Route] = {
             ("GET", "/api/live"): self._state,
             ("GET", "/api/live/{camera}"): self._picture,
+            ("GET", "/api/live-site"): self._running_site,
+            ("GET", "/api/live-alerts"): self._alerts,
         }
+
+    def _running_site(self) -> dict[str, Any]:
+        """The site that the graph was started with, whatever has become of its file since."""
+        site = self._site
+        return {
+            "name": site.name,
+            "time_zone": site.file.time_zone,
+            "layout": {key: site.document.content.get(key) for key in LAYOUT_KEYS},
+            "drawing": site.file.drawing and site.file.drawing.model_dump(exclude={"file"}),
+            "cameras": {name: drawn.site_camera(camera) for name, camera in site.cameras.items()},
+        }
+
+    def _alerts(self) -> dict[str, Any]:
+        now = self._now(time.monotonic())
+        return {"alerts": [self._event(event, now) for event in self._latest.alerts.copy()]}
+
+    def _now(self, now_s: float) -> int:
+        """On the graph's clock."""
+        health = self._latest.health
+        return health.now + round((now_s - health.heard_s) * SECOND) if health else 0
 
     def _state(self) -> dict[str, Any]:
         latest, now_s = self._latest, time.monotonic()
         latest.asked_s, health, tracks = now_s, latest.health, latest.tracks.copy()
         heard = health is not None and now_s - health.heard_s < _SILENT_S
-        now = health.now + round((now_s - health.heard_s) * SECOND) if health else 0
+        now = self._now(now_s)
         zones_known = now_s - latest.zones_heard_s < _SILENT_S
         return {
             "fresh": bool(health and heard and tracks and health.now <= health.expiry),
@@ -100,18 +135,27 @@ class LiveRoutes:
             "zones": [_zone(zone if zones_known else zone.lapsed(now)) for zone in latest.zones],
             "coverage": latest.coverage and _shade(latest.coverage),
             "events": [self._event(event, now) for event in (*latest.notable.copy(), *latest.events.copy())],
+            "started": self._started,
+            "site_error": self._saved.error(),
+            "alerts_raised": latest.alerts_raised,
         }
 
     def _event(self, event: Event, now: int) -> dict[str, Any]:
         return event_keys(event, self._latest.start) | {
             "track": short_id(event.track),
             "age_s": seconds(now - event.known_at),
+            "key": event_key(self._site.name, event.id, event.other_track),
+            "at": round(seconds(event.utc or event.stamp), 3),
+            "track_id": event.track or None,
+            "subject": event.subject or None,
+            "other_subject": event.other_subject or None,
         }
 
     def _picture(self, name: str) -> dict[str, Any]:
+        """A privacy polygon holds here from the moment that it is saved. No picture is shown while in doubt."""
         if name not in self._site.cameras or (snapshot := self._snapshot(name)) is None:
             raise InputError("", name, "has no picture")
-        self._latest.asked_s, camera, jpeg = time.monotonic(), self._as_saved(name), snapshot.jpeg
+        self._latest.asked_s, camera, jpeg = time.monotonic(), self._saved.camera(name), snapshot.jpeg
         if camera.entry.privacy != self._site.cameras[name].entry.privacy:
             jpeg = shown_jpeg(blanked(decode_picture(jpeg), camera))
         nearest = min(self._latest.tracks.copy(), key=lambda one: abs(one.stamp - snapshot.stamp), default=None)
@@ -119,13 +163,6 @@ class LiveRoutes:
         model = self._site.cameras[name].model(snapshot.size)
         shapes = list(drawn.in_the_picture(tracks, model)) if model else []
         return {"url": drawn.data_url(jpeg, "jpeg"), "size": snapshot.size, "tracks": shapes}
-
-    def _as_saved(self, name: str) -> SiteCamera:
-        """A privacy polygon holds on this page from the moment that it is saved. No picture is shown while in doubt."""
-        with self._reading:
-            if (changed_at := self._site.path.stat().st_mtime_ns) != self._saved_at:
-                self._saved, self._saved_at = load_site(self._site.path), changed_at
-            return self._saved.cameras.get(name, self._site.cameras[name])
 
 
 def _zone(zone: ZoneState) -> dict[str, Any]:

@@ -25,7 +25,6 @@ from avitrack_ros.site.validation import validated
 from avitrack_ros.views.web import Route, drawn
 
 _Model = TypeVar("_Model", bound=BaseModel)
-_ANY_SIZE = (720, 576)
 _BY_COUNT = np.array([(48, 48, 230, 170), (0, 160, 255, 140), (90, 210, 210, 110), (120, 190, 70, 100)], np.uint8)
 _ERRORS_M = (0.1, 0.2, 0.5)
 
@@ -49,11 +48,7 @@ class SetupRoutes:
         version, site = version_of(self._path), load_site(self._path)
         written, file = site.document.content, site.file
         cameras = {
-            name: {key: getattr(camera.entry, key) for key in PICTURE_KEYS}
-            | {
-                "mount": (model := camera.model(_ANY_SIZE)) and drawn.mount(model),
-                "pictures": bool(camera.entry.source),
-            }
+            name: {key: getattr(camera.entry, key) for key in PICTURE_KEYS} | drawn.site_camera(camera)
             for name, camera in site.cameras.items()
         }
         return {

@@ -1,7 +1,10 @@
 // A drawing that can be dragged and zoomed. Its own coordinates are a picture's pixels, or metres with y upwards.
 import { html, svg } from "./dom.js";
+import { listenForGestures } from "./gestures.js";
+import { label, placeLabels } from "./labels.js";
 
-const DRAG_PIXELS = 6;
+// The view's width, as a share of the whole drawing's.
+const NARROWEST = 1 / 100, WIDEST = 20;
 
 export class Canvas {
   constructor(panel, layers, upwards) {
@@ -13,10 +16,14 @@ export class Canvas {
     const buttons = [
       button("+", "Zoom in", () => this.zoom(0.6)),
       button("−", "Zoom out", () => this.zoom(1 / 0.6)),
-      button("Fit", "Show everything", () => this.view(this.whole)),
+      button("Fit", "Show everything", () => this.whole && this.view(this.whole)),
     ];
-    panel.prepend(this.element, html("div", { class: "zoom" }, buttons));
-    this.listen();
+    this.buttons = html("div", { class: "zoom" }, buttons);
+    panel.prepend(this.element, this.buttons);
+    listenForGestures(this.element, {
+      tap: (event) => this.box && this.onclick(this.placeOf(event)),
+      move: (from, to, factor) => this.box && this.zoom(factor, this.placeOf(from), this.placeOf(to)),
+    });
     new ResizeObserver(() => this.box && this.view(this.box)).observe(this.element);
   }
 
@@ -34,12 +41,23 @@ export class Canvas {
     this.unit = 1 / (this.element.getScreenCTM()?.a || 1);
     this.element.style.setProperty("--px", this.unit);
     this.onview();
+    this.arrangeLabels();
   }
 
-  zoom(factor, about) {
-    const [left, top, width, height] = this.box;
-    const [x, y] = about ? [about[0], this.flip * about[1]] : [left + width / 2, top + height / 2];
-    this.view([x + (left - x) * factor, y + (top - y) * factor, width * factor, height * factor]);
+  // Brings the place `about` to where the place `to` is now.
+  zoom(factor, about, to = about) {
+    if (!this.box) return;
+    const [left, top, width, height] = this.box, share = width / this.whole[2];
+    factor = Math.min(Math.max(factor, NARROWEST / share), WIDEST / share);
+    const [[x, y], [toX, toY]] = [about, to].map((place) => (place ? [place[0], this.flip * place[1]] : [left + width / 2, top + height / 2]));
+    this.view([x + (left - toX) * factor, y + (top - toY) * factor, width * factor, height * factor]);
+  }
+
+  // Moves the view to a place, unless that is in it already.
+  reveal([x, y]) {
+    if (!this.box) return;
+    const [left, top, width, height] = this.box, offsets = [(x - left) / width, (this.flip * y - top) / height];
+    if (offsets.some((share) => share < 0.05 || share > 0.95)) this.view([x - width / 2, this.flip * y - height / 2, width, height]);
   }
 
   placeOf({ clientX, clientY }) {
@@ -47,32 +65,17 @@ export class Canvas {
     return [point.x, this.flip * point.y];
   }
 
-  listen() {
-    let press = null;
-    this.element.addEventListener("pointerdown", (event) => {
-      if (!this.box || event.button) return;
-      press = { x: event.clientX, y: event.clientY, box: this.box };
-      this.element.setPointerCapture(event.pointerId);
-    });
-    this.element.addEventListener("pointermove", (event) => {
-      if (!press) return;
-      const [across, down] = [event.clientX - press.x, event.clientY - press.y];
-      press.dragged ||= Math.hypot(across, down) > DRAG_PIXELS;
-      const [left, top, ...size] = press.box;
-      if (press.dragged) this.view([left - across * this.unit, top - down * this.unit, ...size]);
-    });
-    this.element.addEventListener("pointerup", (event) => {
-      if (press && !press.dragged) this.onclick(this.placeOf(event));
-      press = null;
-    });
-    this.element.addEventListener("wheel", (event) => {
-      event.preventDefault();
-      if (this.box) this.zoom(Math.exp(Math.sign(event.deltaY) / 6), this.placeOf(event));
-    });
-  }
-
   show(layer, ...elements) {
     this.layers[layer].replaceChildren(...elements.flat().filter((element) => element));
+    this.arrangeLabels();
+  }
+
+  // Once for all the layers that change together, and before the browser paints them.
+  arrangeLabels() {
+    this.arranging ??= Promise.resolve().then(() => {
+      this.arranging = null;
+      this.labelSides = placeLabels(this.element, [this.buttons.getBoundingClientRect()], this.labelSides);
+    });
   }
 
   line(points, closed) {
@@ -83,9 +86,7 @@ export class Canvas {
     return svg("circle", { cx: x, cy: this.flip * y, r: 4 * this.unit });
   }
 
-  label([x, y], text, anchor = "start") {
-    const element = svg("text", { x: anchor === "start" ? 7 : 0, y: -7, "text-anchor": anchor }, text);
-    element.style.transform = `translate(${x}px, ${this.flip * y}px) scale(var(--px))`;
-    return element;
+  label([x, y], text, wishes) {
+    return label([x, this.flip * y], text, wishes);
   }
 }

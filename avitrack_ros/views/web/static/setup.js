@@ -1,14 +1,15 @@
 // The set-up page: clicks become points and shapes, and the server says what they come to.
 import { Canvas } from "./canvas.js";
-import { ask, byId, html, svg } from "./dom.js";
+import { ask, byId, html, pause, svg } from "./dom.js";
 import { Draft } from "./draft.js";
+import { RANK } from "./labels.js";
 import { begin, fixtures, metres, raster } from "./plan.js";
 import { TOOLS } from "./tools.js";
 
 const picture = new Canvas(byId("picture-panel"), ["image", "grid", "marks"], false);
 const plan = new Canvas(byId("plan-panel"), ["drawing", "coverage", "metres", "fixtures", "marks"], true);
 const LEGENDS = { cameras: "Red: blind. Amber: one camera. Yellow: two. Green: more.", error: "Green: under 0.1 m. Yellow: 0.2 m. Amber: 0.5 m. Red: worse, or blind." };
-let site = await ask("/api/site"), draft = new Draft(site);
+let site = await readableSite(), draft = new Draft(site);
 let tool = "point", clicks = { picture: [], plan: [] }, views = {}, fits = {}, asked = 0;
 
 const camera = () => byId("camera").value;
@@ -17,6 +18,14 @@ const rounded = (values, digits) => values.map((value) => Number(value.toFixed(d
 const isLine = (row) => row[2] !== row[5] || row[3] !== row[6];
 const say = (text, kind = "") => Object.assign(byId("said"), { textContent: text, className: kind });
 const remover = (name, action) => html("button", { "aria-label": `Remove ${name}`, onclick: () => change(action) }, "×");
+
+// Shows what is wrong with the site file until that is mended.
+async function readableSite() {
+  for (;; await pause(1)) {
+    const found = await ask("/api/site").catch(({ message }) => void Object.assign(byId("said"), { textContent: message, className: "bad" }));
+    if (found) return found;
+  }
+}
 
 function change(action) {
   draft.change(action);
@@ -67,7 +76,7 @@ function draw() {
   const pending = (canvas, points) => svg("g", { class: "pending" }, canvas.line(points, !TOOLS[tool].open), points.map((point) => canvas.dot(point)));
   const numbered = (canvas, column) => rows().map((row, index) => {
     const place = row.slice(column), mark = column && isLine(row) ? plan.line([place, row.slice(5)]) : canvas.dot(place);
-    return svg("g", { class: fit?.used?.[index] === false ? "point wrong" : "point" }, mark, canvas.label(place, `${index + 1}`));
+    return svg("g", { class: fit?.used?.[index] === false ? "point wrong" : "point" }, mark, canvas.label(place, `${index + 1}`, { rank: RANK.point }));
   });
   const polygons = ["ignore", "privacy"].map((key) => svg("g", { class: key }, pictures[name][key].map((shares) =>
     picture.line(shares.map(([u, v]) => [u * size[0] - 0.5, v * size[1] - 0.5]), true))));

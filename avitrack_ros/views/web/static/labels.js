@@ -1,0 +1,56 @@
+// Places a drawing's labels so that none overlaps another: greedy point-feature labelling, the most important first.
+// A label that finds no room is left out until the view is zoomed in.
+import { svg } from "./dom.js";
+
+// Lower is placed first.
+export const RANK = { chosen: 0, point: 1, track: 2, zone: 3, camera: 4, metres: 5 };
+
+// Which way a label lies from its place, in order of preference.
+export const BESIDE = [[1, -1], [-1, -1], [1, 1], [-1, 1], [0, -1], [0, 1], [1, 0], [-1, 0]];
+export const AROUND = [[0, -1], [0, 1], [1, 0], [-1, 0], [1, -1], [-1, -1], [1, 1], [-1, 1]];
+
+// In screen pixels. The padding holds the halo that style.css draws around the letters.
+const GAP = 3, PADDING = 2;
+const ruler = document.createElement("canvas").getContext("2d"), wishes = new WeakMap();
+
+const overlap = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+const holds = (outer, box) => outer.left <= box.left && box.right <= outer.right && outer.top <= box.top && box.bottom <= outer.bottom;
+
+// `place` is in the drawing's SVG coordinates. Labels with the same `key` keep their side from one drawing to the next.
+export function label(place, text, { rank = RANK.zone, sides = BESIDE, gap = GAP, key = text } = {}) {
+  const element = svg("text", { "text-anchor": "middle" }, text);
+  wishes.set(element, { element, place, rank, sides, gap, key });
+  return element;
+}
+
+function measured(element) {
+  const { fontWeight, fontSize, fontFamily } = getComputedStyle(element);
+  ruler.font = `${fontWeight} ${fontSize} ${fontFamily}`;
+  const { width, fontBoundingBoxAscent: ascent, fontBoundingBoxDescent: descent } = ruler.measureText(element.textContent);
+  return { halfWidth: width / 2 + PADDING, halfHeight: (ascent + descent) / 2 + PADDING, baseline: (ascent - descent) / 2 };
+}
+
+function boxAt({ x, y }, side, { gap, size: { halfWidth, halfHeight } }) {
+  const [across, down] = [side[0] * (gap + halfWidth), side[1] * (gap + halfHeight)];
+  const [left, top] = [x + across - halfWidth, y + down - halfHeight];
+  return { side, across, down, left, top, right: left + 2 * halfWidth, bottom: top + 2 * halfHeight };
+}
+
+// Keeps clear of the `covered` screen rectangles. Takes the sides that it returned last time.
+export function placeLabels(drawing, covered, sidesBefore = new Map()) {
+  const [frame, toScreen] = [drawing.getBoundingClientRect(), drawing.getScreenCTM()];
+  const [taken, sidesNow] = [[...covered], new Map()];
+  const labels = [...drawing.querySelectorAll("text")].map((element) => wishes.get(element));
+  for (const wish of labels) wish.size ??= measured(wish.element);
+  for (const wish of labels.toSorted((a, b) => a.rank - b.rank)) {
+    const { element, place, sides, key, size } = wish, point = new DOMPoint(...place).matrixTransform(toScreen);
+    const boxes = sides.toSorted((a, b) => (b === sidesBefore.get(key)) - (a === sidesBefore.get(key))).map((side) => boxAt(point, side, wish));
+    const box = boxes.find((one) => holds(frame, one) && !taken.some((other) => overlap(one, other)));
+    element.style.display = box ? "" : "none";
+    if (!box) continue;
+    taken.push(box);
+    sidesNow.set(key, box.side);
+    element.style.transform = `translate(${place[0]}px, ${place[1]}px) scale(var(--px)) translate(${box.across}px, ${box.down + size.baseline}px)`;
+  }
+  return sidesNow;
+}
