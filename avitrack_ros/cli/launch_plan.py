@@ -5,7 +5,8 @@ from pathlib import Path
 
 from avitrack_ros.cli.options import warn
 from avitrack_ros.ros.bags.reading import Bag
-from avitrack_ros.ros.bags.recording import SITE, Recording
+from avitrack_ros.ros.bags.recording import Recording
+from avitrack_ros.ros.bags.timeline import span_of
 from avitrack_ros.ros.plan import Options
 from avitrack_ros.ros.planned import PlannedProcess
 from avitrack_ros.ros.play_plan import PlayOptions, play_plan
@@ -31,6 +32,8 @@ def plan_apron(texts: Mapping[str, str]) -> tuple[tuple[PlannedProcess, ...], Rv
         processes=given.count("processes"),
         use_sim_time=given.flag("use_sim_time"),
         out=given.path("out"),
+        out_split_s=given.number("out_split") if texts.get("out_split") else None,
+        out_limit_gb=given.number("out_limit") if texts.get("out_limit") else 0.0,
         state=given.path("state"),
         record=given.path("record"),
         record_images=given.flag("record_images"),
@@ -56,9 +59,9 @@ def plan_replay(texts: Mapping[str, str]) -> tuple[tuple[PlannedProcess, ...], R
     bag = Bag(given.path("bag") or Path())
     warn(bag.doubts())
     plan, frame = play_plan(bag, options)
-    if not Recording.at(bag.path):
+    if not (recording := Recording.at(bag.path)):
         return plan, RvizView(frame)
-    site = load_site(bag.path / SITE, options.overrides)
+    site = load_site(recording.site_at(span_of(bag, from_s, to_s)[1]), options.overrides)
     if options.ros.params_file:
         warn(check_parameter_file(options.ros.params_file, site, plan[0]))
     return plan, _view_of(site, with_camera=False)

@@ -29,7 +29,7 @@ def run(arguments: argparse.Namespace) -> int:
     from avitrack_ros.ros.bags.reading import Bag
     from avitrack_ros.ros.bags.recording import SITE, Recording
     from avitrack_ros.ros.bags.replay import ObservationRun, from_pictures, need_pictures, recorded_by_others
-    from avitrack_ros.ros.bags.timeline import span_of
+    from avitrack_ros.ros.bags.timeline import changes_of_site, span_of
     from avitrack_ros.site.loading import load_site
 
     bag, recording = Bag(arguments.bag), Recording.at(arguments.bag)
@@ -41,6 +41,9 @@ def run(arguments: argparse.Namespace) -> int:
     if not (recording or arguments.images):
         recording = foreign = recorded_by_others(load_site(site_path, arguments.overrides), bag)
     span = span_of(bag, arguments.from_s, arguments.to_s, recording)
+    if recording and not arguments.site:
+        site_path = recording.site_at(span[1])
+        options.warn(changes_of_site(bag, recording, span))
     start = (recording and recording.manifest.start) or 0
     overrides = [*["starts_empty=false"] * (span[0] > bag.span[0]), *arguments.overrides]
     replayed: OfflineRun | ObservationRun

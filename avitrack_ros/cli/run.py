@@ -1,12 +1,11 @@
 """Run a site as a live ROS 2 graph; files play at their own rate."""
 
 import argparse
-import json
 from pathlib import Path
 
 from avitrack_ros.cli import options
 from avitrack_ros.cli.graph import add_network, graph_environment
-from avitrack_ros.ros.runtime.planner_process import call_planner
+from avitrack_ros.ros.runtime.planner_process import planned
 from avitrack_ros.ros.supervisor import carry_out, head_start
 
 
@@ -15,8 +14,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--duration", type=options.positive, metavar="S", help="stop after this many seconds")
     add("--out", type=Path, metavar="DIR", help="write an output folder")
+    split = "move its files to DIR/archive after this long; 0 is never (default: 3600 with --state or a live camera)"
+    add("--out-split", type=float, metavar="S", help=split)
+    add("--out-limit", type=options.positive, metavar="GB", help="beyond this, remove the folder's oldest files")
     add("--state", type=Path, metavar="DIR", help="save backgrounds, parked objects and ids here, and resume from them")
-    add("--record", type=Path, metavar="BAG", help="record a rosbag2 bag in this new folder")
+    add("--record", type=Path, metavar="BAG", help="record a rosbag2 bag in this folder")
     add("--record-images", action="store_true", help="record every camera's pictures as JPEG too")
     add("--record-split", type=options.positive, metavar="S", help="begin the next file after this long (default: 300)")
     add("--record-limit", type=options.positive, metavar="GB", help="beyond this, remove the recording's oldest files")
@@ -36,21 +38,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    with graph_environment(arguments.network) as environment, head_start(environment) as first:
-        name, plan = call_planner("avitrack_ros.cli.run_plan:plan_run", arguments)
+    with (
+        graph_environment(arguments.network) as environment,
+        head_start(environment) as first,
+        planned("avitrack_ros.cli.run_plan:plan_run", arguments) as (name, plan),
+    ):
         print(
             f"Running {name} under {plan[0].namespace}, with ROS_DOMAIN_ID={environment['ROS_DOMAIN_ID']}", flush=True
         )
         code = carry_out(plan, environment, first)
-    if not code and "out" in plan[0].parameters:
-        _conclude(arguments)
+        if not code and "out" in plan[0].parameters:
+            _conclude(arguments, str(plan[0].parameters["run"]))
     return code
 
 
-def _conclude(arguments: argparse.Namespace) -> None:
-    from avitrack_ros.output.run_writer import SUMMARY
+def _conclude(arguments: argparse.Namespace, run: str) -> None:
+    from avitrack_ros.output.resuming import read_summary
 
-    summary = json.loads((arguments.out / SUMMARY).read_text(encoding="utf-8"))
+    if (summary := read_summary(arguments.out)).get("run") != run:
+        options.warn([f"{arguments.out} has no results of this run"])
+        return
     print(f"Tracked {summary['frames']} frames and dropped {summary['dropped']}. Results are in {arguments.out}")
     if arguments.video:
         from avitrack_ros.site.loading import load_site

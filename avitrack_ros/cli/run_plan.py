@@ -26,6 +26,8 @@ def plan_run(arguments: argparse.Namespace) -> tuple[str, tuple[PlannedProcess, 
         )
     if not arguments.record and (arguments.record_images or arguments.record_split or arguments.record_limit):
         raise InputError("", "--record", "is needed for the other --record options")
+    if not arguments.out and (arguments.out_split is not None or arguments.out_limit):
+        raise InputError("", "--out", "is needed for the other --out options")
     chosen = Options(
         overrides=arguments.overrides,
         namespace=arguments.namespace,
@@ -35,6 +37,8 @@ def plan_run(arguments: argparse.Namespace) -> tuple[str, tuple[PlannedProcess, 
         use_sim_time=arguments.use_sim_time,
         duration_s=arguments.duration,
         out=arguments.out,
+        out_split_s=arguments.out_split,
+        out_limit_gb=arguments.out_limit or 0.0,
         video=arguments.video,
         exit_at_end=True,
         state=arguments.state,

@@ -7,6 +7,8 @@ from avitrack_ros.records.blindness import Blindness
 from avitrack_ros.records.view import CameraState, View
 
 HEADER = "time,camera,state,blind_cause,blind_share"
+DOWN, UNWRITTEN = "down", "unwritten"
+"""The states of every camera while the run was down, and while it tracked but a full disk lost its rows."""
 _STEP = 0.1
 """The least change of the blind share that is worth a row."""
 _MOST_WAITING = 256
@@ -45,6 +47,10 @@ class CameraTable:
             if self._written.get(name) != row:
                 self._written[name] = row
                 yield row
+
+    def rows(self) -> list[str]:
+        """Every camera's latest row, without its first column."""
+        return list(self._written.values())
 
 
 def _differ(one: Blindness | None, other: Blindness | None) -> bool:

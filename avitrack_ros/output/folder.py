@@ -1,13 +1,16 @@
 """Takes an output folder without harming what else it holds."""
 
+import errno
 import json
-from collections.abc import Iterable
+import os
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from avitrack_ros.errors import InputError
 
 MANIFEST = ".avitrack.json"
 FORMAT_VERSION = 1
+_STAT_BLOCK_BYTES = 512
 
 
 def check_folder(folder: Path, names: Iterable[str], command: str = "", inputs: Iterable[Path] = ()) -> None:
@@ -35,16 +38,43 @@ def claim_folder(folder: Path, names: Iterable[str], command: str = "") -> None:
     wanted = sorted(names)
     check_folder(folder, wanted, command)
     try:
-        written = _manifest(folder)
         folder.mkdir(parents=True, exist_ok=True)
-        for name in written.get(command, []):
-            if (folder / name).parent.resolve().is_relative_to(folder.resolve()) and (folder / name).is_file():
-                (folder / name).unlink()
+        remove_files(folder, claimed(folder, command))
         for parent in {(folder / name).parent for name in wanted}:
             parent.mkdir(parents=True, exist_ok=True)
-        write_whole(folder / MANIFEST, json.dumps({"version": FORMAT_VERSION, "files": written | {command: wanted}}))
+        write_claims(folder, {command: wanted})
     except OSError as error:
         raise InputError(folder, "", f"cannot be used as an output folder: {error.strerror}") from error
+
+
+def claimed(folder: Path, command: str) -> list[str]:
+    """The names that the manifest lists for a command."""
+    return _manifest(folder).get(command, [])
+
+
+def write_claims(folder: Path, names: Mapping[str, Iterable[str]]) -> None:
+    """Lists these names for these commands, in place of what they had. It removes no file."""
+    files = _manifest(folder) | {command: sorted(set(own)) for command, own in names.items()}
+    write_whole(folder / MANIFEST, json.dumps({"version": FORMAT_VERSION, "files": files}), durable=True)
+
+
+def remove_files(folder: Path, names: Iterable[str]) -> int:
+    """Only files within the folder, whatever the names say. Returns the bytes that they took."""
+    freed = 0
+    for path in (folder / name for name in names):
+        if path.parent.resolve().is_relative_to(folder.resolve()) and path.is_file():
+            freed += bytes_taken(path.lstat())
+            path.unlink()
+    return freed
+
+
+def bytes_taken(facts: os.stat_result) -> int:
+    """A file's size, or that of its blocks if that is more."""
+    return max(facts.st_size, _STAT_BLOCK_BYTES * facts.st_blocks)
+
+
+def is_disk_full(error: BaseException | None) -> bool:
+    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
 
 
 def add_to_folder(folder: Path, name: str, content: bytes, command: str) -> None:
@@ -57,11 +87,15 @@ def add_to_folder(folder: Path, name: str, content: bytes, command: str) -> None
         write_whole(folder / name, content)
 
 
-def write_whole(path: Path, content: str | bytes) -> None:
-    """Replaces `path` in one step, so that a reader never finds half a file."""
+def write_whole(path: Path, content: str | bytes, durable: bool = False) -> None:
+    """Replaces `path` in one step, so that a reader never finds half a file; if `durable`, not after a power cut."""
     partial = path.with_name(f".{path.name}.partial")
     try:
-        partial.write_bytes(content.encode() if isinstance(content, str) else content)
+        with partial.open("wb") as file:
+            file.write(content.encode() if isinstance(content, str) else content)
+            if durable:
+                file.flush()
+                os.fsync(file.fileno())
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)

@@ -10,7 +10,7 @@ from pydantic import BaseModel, ValidationError
 
 from avitrack_ros.errors import InputError
 from avitrack_ros.output.archive import archived, first_time
-from avitrack_ros.output.file_names import CAMERAS, EVENTS, SUMMARY, TRACKS
+from avitrack_ros.output.file_names import CAMERAS, EVENTS, SUMMARY, TRACKS, boxes_file
 from avitrack_ros.output.lines import cut_unfinished_line, json_objects, last_number, whole_lines
 from avitrack_ros.records.stamps import nanoseconds
 
@@ -84,8 +84,14 @@ def last_time(folder: Path) -> float | None:
     for place in _newest_pieces(folder):
         if times_s := [time_s for name in (TRACKS, CAMERAS) if (time_s := last_number(place / name)) is not None]:
             end_s = read_summary(folder).get("end_time")
-            return max(times_s + [end_s] if isinstance(end_s, float) else times_s)
+            return max(*times_s, end_s) if isinstance(end_s, float) else max(times_s)
     return None
+
+
+def last_frame(folder: Path, camera: str) -> int:
+    """The number of the last frame in which that camera has a box; 0 if none has."""
+    numbers = (last_number(place / boxes_file(camera)) for place in _newest_pieces(folder))
+    return int(next(filter(None, numbers), 0))
 
 
 def last_states(folder: Path) -> dict[str, str]:

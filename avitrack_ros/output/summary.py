@@ -1,7 +1,8 @@
 """The figures of one run, as `summary.json` gives them."""
 
+from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from avitrack_ros.records.detector_status import DetectorStatus
@@ -27,6 +28,33 @@ class Summary:
     """False if the run was interrupted."""
     detectors: Mapping[str, DetectorStatus] = field(default_factory=dict)
     """By camera, for those that were to have one."""
+
+    @classmethod
+    def from_json(cls, keys: Mapping[str, Any]) -> "Summary":
+        """The counts and costs that `as_json` gave. They are all zero if the keys are not those."""
+        try:
+            counts = [int(keys[name]) for name in ("frames", "dropped", "damaged", "unplaced")]
+            stages = {**keys["stage_ms_per_frame"], "decode": keys["decode_ms_per_frame"]}
+            stage_s = {stage: float(spent_ms) * counts[0] / 1000 for stage, spent_ms in stages.items()}
+            cpu_s = float(keys["cpu_ms_per_frame"]) * counts[0] / 1000 + stage_s["decode"]
+        except (KeyError, TypeError, ValueError, OverflowError):
+            return cls()
+        return cls(counts[0], counts[1], counts[2], counts[3], cpu_s, stage_s)
+
+    def after(self, earlier: "Summary") -> "Summary":
+        """With the counts and costs of an earlier part of the run added."""
+        stage_s = Counter[str]()
+        for part in (earlier, self):
+            stage_s.update(part.stage_cpu_s)
+        return replace(
+            self,
+            frames=earlier.frames + self.frames,
+            dropped=earlier.dropped + self.dropped,
+            damaged=earlier.damaged + self.damaged,
+            unplaced=earlier.unplaced + self.unplaced,
+            cpu_s=earlier.cpu_s + self.cpu_s,
+            stage_cpu_s=stage_s,
+        )
 
     def as_json(self) -> dict[str, Any]:
         def per_frame(spent_s: float) -> float:

@@ -5,9 +5,12 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from avitrack_ros.errors import InputError
+from avitrack_ros.output.folder import is_disk_full
 from avitrack_ros.pipeline.state_file import CONTENTS, StateFile
 
 BLOCK = 1_000_000
+_IDS_BETWEEN_TRIES = 100
+"""While a block cannot be reserved: some minutes' worth."""
 
 
 class LastingIds:
@@ -23,7 +26,9 @@ class LastingIds:
         try:
             self._reserve()
         except OSError as error:
-            raise InputError(folder, "", f"cannot hold saved state: {error.strerror}") from error
+            if not is_disk_full(error):
+                raise InputError(folder, "", f"cannot hold saved state: {error.strerror}") from error
+            self._put_off(error)
 
     def __iter__(self) -> "LastingIds":
         return self
@@ -33,7 +38,7 @@ class LastingIds:
             try:
                 self._reserve()
             except OSError as error:
-                self._warn(f"{self._files[0].path}: cannot be saved: {error.strerror}; a restart may repeat ids")
+                self._put_off(error)
         self._next += 1
         return self._next - 1
 
@@ -41,8 +46,12 @@ class LastingIds:
         for file in self._files:
             file.close()
 
+    def _put_off(self, error: OSError) -> None:
+        self._end = self._next + _IDS_BETWEEN_TRIES
+        self._warn(f"{self._files[0].path}: cannot be saved: {error.strerror}; a restart may repeat ids")
+
     def _reserve(self) -> None:
-        self._end += BLOCK
+        self._end = self._next + BLOCK
         for file in self._files:
             file.write({CONTENTS: json.dumps({"first_unused": self._end}).encode()})
 

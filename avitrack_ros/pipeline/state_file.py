@@ -9,11 +9,12 @@ import zlib
 from collections.abc import Callable, Mapping
 from itertools import count
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import IO, Generic, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
 
 from avitrack_ros.errors import InputError
+from avitrack_ros.output.folder import is_disk_full
 
 FORMAT_VERSION = 1
 _HEADER, _FORMAT = "header.json", "avitrack state"
@@ -36,16 +37,7 @@ class StateFile:
         """A file is foreign unless it was saved with the same `owner`, whose keys are words for the user."""
         self.path, self._owner, self._warn = path, dict(owner), warn
         self._writer: threading.Thread | None = None
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            self._lock = path.with_name(f".{path.name}.lock").open("a")
-        except OSError as error:
-            raise InputError(path.parent, "", f"cannot hold saved state: {error.strerror}") from error
-        try:
-            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except OSError as error:
-            self._lock.close()
-            raise InputError(path, "", "is in use by another run; give each a state folder of its own") from error
+        self._lock = _locked(path)
 
     def read(self, parse: Callable[[Mapping[str, bytes]], _State]) -> _State | None:
         """None if there is no file, or one that cannot be used. That is renamed, so nothing overwrites it."""
@@ -70,6 +62,7 @@ class StateFile:
         draft = self.path.with_name(f".{self.path.name}.draft")
         header = json.dumps({"format": _FORMAT, "version": FORMAT_VERSION, "owner": self._owner})
         try:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
             with draft.open("wb") as stream:
                 with zipfile.ZipFile(stream, "w") as archive:
                     for name, content in {_HEADER: header.encode(), **members}.items():
@@ -109,7 +102,8 @@ class StateFile:
 
     def close(self) -> None:
         self.wait()
-        self._lock.close()
+        if self._lock:
+            self._lock.close()
 
     def _members(self) -> dict[str, bytes]:
         with zipfile.ZipFile(self.path) as archive:
@@ -140,6 +134,23 @@ class RecordFile(StateFile, Generic[_Record]):
     def keep(self, record: _Record) -> bool:
         """As `save`."""
         return self.save(lambda: {CONTENTS: self._adapter.dump_json(record)})
+
+
+def _locked(path: Path) -> IO[str] | None:
+    """The file's open lock; None if a full disk has no room even for that, which must not stop tracking."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        lock = path.with_name(f".{path.name}.lock").open("a")
+    except OSError as error:
+        if is_disk_full(error):
+            return None
+        raise InputError(path.parent, "", f"cannot hold saved state: {error.strerror}") from error
+    try:
+        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        lock.close()
+        raise InputError(path, "", "is in use by another run; give each a state folder of its own") from error
+    return lock
 
 
 def _fault(error: Exception) -> str:

@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Collection, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -23,11 +24,13 @@ from avitrack_ros.ros.environment import node_environment
 from avitrack_ros.ros.first_start import issue_ticket
 from avitrack_ros.ros.planned import DEFAULT_NAMESPACE, EXECUTABLE, PlannedProcess
 from avitrack_ros.ros.runtime.launch_arguments import LaunchArguments, misspellings
-from avitrack_ros.ros.runtime.planner_process import call_planner
+from avitrack_ros.ros.runtime.planner_process import planned
 from avitrack_ros.ros.runtime.respawning import RESPAWN_DELAY_S, Deaths
 from avitrack_ros.ros.runtime.rviz_configuration import RvizView, fitted_configuration
 
 _SHOWN_IN_RVIZ = ("markers", "coverage")
+_LOCKS = ExitStack()
+"""Keeps the run's folders locked until the launch shuts down. From then on its nodes' own locks do."""
 
 
 class Arguments(LaunchArguments):
@@ -46,16 +49,17 @@ def launched(context: Any, planner: str, declared: Collection[str]) -> list[Any]
     texts = {name: given.text(name) for name in declared}
     if ("use_sim_time", True) in context.launch_configurations.get("global_params", ()):  # by SetParameter
         texts["use_sim_time"] = "true"
-    plan, view = call_planner(f"avitrack_ros.cli.launch_plan:{planner}", texts)
+    plan, view = _LOCKS.enter_context(planned(f"avitrack_ros.cli.launch_plan:{planner}", texts))
     pushed = context.launch_configurations.get("ros_namespace", "").rstrip("/")
     if not f"{plan[0].namespace}/".startswith(f"{pushed}/"):
         cause = f"the nodes run in {plan[0].namespace}, whatever is pushed; give the launch argument 'namespace'"
         print(f"avitrack: warning: {cause}", file=sys.stderr)
+    unlock = RegisterEventHandler(OnShutdown(on_shutdown=lambda *_: _LOCKS.close()))
     if not wants_rviz or configuration:
-        return actions_of(plan, view.frame, configuration)
+        return [unlock, *actions_of(plan, view.frame, configuration)]
     fitted = _write_configuration(context, view, plan[0].namespace)
     remove = OnShutdown(on_shutdown=lambda *_: fitted.unlink(missing_ok=True))
-    return [RegisterEventHandler(remove), *actions_of(plan, view.frame, fitted)]
+    return [unlock, RegisterEventHandler(remove), *actions_of(plan, view.frame, fitted)]
 
 
 def actions_of(plan: Sequence[PlannedProcess], world_frame: str, configuration: Path | None = None) -> list[Any]:

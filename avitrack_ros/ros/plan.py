@@ -1,5 +1,6 @@
 """The launch plan: which nodes run, in which processes, with which parameters. It imports nothing of ROS."""
 
+import math
 import re
 import uuid
 from collections.abc import Sequence
@@ -9,9 +10,10 @@ from pathlib import Path
 from avitrack_ros.addresses import without_passwords
 from avitrack_ros.cores import usable_cores
 from avitrack_ros.errors import InputError
+from avitrack_ros.output.tenure import is_service
 from avitrack_ros.ros.planned import DEFAULT_NAMESPACE as DEFAULT_NAMESPACE
 from avitrack_ros.ros.planned import EXECUTABLE as EXECUTABLE
-from avitrack_ros.ros.planned import RECORD_SPLIT_S
+from avitrack_ros.ros.planned import OUT_SPLIT_S, RECORD_SPLIT_S
 from avitrack_ros.ros.planned import PlannedNode as PlannedNode
 from avitrack_ros.ros.planned import PlannedProcess as PlannedProcess
 from avitrack_ros.ros.planned import Value as Value
@@ -53,6 +55,9 @@ class Options:
     run: str = field(default_factory=lambda: uuid.uuid4().hex)
     """Tells a process that is started again from the first of a new run."""
     ros: RosOptions = field(default_factory=RosOptions)
+    out_split_s: float | None = None
+    """0 for never; None for an hour in a run that goes on in its folder, and never in another."""
+    out_limit_gb: float = 0.0
 
 
 def site_nodes(site: Site, writing: bool, recording: bool = False) -> list[PlannedNode]:
@@ -107,6 +112,11 @@ def launch_plan(site: Site, options: Options) -> tuple[PlannedProcess, ...]:
         parameters["state"] = str(options.state.expanduser().absolute())
     if options.out:
         parameters |= {"out": str(options.out.absolute()), "video": options.video}
+        usual_s = OUT_SPLIT_S * is_service(site, options.state is not None, options.lossless)
+        split_s = usual_s if options.out_split_s is None else options.out_split_s
+        if not ((split_s == 0 or 1 <= split_s < math.inf) and 0 <= options.out_limit_gb < math.inf):
+            raise InputError("", "out", "pieces last a second at least, and the limit cannot be negative")
+        parameters |= {"out_split": float(split_s), "out_limit": float(options.out_limit_gb)}
 
     nodes = site_nodes(site, options.out is not None, options.record is not None)
     if options.web is not None:
@@ -117,7 +127,7 @@ def launch_plan(site: Site, options: Options) -> tuple[PlannedProcess, ...]:
     crowded = options.composed and len(groups) >= max(usable_cores(), 2)
     own = options.ros.arguments()
     return tuple(
-        PlannedProcess(group, namespace, parameters, _may_respawn(group, options), secrets, crowded, own)
+        PlannedProcess(group, namespace, parameters, _may_respawn(group, site, options), secrets, crowded, own)
         for group in groups
     )
 
@@ -143,9 +153,9 @@ def _composed(nodes: Sequence[PlannedNode], site: Site, options: Options) -> lis
     return list(filter(None, groups))
 
 
-def _may_respawn(group: Sequence[PlannedNode], options: Options) -> bool:
+def _may_respawn(group: Sequence[PlannedNode], site: Site, options: Options) -> bool:
     """Not if that would lose frames of a lossless run, or write the files' first seconds after their later ones."""
-    forgets_the_start = PlannedNode("conductor") in group and not options.state
+    forgets_the_start = PlannedNode("conductor") in group and not is_service(site, bool(options.state), False)
     return not options.lossless and not (forgets_the_start and PlannedNode("writer") in group)
 
 

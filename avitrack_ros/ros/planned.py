@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 EXECUTABLE = "avitrack_nodes"
 DEFAULT_NAMESPACE = "/avitrack"
 RECORD_SPLIT_S = 300.0
+OUT_SPLIT_S = 3600.0
 Value = bool | float | str | list[str]
 
 

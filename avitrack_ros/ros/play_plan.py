@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from avitrack_ros.errors import InputError
 from avitrack_ros.ros.bags.reading import Bag
-from avitrack_ros.ros.bags.recording import SITE, Recording
+from avitrack_ros.ros.bags.recording import Recording
 from avitrack_ros.ros.bags.timeline import span_of
 from avitrack_ros.ros.plan import DEFAULT_NAMESPACE, PlannedNode, PlannedProcess, Value
 from avitrack_ros.ros.runtime.ros_options import RosOptions
@@ -28,7 +28,7 @@ def play_plan(bag: Bag, options: PlayOptions) -> tuple[tuple[PlannedProcess, ...
     """Also the world's frame. A recording of ours gets the visualiser too."""
     if not bag.counts.total():
         raise InputError(bag.path, "", "holds 0 messages, so there is nothing to play")
-    span_of(bag, options.from_s, options.to_s)
+    span = span_of(bag, options.from_s, options.to_s)
     parameters: dict[str, Value] = {"bag": str(bag.path.absolute()), "rate": options.rate, "loop": options.loop}
     times = {"play_from": options.from_s, "play_to": options.to_s}
     parameters |= {name: float(time_s) for name, time_s in times.items() if time_s is not None}
@@ -36,7 +36,7 @@ def play_plan(bag: Bag, options: PlayOptions) -> tuple[tuple[PlannedProcess, ...
     if options.overrides and not options.fuse:
         raise InputError("", "--set", "changes nothing unless fusion runs again; add --fuse")
     if recording := Recording.at(bag.path):
-        site, namespace = load_site(bag.path / SITE, options.overrides), recording.manifest.namespace
+        site, namespace = load_site(recording.site_at(span[1]), options.overrides), recording.manifest.namespace
         parameters |= {"site": str(site.path.absolute()), "use_sim_time": True}
         kinds, frame = ["visualiser", *["fusion", "activity"] * options.fuse, *kinds], site.file.frame_id
         if options.fuse:

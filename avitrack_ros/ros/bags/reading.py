@@ -1,5 +1,6 @@
-"""A whole bag. What it holds is counted from its files, since `metadata.yaml` may be stale or absent."""
+"""A whole bag. What it holds is counted from its files, since `metadata.yaml` may be stale, cut or absent."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Iterator
 from pathlib import Path, PurePosixPath
@@ -14,6 +15,10 @@ from avitrack_ros.ros.bags.storage import CDR, MOST_RECORD_BYTES, McapFile, Mess
 from avitrack_ros.site.document import Document
 
 METADATA, ROOT_KEY = "metadata.yaml", "rosbag2_bagfile_information"
+MANIFEST = "avitrack.yaml"
+OUR_FILE = re.compile(r"recording_(\d+)\.mcap")
+"""A recording of ours has that manifest, and names its files so."""
+_LISTED = "relative_file_paths"
 _STORAGES: dict[str, type[McapFile | SqliteFile]] = {".mcap": McapFile, ".db3": SqliteFile}
 
 
@@ -25,7 +30,8 @@ class Bag:
     """A folder, or one of its files."""
 
     def __init__(self, path: Path) -> None:
-        self.path, about = path, _metadata(path)
+        self.path = path
+        about, self._fault = _metadata(path)
         self._packed = str(about.get("compression_mode")).lower() == "message"
         self.files = [_STORAGES[file.suffix](file) for file in _files(path, about)]
         self.topics = {name: topic for file in self.files for name, topic in file.contents.topics.items()}
@@ -52,11 +58,16 @@ class Bag:
 
     def doubts(self) -> list[str]:
         foreign = [f"{self.path}: {name}: {fault}" for name in self.topics if (fault := self.encoding_fault(name))]
-        return foreign + [
-            f"{file.path}: is cut short, and is read as far as it goes"
-            for file in self.files
-            if file.contents.cut_short
-        ]
+        unlisted = [f"{self._fault}; the files in the folder are read without it"] * bool(self._fault)
+        return (
+            foreign
+            + unlisted
+            + [
+                f"{file.path}: is cut short, and is read as far as it goes"
+                for file in self.files
+                if file.contents.cut_short
+            ]
+        )
 
     def _unpacked(self, message: Message) -> Message:
         if not self._packed:
@@ -69,24 +80,41 @@ class Bag:
             raise InputError(self.path, message.topic, f"a message cannot be decompressed: {error}") from error
 
 
-def _metadata(path: Path) -> dict[str, Any]:
+def _metadata(path: Path) -> tuple[dict[str, Any], str]:
+    """Its keys, and what is wrong with it. One that is cut or damaged does not say which files the bag has."""
     if not (path / METADATA).is_file():
-        return {}
-    document = Document.read(path / METADATA, "the metadata of a ROS 2 bag")
-    about = document.content.get(ROOT_KEY)
-    if not (isinstance(about, dict) and isinstance(about.get("relative_file_paths"), list)):
-        raise document.error(
-            (ROOT_KEY,), "does not list the bag's files; without this file, all in the folder are read"
-        )
-    return about
+        return {}, ""
+    try:
+        about = Document.read(path / METADATA, "the metadata of a ROS 2 bag").content.get(ROOT_KEY)
+    except InputError as error:
+        if not _stored_in(path):
+            raise
+        return {}, str(error)
+    about = about if isinstance(about, dict) else {}
+    if _lists_all_files(about):
+        return about, ""
+    fault = InputError(path / METADATA, "", "is cut short, or does not list the bag's files")
+    if not _stored_in(path):
+        raise fault
+    return {key: value for key, value in about.items() if key != _LISTED}, str(fault)
+
+
+def _lists_all_files(about: dict[str, Any]) -> bool:
+    """rosbag2 always writes a key after the list, so a list that ends the file may have been cut."""
+    if not isinstance(listed := about.get(_LISTED), list):
+        return False
+    return list(about)[-1] != _LISTED or not listed
 
 
 def _files(path: Path, about: dict[str, Any]) -> list[Path]:
     if not path.exists():
         raise InputError(path, "", "does not exist")
     # Early versions put the folder's name before each file's.
-    files = [path / PurePosixPath(str(name)).name for name in about.get("relative_file_paths", ())]
-    if not about and not (files := _stored_in(path) if path.is_dir() else [path]):
+    files = [path / PurePosixPath(str(name)).name for name in about.get(_LISTED, ())]
+    if _LISTED in about and (path / MANIFEST).is_file():  # a kill may have left the list a step behind
+        listed = set(files)
+        files = [file for file in _stored_in(path) if file in listed or OUR_FILE.fullmatch(file.name)]
+    if _LISTED not in about and not (files := _stored_in(path) if path.is_dir() else [path]):
         raise InputError(path, "", f"is not a ROS 2 bag: it holds no {METADATA}, and no .mcap or .db3 file")
     files = [
         file.with_suffix("") if file.suffix == ".zstd" and file.with_suffix("").exists() else file for file in files

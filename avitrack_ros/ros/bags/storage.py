@@ -61,7 +61,7 @@ class McapFile:
     def __init__(self, path: Path) -> None:
         self.path, self.contents, self._indexed = path, Contents(), False
         with path.open("rb") as file:
-            if not MCAP_MAGIC.startswith(file.read(len(MCAP_MAGIC))):
+            if not MCAP_MAGIC.startswith(file.read(len(MCAP_MAGIC)).rstrip(b"\0")):  # a power cut leaves NUL bytes
                 raise InputError(path, "", "is not an MCAP file")
             try:
                 file.seek(0)

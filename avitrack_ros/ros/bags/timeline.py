@@ -1,5 +1,7 @@
 """From the times that a user types to stamps in a bag."""
 
+import math
+
 from avitrack_ros.errors import InputError
 from avitrack_ros.records.stamps import ALWAYS, Span, nanoseconds, seconds
 from avitrack_ros.ros.bags.reading import Bag
@@ -21,3 +23,14 @@ def span_of(bag: Bag, from_s: float | None, to_s: float | None, recording: Recor
         held = " to ".join(f"{seconds(stamp - origin):.1f}" for stamp in bag.span)
         raise InputError(bag.path, "from and to", f"leave nothing of the bag, which runs from {held} s")
     return first, last
+
+
+def changes_of_site(bag: Bag, recording: Recording, span: Span) -> list[str]:
+    """A warning for each change of the recording's site within the span, which is replayed with the last one."""
+    start, first = recording.manifest.start or 0, max(span[0], bag.span[0])
+    return [
+        f"{bag.path}: its site changed after {time_s} s, and the later one is used; for the earlier, add --to {time_s}"
+        for until in recording.earlier_sites()
+        if first <= until < min(span[1], bag.span[1])
+        if (time_s := f"{math.floor(seconds(until - start) * 1000) / 1000:.3f}")
+    ]

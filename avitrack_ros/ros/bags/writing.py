@@ -1,8 +1,8 @@
 """Writes a rosbag2 bag as MCAP files, and keeps the recording that it belongs to within its size."""
 
-import re
 from collections import Counter
 from collections.abc import Mapping
+from contextlib import suppress
 from copy import deepcopy
 from pathlib import Path
 from typing import IO, Any, cast
@@ -10,15 +10,17 @@ from typing import IO, Any, cast
 import yaml
 from mcap.writer import Writer
 
+from avitrack_ros.errors import InputError
 from avitrack_ros.output.folder import write_whole
 from avitrack_ros.ros.bags.kinds import definition
-from avitrack_ros.ros.bags.reading import METADATA, ROOT_KEY, Bag
+from avitrack_ros.ros.bags.reading import METADATA, OUR_FILE, ROOT_KEY
 from avitrack_ros.ros.bags.recording import VIDEOS
 from avitrack_ros.ros.bags.sealed_file import SealedFile
-from avitrack_ros.ros.bags.storage import Contents, Message, Topic
+from avitrack_ros.ros.bags.storage import Contents, McapFile, Message, Topic
 from avitrack_ros.sources.kept_video import kept_videos
 
-_OURS = re.compile(r"recording_(\d+)\.mcap")
+_FILES_PER_FLUSH = 50
+"""`metadata.yaml` lists every file, so with more than this it is written at fewer flushes."""
 _FOR_EVER = {"sec": 9223372036, "nsec": 854775807}
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
@@ -28,10 +30,15 @@ class BagWriter:
 
     def __init__(self, folder: Path, topics: Mapping[str, Topic]) -> None:
         self._folder, self._topics = folder, topics
-        earlier = Bag(folder).files if (folder / METADATA).exists() else []
-        self._files = {file.path.name: file.contents for file in earlier}
+        earlier = sorted((int(m[1]), path) for path in folder.iterdir() if (m := OUR_FILE.fullmatch(path.name)))
+        self._files: dict[str, Contents] = {}
         """What is safely on disk."""
-        self._number = max((int(m[1]) + 1 for p in folder.iterdir() if (m := _OURS.fullmatch(p.name))), default=0)
+        for _, path in earlier:
+            with suppress(InputError):  # a damaged file stays as it is, and must not stop the recording
+                self._files[path.name] = McapFile(path).contents
+        self._number = earlier[-1][0] + 1 if earlier else 0
+        self._undescribed = 0
+        """Flushes since `metadata.yaml` was written."""
         self._latched: dict[str, bytes] = {}
         self._open: _OpenFile | None = None
 
@@ -58,8 +65,11 @@ class BagWriter:
             return
         try:
             current.writer.flush()
+            is_new = current.path.name not in self._files
             self._files[current.path.name] = deepcopy(current.contents)
-            self._describe()
+            self._undescribed += 1
+            if is_new or finish or self._undescribed * _FILES_PER_FLUSH >= len(self._files):
+                self._describe()
             if finish:
                 current.writer.finish()
                 current.file.flush(seal=b"")
@@ -76,6 +86,7 @@ class BagWriter:
     def trim(self, most_bytes: float) -> None:
         """Removes the oldest of the bag's files and of the cameras' videos, but never the newest of a series."""
         series = [[self._folder / name for name in self._files], *map(kept_videos, self._folder.glob(f"{VIDEOS}/*"))]
+        series = [list(filter(Path.exists, paths)) for paths in series]  # somebody may have made room by hand
         facts = {path: path.stat() for paths in series for path in paths}
         excess = sum(fact.st_size for fact in facts.values()) - most_bytes
         for path in sorted((path for paths in series for path in paths[:-1]), key=lambda path: facts[path].st_mtime):
@@ -87,12 +98,11 @@ class BagWriter:
                 self._describe()
 
     def _describe(self) -> None:
+        self._undescribed = 0
         counts = sum((contents.counts for contents in self._files.values()), Counter[str]())
-        spans = {name: contents.span or (0, 0) for name, contents in self._files.items()}
-        whole = (
-            min((first for first, _ in spans.values()), default=0),
-            max((last for _, last in spans.values()), default=0),
-        )
+        held = [contents.span for contents in self._files.values() if contents.span]
+        whole = min((first for first, _ in held), default=0), max((last for _, last in held), default=0)
+        spans = {name: contents.span or (whole[0], whole[0]) for name, contents in self._files.items()}
         topics = {name: topic for contents in self._files.values() for name, topic in contents.topics.items()}
         about = {
             "version": 5,

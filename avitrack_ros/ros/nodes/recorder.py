@@ -14,6 +14,7 @@ from tf2_msgs.msg import TFMessage
 
 from avitrack_ros import msg
 from avitrack_ros.errors import InputError
+from avitrack_ros.output.locking import RunLock
 from avitrack_ros.records.stamps import SECOND, nanoseconds
 from avitrack_ros.ros import qos
 from avitrack_ros.ros.bags.kinds import class_of, name_of
@@ -28,6 +29,8 @@ from avitrack_ros.ros.plan import PlannedNode
 _FLUSH_S, _RETRY_S, _LAST_WRITE_S = 1.0, 5.0, 1.0
 _DEPTH, _MOST_WAITING = 1024, 20_000
 _TF_STATIC = "/tf_static"
+_MOST_TRANSFORMS = 1000
+"""Of other nodes' static frames. A robot has about a hundred, but a node may make up new names for ever."""
 
 
 class RecorderNode(StageNode):
@@ -43,11 +46,12 @@ class RecorderNode(StageNode):
         if (folder := self.record_folder) is None:
             raise InputError(planned.name, "record", "this parameter must name the bag's folder")
         self._recording = Recording.at(folder) or Recording.begin(folder, self.site, self.get_namespace())
+        self._lock = RunLock(folder, join=True)
         self._topics: dict[str, Topic] = {}
         self._waiting: deque[Message] = deque(maxlen=_MOST_WAITING)
         self._latest = 0
         self._transforms: dict[str, Any] = {}
-        """The latest static one of each child frame."""
+        """The latest static one of each child frame, with the frame that was heard of last at the end."""
         self._follow("fusion", msg.TrackArray, "tracks")
         self._record(msg.IdCorrection, "corrections", self._stream(msg.IdCorrection))
         self._record(msg.Status, "status", qos.VIEWS)
@@ -78,10 +82,16 @@ class RecorderNode(StageNode):
 
     def close(self) -> None:
         self._disk.join(_LAST_WRITE_S)
+        if not self._disk.is_alive():
+            self._lock.close()
+
+    def _name(self, topic: str) -> str:
+        """In the recording's namespace, which an earlier run may have chosen."""
+        return topic if topic.startswith("/") else self._recording.topic(topic)
 
     def _follow(self, upstream: str, kind: type, topic: str) -> None:
         """The run has not ended until the last message of this topic has come."""
-        inbox, name = self.inbox(upstream, lambda _: None, _DEPTH), self.resolve_topic_name(topic, only_expand=True)
+        inbox, name = self.inbox(upstream, lambda _: None, _DEPTH), self._name(topic)
         self._topics[name] = Topic(name_of(kind), False)
 
         def take(data: bytes) -> None:
@@ -99,7 +109,7 @@ class RecorderNode(StageNode):
             self._record(kind, topic, self._stream(kind))
 
     def _record(self, kind: type, topic: str, profile: QoSProfile, take: Any = None) -> None:
-        name = self.resolve_topic_name(topic, only_expand=True)
+        name = self._name(topic)
         self._topics[name] = Topic(name_of(kind), profile is qos.ALL_LATCHED)
         taking = partial(take or self._take, name)
         self.create_subscription(kind, topic, lambda data: taking(data), profile, raw=True)
@@ -137,11 +147,24 @@ class RecorderNode(StageNode):
         if not static:
             return batch
         for message in static:
-            transforms = deserialize_message(message.data, TFMessage).transforms
-            self._transforms |= {transform.child_frame_id: transform for transform in transforms}
+            for transform in deserialize_message(message.data, TFMessage).transforms:
+                self._transforms.pop(transform.child_frame_id, None)
+                self._transforms[transform.child_frame_id] = transform
+        self._forget_oldest_transforms()
         whole = serialize_message(TFMessage(transforms=list(self._transforms.values())))
         merged = static[0]._replace(data=whole)
         return [merged if one is static[0] else one for one in batch if one is static[0] or one.topic != _TF_STATIC]
+
+    def _forget_oldest_transforms(self) -> None:
+        """The site's own frames stay, with those that they hang from."""
+        if len(self._transforms) <= _MOST_TRANSFORMS:
+            return
+        own = {self.world_frame, *(self.camera_frame(name, "optical") for name in self.site.cameras)}
+        for frame in list(own):
+            while frame in self._transforms and (frame := self._transforms[frame].header.frame_id) not in own:
+                own.add(frame)
+        for frame in [frame for frame in self._transforms if frame not in own][:-_MOST_TRANSFORMS]:
+            del self._transforms[frame]
 
     def _lose(self, batch: list[Message]) -> None:
         self.dropped += len(batch)

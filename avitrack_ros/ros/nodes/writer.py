@@ -1,13 +1,16 @@
 """Writes the output folder from the graph's topics, as `avitrack track` does from the stages."""
 
 import math
-from collections import Counter, defaultdict
+import time
+from collections import Counter, deque
 from pathlib import Path
 
 from avitrack_ros import msg
 from avitrack_ros.errors import InputError
+from avitrack_ros.output.run_files import Retention
 from avitrack_ros.output.run_writer import RunWriter
 from avitrack_ros.output.summary import Summary
+from avitrack_ros.output.tenure import is_service
 from avitrack_ros.pipeline.camera_clocks import APART
 from avitrack_ros.records.blindness import Blindness
 from avitrack_ros.records.detector_status import DetectorStatus
@@ -27,9 +30,14 @@ from avitrack_ros.ros.conversion.tracks import tracks_from
 from avitrack_ros.ros.host import Host
 from avitrack_ros.ros.nodes.stage import StageNode
 from avitrack_ros.ros.plan import PlannedNode, site_nodes
+from avitrack_ros.ros.report_tally import ReportTally
 from avitrack_ros.ros.snapshot_client import SnapshotClient
 
 _DEPTH = 1024
+_SAVE_S = 2.0
+"""Between two writes of the summary, and so the most that a kill takes from its counts."""
+_CONSUMERS = ("visualiser", "recorder", "mqtt", "history")
+"""What these drop or fail at is not a frame that tracking has lost."""
 
 
 class WriterNode(StageNode):
@@ -39,16 +47,27 @@ class WriterNode(StageNode):
         super().__init__(planned, host)
         if not self.settings.out:
             raise InputError(planned.name, "out", "this parameter must name the output folder")
-        self._writer = RunWriter(self.site, Path(self.settings.out), self.settings.video, run=self.settings.run)
+        settings = self.settings
+        self._closed = self._flush_due = False
+        service = is_service(self.site, bool(settings.state), settings.lossless)
+        retention = Retention(service, settings.out_split, 1e9 * settings.out_limit)
+        warn = None if settings.lossless else self._tell_of_disk
+        self._writer = RunWriter(self.site, Path(settings.out), settings.video, 0, settings.run, retention, warn)
         self._writer.picture_of = self._picture_of
         self._snapshots = SnapshotClient(self)
-        self._heard: dict[str, msg.NodeReport] = {}
+        self._saved_at = time.monotonic()
+        nodes = site_nodes(self.site, writing=True)
+        machines = {node.name: self.site.host_of(node.camera) for node in nodes if settings.host}
+        central = self.site.file.host if settings.host else ""
+        self._tally = ReportTally(lambda node: machines.get(node, central), self._writer.joins_its_run)
+        self._heard = deque[msg.NodeReport](maxlen=_DEPTH)
+        """Reports on their way from the executor to the tally."""
+        self._latency_s = math.nan
         self._early: list[Tracks | Scene | Event] = []
         """Tracks and events that overtook the news of the start."""
-        self._closed = self._flush_due = False
         self._received: Counter[str] = Counter()
         """Frames from each camera whose boxes are taken from its observations."""
-        depth = 8 * len(site_nodes(self.site, writing=True))
+        depth = 8 * len(nodes)
         self.create_subscription(msg.NodeReport, "reports", self._hear, qos.stream(depth, False))
         self._detectors: dict[str, DetectorStatus] = {}
         self.create_subscription(msg.DetectorStatus, "detectors", self._hear_of_detector, qos.ALL_LATCHED)
@@ -87,7 +106,7 @@ class WriterNode(StageNode):
     def attend(self) -> None:
         if self._flush_due and not self._closed:
             self._flush_due = False
-            self._writer.flush()
+            self._flush()
         if self.start is None or self._closed or not self._early:
             return
         self._writer.start = self.start
@@ -110,7 +129,17 @@ class WriterNode(StageNode):
             self._close_files(complete=False)
 
     def _hear(self, report: msg.NodeReport) -> None:
-        self._heard[report.node] = report
+        self._heard.append(report)
+
+    def _tell_of_disk(self, trouble: str) -> None:
+        (self.warn_aloud if self._closed else self.warn)(trouble)
+
+    def _flush(self) -> None:
+        if time.monotonic() - self._saved_at < _SAVE_S:
+            self._writer.flush()
+        else:
+            self._saved_at = time.monotonic()
+            self._writer.save(self._summary(complete=False))
 
     def _hear_of_detector(self, message: msg.DetectorStatus) -> None:
         self._detectors = self._detectors | {message.camera: detector_status_from(message)}
@@ -156,27 +185,25 @@ class WriterNode(StageNode):
             self._writer.close(self._summary(complete))
 
     def _summary(self, complete: bool) -> Summary:
-        final = {report.node: report for report in (self.playback.finished if self.playback else ())}
-        reports = self._heard | final | {self.planned.name: self.report()}
-        stage_s: dict[str, float] = defaultdict(float)
-        process_s: dict[tuple[str, int], float] = {}
-        hosts = {node.name: self.site.host_of(node.camera) for node in site_nodes(self.site, writing=True)}
-        for name, report in reports.items():
-            process = hosts.get(name, self.site.file.host) if self.settings.host else "", report.process
-            process_s[process] = max(report.process_seconds, process_s.get(process, 0.0))
-            for stage, spent_s in zip(report.stages, report.stage_seconds, strict=True):
-                stage_s[stage] += spent_s
-        counted = [report for name, report in reports.items() if name not in ("visualiser", "recorder", "mqtt")]
-        sent = {name: reports.get(f"{name}_classifier") for name in self._received}
-        lost = sum(max(report.handled - self._received[name], 0) for name, report in sent.items() if report)
-        latency_s = reports["fusion"].latency_p99 if "fusion" in reports else math.nan
+        tally, heard = self._tally, [self._heard.popleft() for _ in range(len(self._heard))]
+        for report in (*heard, *(self.playback.finished if self.playback else ()), self.report()):
+            tally.add(report, is_new=report.node in self.host.node_names)
+            if report.node == "fusion":
+                self._latency_s = report.latency_p99
+
+        def total(count: str) -> int:
+            return tally.total(count, lambda node: node not in _CONSUMERS)
+
+        sent = {name: tally.total("handled", f"{name}_classifier".__eq__) for name in self._received}
+        lost = sum(max(count - self._received[name], 0) for name, count in sent.items())
+        latency_s = self._latency_s
         return Summary(
             frames=self.handled,
-            dropped=lost + sum(report.dropped + report.failures for report in counted),
-            damaged=sum(report.damaged for report in counted),
-            unplaced=sum(report.unplaced for report in counted),
-            cpu_s=sum(process_s.values()),
-            stage_cpu_s=stage_s,
+            dropped=lost + total("dropped") + total("failures"),
+            damaged=total("damaged"),
+            unplaced=total("unplaced"),
+            cpu_s=tally.cpu_s,
+            stage_cpu_s=tally.stage_s,
             latency_ms_p99=None if math.isnan(latency_s) else round(1000 * latency_s, 1),
             complete=complete,
             detectors=self._detectors,

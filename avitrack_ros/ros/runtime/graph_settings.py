@@ -9,8 +9,10 @@ _OWNERS = {
     "run": ("writer", "conductor"),
     "duration": ("conductor",),
     "out": ("writer", "conductor"),
+    "out_split": ("writer",),
+    "out_limit": ("writer", "history"),
     "video": ("writer",),
-    "state": ("tracker", "fusion", "activity", "operator", "conductor"),
+    "state": ("writer", "tracker", "fusion", "activity", "operator", "conductor"),
     "record": ("recorder", "stream_capture", "conductor"),
     "record_images": ("recorder",),
     "record_split": ("recorder", "stream_capture"),
@@ -46,6 +48,8 @@ class GraphSettings(Settings):
     video: bool = setting(False, "Reserve the video's name in the output folder")
     web: str = setting("", "Where the web node listens: PORT, HOST or HOST:PORT; by default on loopback")
     exit_at_end: bool = setting(False, "End the process when every source has ended")
+    out_split: float = setting(0.0, "After how long the output files go to the archive; 0 is never", "s", 0)
+    out_limit: float = setting(0.0, "Beyond this the output folder's oldest files are removed; 0 is no limit", "GB", 0)
 
 
 def parameters_of(kind: str) -> list[str]:
