@@ -1,14 +1,16 @@
 """Who may see and change what. docs/web.md gives the rules."""
 
 import hmac
-from urllib.parse import urlsplit
+import html
+from urllib.parse import urlencode, urlsplit
 
 from aiohttp import web
 from aiohttp.typedefs import Handler, Middleware
 
+from avitrack_ros.views.web import HISTORY_PAGES
 from avitrack_ros.views.web.address import is_loopback
 
-PAGES = ("/", "/setup")
+PAGES = ("/", "/setup", *HISTORY_PAGES)
 HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'; form-action 'none'",
     "Cross-Origin-Resource-Policy": "same-origin",
@@ -32,14 +34,15 @@ def guard(token: str) -> Middleware:
         cookie = f"avitrack-{request.host.rpartition(':')[2] if request.host[-1:].isdigit() else ''}"
         if request.path in PAGES and is_token(request.query.get("token", "")):
             # A page and not a redirect, or the browser would hold the cookie back after a link from elsewhere.
-            entry = web.Response(
-                text=f'<meta http-equiv="refresh" content="0; url={request.path}">', content_type="text/html"
-            )
+            query = urlencode([pair for pair in request.query.items() if pair[0] != "token"])
+            page = html.escape(f"{request.path}?{query}" if query else request.path)
+            entry = web.Response(text=f'<meta http-equiv="refresh" content="0; url={page}">', content_type="text/html")
             entry.set_cookie(cookie, token, httponly=True, samesite="Strict")
             return entry
         bearer = request.headers.get("Authorization", "").removeprefix("Bearer ")
         if not (is_token(request.cookies.get(cookie, "")) or is_token(bearer)):
-            raise web.HTTPUnauthorized(text="Open this page once with ?token=... after its address.")
+            advice = "Open a page once with ?token=... after its address, or send the header Authorization: Bearer ..."
+            raise web.HTTPUnauthorized(text=advice, headers={"WWW-Authenticate": "Bearer"})
         return await handler(request)
 
     return check

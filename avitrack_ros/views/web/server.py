@@ -1,10 +1,10 @@
 """The pages' server, on a thread of its own. It sleeps while nobody asks."""
 
 import asyncio
-import errno
 import json
 import socket
 import threading
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,26 +12,40 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from avitrack_ros.errors import InputError
-from avitrack_ros.views.web import Route
-from avitrack_ros.views.web.address import USUAL_PORT, Address
+from avitrack_ros.views.web import API, Route
+from avitrack_ros.views.web.address import Address
 from avitrack_ros.views.web.guard import HEADERS, guard
+from avitrack_ros.views.web.listening import listen
 
 _STATIC = Path(__file__).with_name("static")
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
-_PORTS_TRIED, _LARGEST_BODY = 20, 2_000_000
+_LARGEST_BODY = 2_000_000
 
 
 class Server:
-    def __init__(self, address: Address, routes: dict[tuple[str, str], Route], home: str) -> None:
-        """`routes` are by method and path. `home` is the page at /."""
-        app = web.Application(middlewares=[guard(address.token)], client_max_size=_LARGEST_BODY)
+    def __init__(
+        self,
+        address: Address,
+        routes: dict[tuple[str, str], Route],
+        home: str,
+        pages: Iterable[str] = ("/setup",),
+        handlers: Iterable[web.RouteDef] = (),
+    ) -> None:
+        """`routes` are by method and path, and share one pool of threads. `handlers` must never block.
+
+        `home` is the file that is served at /, or else the one of `pages` that / leads to.
+        """
+        app = web.Application(middlewares=[_refusals_as_json, guard(address.token)], client_max_size=_LARGEST_BODY)
         app.on_response_prepare.append(_add_headers)
         files = {f"/static/{path.name}": path for path in _STATIC.iterdir() if path.suffix in (".css", ".js")}
-        for path, file in (files | {"/": _STATIC / home, "/setup": _STATIC / "setup.html"}).items():
+        files |= {page: _STATIC / f"{page.removeprefix('/')}.html" for page in pages}
+        for path, file in files.items():
             app.router.add_get(path, _fixed(file))
+        app.router.add_get("/", _redirect(home) if home in files else _fixed(_STATIC / home))
+        app.router.add_routes(handlers)
         for (method, path), route in routes.items():
             app.router.add_route(method, path, _answered(route))
-        listener = _listen(address)
+        listener = listen(address)
         self.url = f"http://{replace(address, port=listener.getsockname()[1])}/"
         self._loop, self._runner = asyncio.new_event_loop(), web.AppRunner(app, access_log=None, shutdown_timeout=0.1)
         self._loop.run_until_complete(self._start(listener))
@@ -49,22 +63,27 @@ class Server:
         await web.SockSite(self._runner, listener).start()
 
 
-def _listen(address: Address) -> socket.socket:
-    ports = range(USUAL_PORT, USUAL_PORT + _PORTS_TRIED) if address.port is None else [address.port]
-    family = socket.AF_INET6 if ":" in address.host else socket.AF_INET
-    for port in ports:
-        try:
-            return socket.create_server((address.host, port), family=family)
-        except OSError as error:
-            if error.errno != errno.EADDRINUSE or port == ports[-1]:
-                raise InputError(
-                    "", f"web address {address.host}:{port}", f"cannot be used: {error.strerror}"
-                ) from error
-    raise AssertionError
-
-
 async def _add_headers(_: web.Request, response: web.StreamResponse) -> None:
     response.headers.update(HEADERS)
+
+
+@web.middleware
+async def _refusals_as_json(request: web.Request, handler: Handler) -> web.StreamResponse:
+    """The API's errors all have one form, also those of the guard and of the router."""
+    try:
+        return await handler(request)
+    except web.HTTPError as refusal:
+        if not request.path.startswith(f"{API}/"):
+            raise
+        headers = {name: refusal.headers[name] for name in ("Allow", "WWW-Authenticate") if name in refusal.headers}
+        return web.json_response({"error": refusal.text}, status=refusal.status, headers=headers)
+
+
+def _redirect(page: str) -> Handler:
+    async def handle(_: web.Request) -> web.Response:
+        raise web.HTTPFound(page)
+
+    return handle
 
 
 def _fixed(file: Path) -> Handler:
