@@ -17,6 +17,8 @@ COMMANDS = {
     "replay": "run a bag offline",
     "play": "put a bag on the ROS graph",
     "report": "write a run's report as one HTML page",
+    "serve": "serve a history's pages and HTTP API, with no stand running",
+    "history": "list, export and correct turnarounds",
     "motion": "write a foreground mask for each frame",
     "simulate": "render a data set with truth",
     "evaluate": "score a run against truth",

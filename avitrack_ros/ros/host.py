@@ -63,5 +63,10 @@ class Host:
             self._warm = True
 
 
+def with_secrets(overrides: Sequence[str]) -> list[str]:
+    """As the user gave them: one that holds a password has travelled in a variable."""
+    return [os.environ.get(one, one) if one.startswith(SECRET) else one for one in overrides]
+
+
 def _site(path: str, overrides: tuple[str, ...]) -> Site:
-    return load_site(Path(path), [os.environ.get(one, one) if one.startswith(SECRET) else one for one in overrides])
+    return load_site(Path(path), with_secrets(overrides))

@@ -6,18 +6,20 @@ from avitrack_ros.ros.planned import RECORD_SPLIT_S
 _CAPTURES = ("capture", "topic_capture", "stream_capture")
 _OWNERS = {
     "frame_prefix": (*_CAPTURES, "tracker", "activity"),
-    "run": ("writer", "conductor"),
+    "run": ("history", "writer", "conductor"),
     "duration": ("conductor",),
-    "out": ("writer", "conductor"),
+    "out": ("history", "writer", "conductor", "web"),
     "out_split": ("writer",),
     "out_limit": ("writer", "history"),
     "video": ("writer",),
-    "state": ("writer", "tracker", "fusion", "activity", "operator", "conductor"),
-    "record": ("recorder", "stream_capture", "conductor"),
+    "state": ("history", "writer", "tracker", "fusion", "activity", "operator", "conductor", "web"),
+    "record": ("recorder", "stream_capture", "conductor", "web"),
     "record_images": ("recorder",),
     "record_split": ("recorder", "stream_capture"),
     "record_limit": ("recorder", "stream_capture"),
     "web": ("web",),
+    "history": ("history", "activity", "mqtt", "web", "conductor"),
+    "history": ("history", "web", "mqtt"),
 }
 """The kinds of node that read each parameter. Every node reads those that are not listed."""
 KINDS_OF_ROLES = {
@@ -50,6 +52,8 @@ class GraphSettings(Settings):
     exit_at_end: bool = setting(False, "End the process when every source has ended")
     out_split: float = setting(0.0, "After how long the output files go to the archive; 0 is never", "s", 0)
     out_limit: float = setting(0.0, "Beyond this the output folder's oldest files are removed; 0 is no limit", "GB", 0)
+    history: str = setting("", "The file of the local database; empty if no history node runs")
+    history: str = setting("", "The file of the stand's own database; empty if no history node runs")
 
 
 def parameters_of(kind: str) -> list[str]:

@@ -1,0 +1,1 @@
+"""How a running stand is doing: /health and /metrics. docs/service.md describes them."""
