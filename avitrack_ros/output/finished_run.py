@@ -1,61 +1,40 @@
-"""Reads an output folder back."""
+"""Reads an output folder back: all of it or a range of time, and also while its run goes on."""
 
-from collections import defaultdict
+import math
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import TypeVar
-
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from avitrack_ros.errors import InputError
-from avitrack_ros.output import events, summary
-from avitrack_ros.output.reading import TrackRow, read_tracks
-from avitrack_ros.output.run_writer import CAMERAS, EVENTS, STAND, SUMMARY, TRACKS
+from avitrack_ros.output.camera_changes import camera_rows, changes_within, with_unmarked_outages
+from avitrack_ros.output.file_names import CAMERAS, EVENTS, STAND, SUMMARY, TRACKS
+from avitrack_ros.output.piece_files import ALL_TIME, PieceFile, TimeRange, piece_files, with_earlier_pieces
+from avitrack_ros.output.reading import TrackRow
+from avitrack_ros.output.resuming import last_time
+from avitrack_ros.output.rows import CameraRow as CameraRow
+from avitrack_ros.output.rows import EventRow as EventRow
+from avitrack_ros.output.rows import SummaryRow as SummaryRow
+from avitrack_ros.output.rows import parsed
 from avitrack_ros.output.stand import Stand
+from avitrack_ros.output.thinning import ThinnedPaths
+from avitrack_ros.output.track_blocks import last_track_time, track_blocks
+from avitrack_ros.records.event import KINDS
 from avitrack_ros.text_files import read_text
 
-_Model = TypeVar("_Model", bound=BaseModel)
+
+@dataclass(frozen=True)
+class Selection:
+    """What to keep of a folder. By default, everything."""
+
+    times: TimeRange = ALL_TIME
+    event_kinds: Collection[str] = KINDS
+    most_track_rows: float = math.inf
+    most_camera_rows: float = math.inf
+    favoured_tracks: Collection[str] = ()
 
 
-class EventRow(BaseModel):
-    model_config = ConfigDict(allow_inf_nan=False, coerce_numbers_to_str=True)
-    version: int = Field(events.FORMAT_VERSION, le=events.FORMAT_VERSION)
-    time: float
-    known_at: float
-    kind: str
-    name: str
-    track: str | None = None
-    other_track: str | None = None
-    zone: str | None = None
-    x: float | None = None
-    y: float | None = None
-    value: float | None = None
-    observed: bool = True
-    acdm: str | None = None
-    utc: str | None = None
-    known_at_utc: str | None = None
-    camera: str | None = None
-    picture: str | None = None
-
-
-class SummaryRow(BaseModel):
-    model_config = ConfigDict(allow_inf_nan=False)
-    version: int = Field(le=summary.FORMAT_VERSION)
-    site: str
-    simulated: bool
-    complete: bool
-    end_time: float
-    frames: int
-    dropped: int
-
-
-class CameraRow(BaseModel):
-    model_config = ConfigDict(allow_inf_nan=False)
-    time: float
-    camera: str
-    state: str
-    blind_cause: str = ""
-    blind_share: float = Field(0.0, ge=0, le=1)
+_EVERYTHING = Selection()
 
 
 @dataclass(frozen=True)
@@ -66,28 +45,41 @@ class FinishedRun:
     events: list[EventRow]
     cameras: list[CameraRow]
     paths: dict[str, list[TrackRow]]
+    end_s: float | None = None
+    """Of what was read, if that is not the summary's `end_time`."""
+    tracks: int = 0
+    """How many there were. `paths` may hold fewer."""
+    path_tolerance_m: float = 0.0
+    """To which the paths were thinned; 0 if they have every row."""
+    camera_step_s: float = 0.0
+    """To which the cameras' changes were rounded; 0 if all are there."""
+    cut_files: tuple[Path, ...] = ()
+    """Those whose half-written last line was passed over."""
 
     @classmethod
-    def read(cls, folder: Path) -> "FinishedRun":
-        if not (folder / SUMMARY).is_file():
-            raise InputError(
-                folder, "", f"has no {SUMMARY}; name the folder that track, run or replay wrote with --out"
-            )
-        paths = defaultdict(list)
-        for row in (row for rows in read_tracks(folder / TRACKS).values() for row in rows):
-            paths[row.id].append(row)
-        states = [
-            (n, {key: cell for key, cell in zip(CameraRow.model_fields, text.split(","), strict=False) if cell})
-            for n, text in _lines(folder / CAMERAS)
-        ]
-        return cls(
-            folder,
-            _parsed(SummaryRow, read_text(folder / SUMMARY), folder / SUMMARY),
-            _parsed(Stand, read_text(folder / STAND), folder / STAND),
-            read_events(folder / EVENTS),
-            [_parsed(CameraRow, keys, folder / CAMERAS, place) for place, keys in states[1:]],
-            dict(paths),
-        )
+    def read(cls, folder: Path, selection: Selection = _EVERYTHING) -> "FinishedRun":
+        summary, stand = read_description(folder)
+        wanted, cut_files = selection.times, []
+
+        def files(name: str, further: int = 0) -> Iterator[PieceFile]:
+            for file in piece_files(folder, name, wanted, further):
+                cut_files.extend([file.path] * file.is_cut)
+                yield file
+
+        def states(file: PieceFile) -> Iterator[CameraRow]:
+            rows = camera_rows(file)
+            return with_unmarked_outages(rows, partial(last_track_time, folder)) if summary.restarts else rows
+
+        end_s = min(max(summary.end_time, last_time(folder) or -math.inf), wanted.until_s)
+        all_events = (parsed(EventRow, text, f.path, place) for f in files(EVENTS, 1) for place, text in f.lines())
+        events = [event for event in all_events if event.time in wanted and event.kind in selection.event_kinds]
+        all_states = (row for file in files(CAMERAS) for row in states(file))
+        cameras, step_s = changes_within(all_states, wanted, selection.most_camera_rows)
+        paths = ThinnedPaths(selection.most_track_rows, selection.favoured_tracks)
+        for rows in (rows for file in files(TRACKS) for rows in track_blocks(file, wanted)):
+            paths.add(rows)
+        how_much = end_s, paths.tracks, paths.tolerance_m, step_s, tuple(cut_files)
+        return cls(folder, summary, stand, events, cameras, paths.paths(), *how_much)
 
     @property
     def span_s(self) -> tuple[float, float]:
@@ -95,33 +87,34 @@ class FinishedRun:
             row.time for rows in self.paths.values() for row in (rows[0], rows[-1])
         ]
         first = min(times, default=0.0)
-        return first, max(*times, self.summary.end_time, first + 1)
+        return first, max(*times, self.summary.end_time if self.end_s is None else self.end_s, first + 1)
 
     def picture(self, event: EventRow) -> bytes | None:
-        """Only a JPEG from within the folder, whatever the event names."""
-        try:
-            path = (self.folder / (event.picture or "")).resolve()
-            content = path.read_bytes() if path.is_relative_to(self.folder.resolve()) and path.is_file() else b""
-        except (OSError, ValueError):
-            return None
-        return content if content.startswith(b"\xff\xd8") else None
+        return picture_in(self.folder, event)
+
+
+def picture_in(folder: Path, event: EventRow) -> bytes | None:
+    """Only a JPEG from within the folder, whatever the event names."""
+    try:
+        path = (folder / (event.picture or "")).resolve()
+        content = path.read_bytes() if path.is_relative_to(folder.resolve()) and path.is_file() else b""
+    except (OSError, ValueError):
+        return None
+    return content if content.startswith(b"\xff\xd8") else None
+
+
+def read_description(folder: Path) -> tuple[SummaryRow, Stand]:
+    if not (folder / SUMMARY).is_file():
+        raise InputError(folder, "", f"has no {SUMMARY}; name the folder that track, run or replay wrote with --out")
+    summary, stand = (read_text(folder / name).rstrip("\0") for name in (SUMMARY, STAND))
+    return parsed(SummaryRow, summary, folder / SUMMARY), parsed(Stand, stand, folder / STAND)
+
+
+def read_all_events(path: Path) -> list[EventRow]:
+    """As `read_events`, with the earlier pieces of its folder."""
+    return [event for piece in with_earlier_pieces(path) for event in read_events(piece)]
 
 
 def read_events(path: Path) -> list[EventRow]:
-    return [_parsed(EventRow, text, path, place) for place, text in _lines(path)]
-
-
-def _lines(path: Path) -> list[tuple[str, str]]:
     lines = read_text(path).split("\n") if not path.is_file() or path.stat().st_size else []
-    return [(f"line {number}", text.strip()) for number, text in enumerate(lines, 1) if text.strip()]
-
-
-def _parsed(model: type[_Model], given: str | dict[str, str], path: Path, place: str = "") -> _Model:
-    try:
-        return model.model_validate_json(given) if isinstance(given, str) else model.model_validate(given)
-    except ValidationError as error:
-        first = error.errors()[0]
-        cause = (
-            "is from a later release" if first["loc"] == ("version",) and first["type"] != "missing" else first["msg"]
-        )
-        raise InputError(path, place, ": ".join(filter(None, (".".join(map(str, first["loc"])), cause)))) from error
+    return [parsed(EventRow, text, path, f"line {number}") for number, text in enumerate(lines, 1) if text.strip()]

@@ -4,10 +4,13 @@ import csv
 import math
 import re
 from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 from avitrack_ros.errors import InputError
+from avitrack_ros.output.piece_files import with_earlier_pieces
 from avitrack_ros.text_files import read_numbers, read_text
 
 _NEEDED = ("time", "id", "x", "y")
@@ -40,19 +43,28 @@ class BoxRow:
     """The class in truth as MOT16 and later write it, with nine columns: 1 is a pedestrian."""
 
 
+_Row = TypeVar("_Row", TrackRow, BoxRow)
+_Instant = TypeVar("_Instant", int, float)
+
+
 def read_tracks(path: Path) -> dict[float, list[TrackRow]]:
     """Rows by time, in order. Only time, id, x and y are needed."""
     lines = read_text(path).split("\n")
     start = next((n for n, line in enumerate(lines) if set(_NEEDED) <= set(re.findall(r"\w+", line.lower()))), None)
     if start is None:
         raise InputError(path, "", f"has no header with the columns {', '.join(_NEEDED)}")
-    reader = csv.reader(lines[start:], delimiter=max(",;\t", key=lines[start].count), skipinitialspace=True)
+    return parse_tracks(path, lines[start:], start + 1)
+
+
+def parse_tracks(path: Path, lines: Sequence[str], header_line: int) -> dict[float, list[TrackRow]]:
+    """As `read_tracks`, from a header and the lines after it. Errors count lines from `header_line`."""
+    reader = csv.reader(lines, delimiter=max(",;\t", key=lines[0].count), skipinitialspace=True)
     header = [name.strip().lower() for name in next(reader)]
     by_time: dict[float, dict[str, TrackRow]] = defaultdict(dict)
     for fields in reader:
         if not "".join(fields).strip():
             continue
-        place = f"line {start + reader.line_num}"
+        place = f"line {header_line - 1 + reader.line_num}"
         given = {name: field.strip() for name, field in zip(header, fields, strict=False) if field.strip()}
         if missing := [name for name in _NEEDED if name not in given]:
             raise InputError(path, place, f"has no {missing[0]}")
@@ -74,6 +86,26 @@ def read_boxes(path: Path) -> dict[int, list[BoxRow]]:
         if by_frame[int(values[0])].setdefault(row.id, row) is not row:
             raise InputError(path, f"line {line}", f"gives id {row.id} a second time in frame {values[0]:g}")
     return {frame: list(rows.values()) for frame, rows in sorted(by_frame.items())}
+
+
+def read_all_tracks(path: Path, since_s: float = -math.inf, until_s: float = math.inf) -> dict[float, list[TrackRow]]:
+    """As `read_tracks`, with the earlier pieces of its folder. Only the rows between those times are kept."""
+    pieces = map(read_tracks, with_earlier_pieces(path))
+    return _joined({time: rows for time, rows in piece.items() if since_s <= time <= until_s} for piece in pieces)
+
+
+def read_all_boxes(path: Path) -> dict[int, list[BoxRow]]:
+    """As `read_boxes`, with the earlier pieces of its folder."""
+    return _joined(map(read_boxes, with_earlier_pieces(path)))
+
+
+def _joined(pieces: Iterable[Mapping[_Instant, Sequence[_Row]]]) -> dict[_Instant, list[_Row]]:
+    """An instant may be in two pieces. Of two rows for one id, the later holds."""
+    joined: dict[_Instant, dict[int | str, _Row]] = defaultdict(dict)
+    for piece in pieces:
+        for instant, rows in piece.items():
+            joined[instant] |= {row.id: row for row in rows}
+    return {instant: list(joined[instant].values()) for instant in sorted(joined)}
 
 
 def _number(path: Path, place: str, name: str, text: str) -> float:

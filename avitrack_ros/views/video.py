@@ -13,12 +13,14 @@ from avitrack_ros import pictures
 from avitrack_ros.arrays import Image, Size
 from avitrack_ros.output.folder import claim_folder
 from avitrack_ros.output.progress import progress_bar
-from avitrack_ros.output.reading import TrackRow, read_boxes, read_tracks
+from avitrack_ros.output.reading import TrackRow, read_all_boxes, read_all_tracks
+from avitrack_ros.output.resuming import read_summary
 from avitrack_ros.output.run_writer import SUMMARY, TRACKS, VIDEO, boxes_file
+from avitrack_ros.output.summary import LiveKeys
 from avitrack_ros.output.video import VideoWriter
 from avitrack_ros.pipeline.capture import Capture, open_source
 from avitrack_ros.records.frame import Frame
-from avitrack_ros.records.stamps import ALWAYS, Span, seconds
+from avitrack_ros.records.stamps import ALWAYS, Span, nanoseconds, seconds
 from avitrack_ros.site.site import Site, SiteCamera
 from avitrack_ros.views.drawing import WHITE, draw_label
 from avitrack_ros.views.overlay import draw_boxes, draw_ground_tracks
@@ -33,12 +35,13 @@ _LONGEST_PAUSE_S = 5.0  # a longer stretch without any frame is cut out
 class _Playback:
     """One camera's frames again, with the boxes that the run found in them. A live one cannot be read again."""
 
-    def __init__(self, site: Site, camera: SiteCamera, folder: Path, span: Span, start: int) -> None:
+    def __init__(self, site: Site, camera: SiteCamera, folder: Path, span: Span, start: int, offset: int) -> None:
+        self._first_number = offset + 1
         source = None if camera.is_live else open_source(site, camera, span)
         self.name, self.fps = camera.name, source.fps if source else _USUAL_FPS
         self.size = source.size if source else (camera.calibration and camera.calibration.size) or _USUAL_SIZE
         self.model, self._shapes = camera.model(self.size), site.shapes
-        self._boxes = read_boxes(folder / boxes_file(camera.name))
+        self._boxes = read_all_boxes(folder / boxes_file(camera.name))
         self._frames = (
             (replace(f, stamp=f.stamp - start) for f in Capture(camera).frames(source, span)) if source else iter(())
         )
@@ -60,7 +63,9 @@ class _Playback:
         else:
             image = np.full((fitted[1], fitted[0], 3), 45, np.uint8)
         if self._shown:
-            draw_boxes(image, self._boxes.get(self._shown.index + 1, []), scale, labelled=self.model is None)
+            draw_boxes(
+                image, self._boxes.get(self._shown.index + self._first_number, []), scale, labelled=self.model is None
+            )
         if self.model:
             draw_ground_tracks(image, rows, self.model.scaled(fitted), self._shapes)
         draw_label(image, self.name, (0, 0), WHITE)
@@ -68,9 +73,18 @@ class _Playback:
 
 
 def render_video(site: Site, folder: Path, span: Span = ALWAYS, start: int = 0) -> Path:
-    """Reads the run in `folder` and the site's sources again. If interrupted, the video so far still plays."""
-    playbacks = [_Playback(site, camera, folder, span, start) for camera in site.cameras.values()]
-    tracks = read_tracks(folder / TRACKS)
+    """Reads the run in `folder` and the site's sources again. If interrupted, the video so far still plays.
+
+    Of a folder that has been continued it draws the latest run.
+    """
+    live = LiveKeys.of(read_summary(folder))
+    start -= nanoseconds(live.run_start)
+    playbacks = [
+        _Playback(site, camera, folder, span, start, live.frame_offsets.get(name, 0))
+        for name, camera in site.cameras.items()
+    ]
+    since_s = round(min(playback.next_s for playback in playbacks), 3) if live.run_start else -math.inf
+    tracks = read_all_tracks(folder / TRACKS, since_s)
     times_s = list(tracks)
     fps = min(max(playback.fps for playback in playbacks), _MOST_FPS)
     end_s = json.loads((folder / SUMMARY).read_text(encoding="utf-8"))["end_time"]
