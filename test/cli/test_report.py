@@ -56,7 +56,12 @@ def test_a_spoilt_folder_is_refused_by_line_and_no_file_outside_it_is_shown(run,
     shutil.move(copy / "evidence", tmp_path)
     text = (copy / "events.jsonl").read_text().replace('"evidence/', '"../evidence/')
     (copy / "events.jsonl").write_text(text)
+    (copy / "history.sqlite").unlink()  # as in a folder of the first release
     assert main(["report", str(copy)]) == 0 and "base64" not in (copy / "report.html").read_text()
     (copy / "events.jsonl").write_text(text + '{"time": 1')
+    assert main(["report", str(copy)]) == 0
+    assert "events.jsonl: its last line is only half written" in capsys.readouterr().err
+    assert "only half written" in (copy / "report.html").read_text()
+    (copy / "events.jsonl").write_text(text + '{"time": 1\n' + text)
     assert main(["report", str(copy)]) == 2
     assert f"events.jsonl: line {text.count(chr(10)) + 1}" in capsys.readouterr().err
