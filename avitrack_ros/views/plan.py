@@ -19,8 +19,11 @@ from avitrack_ros.views.outlines import outlines_from_above
 
 _PAPER, _AREA, _GRID, _FIXED, _PAINT = (34, 30, 28), (56, 52, 48), (70, 66, 62), (135, 130, 125), (60, 170, 200)
 _TRAIL_S = 8.0
-_LEAST_SIDE_PX, _MARK_PX, _HEADER_PX = 5, 5, 22
-"""Of an outline; half the side of the square about each object that labels keep off; the height of the top line."""
+_LEAST_SIDE_PX = 5
+_CLEAR_PX = 3
+"""How far labels keep from people and vehicles."""
+_HEADER_PX = 22
+"""The height of the line with the time."""
 
 
 class GroundPlan:
@@ -74,7 +77,9 @@ class GroundPlan:
                 kind = "" if row.category == "person" else f" {row.subtype or row.category}".replace("_", " ")
                 texts[row.id] = short_id(row.id) + kind
                 labels[row.id] = anchor, np.array(label_size(texts[row.id]))
-        marks = np.reshape([(anchor - _MARK_PX, anchor + _MARK_PX) for anchor, _ in labels.values()], (-1, 2, 2))
+        small = (row for row in rows if row.category in ("person", "vehicle"))
+        corners = (self.pixels(rectangle((row.x, row.y), row.heading, row.length, row.width)) for row in small)
+        marks = np.reshape([(c.min(axis=0) - _CLEAR_PX, c.max(axis=0) + _CLEAR_PX) for c in corners], (-1, 2, 2))
         middles = self._labels.place_within(labels, self._room, np.vstack([self._taken, marks]))
         for key, middle in middles.items():
             anchor, size = labels[key]
