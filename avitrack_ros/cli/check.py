@@ -19,6 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from avitrack_ros.history.checks import history_doubts
     from avitrack_ros.pipeline.capture import open_source
     from avitrack_ros.ros.bags.reading import is_bag
     from avitrack_ros.shapes.faults import size_in_words
@@ -38,7 +39,7 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"{shape.path}: the model '{shape.name}' is valid: {size_in_words(shape.size)}")
         return 0
     site = site_from(document, arguments.overrides)
-    options.warn(plugin_doubts(site))
+    options.warn([*plugin_doubts(site), *history_doubts(site)])
     cameras = cameras_on(site, arguments.host)
     if arguments.live or arguments.keep_views:
         from avitrack_ros.cli.check_live import check_live

@@ -23,7 +23,8 @@ def _listing(markdown: bool) -> Iterator[str]:
     from avitrack_ros.plugins.settings import declarations
 
     if markdown:
-        yield "# Settings\n\nFrom `avitrack plugins --markdown`. A key is `pipeline.<role>.<setting>`.\n"
+        yield "# Settings\n\nFrom `avitrack plugins --markdown`."
+        yield "A key is `pipeline.<role>.<setting>`, or for an output `outputs.<name>.<setting>`.\n"
     for role in ROLES.values():
         yield f"## {role.name}\n\n{role.purpose.capitalize()}.\n" if markdown else f"{role.name}: {role.purpose}"
         for name in registry.names(role.name):
@@ -40,6 +41,7 @@ def _listing(markdown: bool) -> Iterator[str]:
                 yield "| Setting | Default | Unit | Range | Meaning |\n|---|---|---|---|---|"
             for d in declared:
                 default = json.dumps(d.default).strip('"')
+                default = "(needed)" if plugin.Settings.model_fields[d.name].is_required() else default
                 bounded = d.least is not None and d.most is not None
                 allowed = f"{d.least:g} to {d.most:g}" if bounded else ", ".join(d.choices)
                 if markdown:

@@ -67,23 +67,36 @@ def write_run(
     site: "Site", offline: "OfflineRun | ObservationRun", out: Path, video: bool = False, start: int = 0
 ) -> "Summary":
     from avitrack_ros.compiled import on_first_compilation
+    from avitrack_ros.history.checks import history_doubts
+    from avitrack_ros.history.offline import OfflineHistory
+    from avitrack_ros.history.schedule import Schedule
     from avitrack_ros.output.progress import progress_bar
     from avitrack_ros.output.run_writer import RunWriter
     from avitrack_ros.pipeline.warm_up import warm_up
+    from avitrack_ros.records.event import Event
     from avitrack_ros.records.image_track import ImageTracks
 
+    options.warn(history_doubts(site))
+    flights = Schedule(site).read() if site.file.history.schedule else None
     with on_first_compilation(partial(print, file=sys.stderr)):
         warm_up(site)
     with stop_requests() as stop:
         writer = RunWriter(site, out, video, start)
         writer.picture_of = offline.picture_of
+        history = OfflineHistory(site, out, start, flights, offline.picture_of)
+        offline.on_status = history.write
         try:
             with progress_bar("tracking", offline.length) as bar, closing(offline.results()) as results:
                 for result in results:
                     writer.write(result)
+                    if isinstance(result, Event):
+                        history.write(result)
                     bar.update(isinstance(result, ImageTracks))
                     if stop.is_set():
                         raise KeyboardInterrupt
         finally:
-            writer.close(summary := offline.summary())
+            try:
+                history.close()
+            finally:
+                writer.close(summary := offline.summary())
     return summary

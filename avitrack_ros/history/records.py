@@ -72,6 +72,8 @@ class StoredEvent(Record):
     subject: str | None = None
     """The type of its track, or else the category. For `service_late`, the service."""
     other_subject: str | None = None
+    milestone: str | None = None
+    """For `service_late`, the one that is overdue."""
     sequence: int = 0
     """Rises in the order in which one database took its events."""
     has_picture: bool = False
@@ -125,6 +127,11 @@ class Flight(Record):
     target_off_block_at: float | None = None
     aircraft_type: str = ""
     registration: str = ""
+
+    @property
+    def due_off_block_at(self) -> float:
+        """The target, or else the scheduled time."""
+        return self.target_off_block_at or self.off_block_at
 
 
 class Turnaround(Record):

@@ -1,6 +1,7 @@
 """The history's times as people read and type them."""
 
-from datetime import UTC, datetime
+import re
+from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 _YEAR_1971_S = 365 * 86400.0
@@ -51,6 +52,19 @@ def parse_time(text: str, time_zone: str) -> float:
     except ValueError:
         raise ValueError(f"'{text}' is not a time like 2026-05-01 08:30, with the year first") from None
     return seconds_of(time, time_zone)
+
+
+def parse_time_near(text: str, time_zone: str, near: float) -> float:
+    """As `parse_time`, and also a time as `time_text` writes it without a date: the one that is nearest to `near`."""
+    if not (clock := re.fullmatch(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?", text.strip())):
+        return parse_time(text, time_zone)
+    first, second, third = (int(part or 0) for part in clock.groups())
+    if not is_dated(near):
+        return 60.0 * first + second if clock[3] is None else 3600.0 * first + 60 * second + third
+    around = local(near, time_zone).replace(tzinfo=None)
+    that_day = around.replace(hour=first, minute=second, second=third, microsecond=0)
+    days = (that_day + timedelta(days=days) for days in (-1, 0, 1))
+    return seconds_of(min(days, key=lambda time: abs(time - around)), time_zone)
 
 
 def seconds_of(time: datetime, time_zone: str) -> float:

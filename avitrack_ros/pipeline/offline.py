@@ -3,7 +3,7 @@
 import heapq
 import sys
 import time
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 from avitrack_ros.arrays import Size
@@ -12,13 +12,14 @@ from avitrack_ros.cores import usable_cores
 from avitrack_ros.output.summary import Summary
 from avitrack_ros.pipeline.camera import CameraPipeline
 from avitrack_ros.pipeline.capture import Capture, open_source
-from avitrack_ros.pipeline.fusing import build_fusion
+from avitrack_ros.pipeline.fusing import FusionStage
 from avitrack_ros.pipeline.meter import Meter
 from avitrack_ros.pipeline.recogniser import Recogniser
 from avitrack_ros.pipeline.snapshots import Snapshots
 from avitrack_ros.pipeline.surveying import Surveying
 from avitrack_ros.pipeline.synchroniser import Synchroniser
 from avitrack_ros.pipeline.watching import Watching
+from avitrack_ros.records.activity_status import ActivityStatus
 from avitrack_ros.records.event import Event
 from avitrack_ros.records.frame import Frame
 from avitrack_ros.records.image_track import ImageTracks
@@ -70,9 +71,11 @@ class OfflineRun:
         }
         for camera in site.cameras.values():
             self._detectors.prepare(site, camera)
-        self._synchroniser, self._fusion = Synchroniser(site.cameras), build_fusion(site)
+        self._synchroniser, self._fusion = Synchroniser(site.cameras), FusionStage(site)
         self._surveying, self._watching = Surveying(site), Watching(site, start)
         self._frames, self._start_s, self._complete = 0, time.process_time(), False
+        self.on_status: Callable[[ActivityStatus], None] = lambda _: None
+        """Is given the rules' status for each second of footage, in its turn among the results."""
 
     @property
     def length(self) -> int | None:
@@ -97,6 +100,8 @@ class OfflineRun:
             for scene, outlook in zip(scenes, outlooks, strict=True):
                 yield scene
                 yield from outlook.events
+                if outlook.status:
+                    self.on_status(outlook.status)
 
     def picture_of(self, event: Event) -> bytes | None:
         snapshot = self._cameras[event.camera].snapshots.near(event.stamp)

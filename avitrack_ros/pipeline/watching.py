@@ -64,7 +64,7 @@ class Watching:
         return self._resumed or self._milestones.progress(self._stamp)
 
     def status(self, scene: Scene) -> ActivityStatus:
-        """What is watched, and what the milestones wait for. Call it about once a second, after `update(scene)`.
+        """What is watched, and what the milestones wait for. `update` calls it once in each second of footage.
 
         The candidates for each milestone are measured only here, so that other frames do not pay for it.
         """
@@ -108,7 +108,11 @@ class Watching:
         events += self._hazards.update(moment, self._rules.alerts, on_block)
         events += self._paths.judge(scene.tracks)
         completed, aircraft = tuple(self._completed(event, moment) for event in events), moment.aircraft
-        return Outlook(completed, self.states, self._predictions, self._predicted_at, aircraft.id if aircraft else 0)
+        status = None
+        if moment.stamp // SECOND != self._status_second:
+            self._status_second, status = moment.stamp // SECOND, self.status(scene)
+        own = aircraft.id if aircraft else 0
+        return Outlook(completed, self.states, self._predictions, self._predicted_at, own, status)
 
     def _begin(self, starts_empty: bool) -> None:
         layout = self._site.file
@@ -117,6 +121,7 @@ class Watching:
         self._milestones = Milestones(self._marks, starts_empty)
         self._zones, self._lines, self._predictions = {}, {}, ()
         self._known_at, self._predicted_at = -(2**62), 0
+        self._status_second: int | None = None
         self._apply(self._rules)
 
     def _moment(self, scene: Scene) -> Moment:

@@ -89,3 +89,11 @@ class SiteContext:
     shapes: Mapping[str, Model] = field(default_factory=dict)
     folder: Path = Path()
     """The site file's, to which a path in a setting is relative."""
+
+
+@dataclass(frozen=True)
+class OutputContext:
+    site: str
+    """The site's name."""
+    name: str
+    """This output's own, under `outputs`."""

@@ -4,7 +4,7 @@ A plugin is a class with a `Settings` attribute, made as `Plugin(settings, conte
 entry-point group `avitrack.<role>`.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Protocol, runtime_checkable
 
@@ -131,6 +131,18 @@ class Paths(Protocol):
         """Alerts for the tracks whose paths are unusual."""
 
 
+class Output(Protocol):
+    """Tells another system. It has a thread to itself, so it may wait, and the queue on disk waits with it."""
+
+    def send(self, message: Mapping[str, Any]) -> None:
+        """Returns once the other system has taken it. After an exception it is called again with the same message."""
+
+    def check(self) -> None:
+        """Called while there is nothing to send. Raises `OSError` if the other system is known to be away."""
+
+    def close(self) -> None: ...
+
+
 @dataclass(frozen=True)
 class Role:
     name: str
@@ -169,5 +181,8 @@ ROLES = {
             released_parts=("association",),
         ),
         Role("paths", "judge", "factorisation", False, "raises an alert for an unusual path"),
+        Role("output", "send", "", False, "tells another system of events; a site may have several, under `outputs`"),
     )
 }
+PIPELINE_ROLES = {name: role for name, role in ROLES.items() if name != "output"}
+"""Those that have one plugin, which a site chooses under `pipeline`."""

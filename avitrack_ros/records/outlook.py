@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from enum import IntEnum
 
 from avitrack_ros.arrays import Array
+from avitrack_ros.records.activity_status import ActivityStatus
 from avitrack_ros.records.event import Event
 
 
@@ -58,3 +59,5 @@ class Outlook:
     """The stamp that the predictions' times count from."""
     aircraft: int = 0
     """The track of the stand's own aircraft, or 0."""
+    status: ActivityStatus | None = None
+    """Once in each second of footage."""

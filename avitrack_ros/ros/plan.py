@@ -2,6 +2,7 @@
 
 import math
 import re
+import tempfile
 import uuid
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -10,6 +11,7 @@ from pathlib import Path
 from avitrack_ros.addresses import without_passwords
 from avitrack_ros.cores import usable_cores
 from avitrack_ros.errors import InputError
+from avitrack_ros.output.file_names import HISTORY
 from avitrack_ros.output.tenure import is_service
 from avitrack_ros.ros.planned import DEFAULT_NAMESPACE as DEFAULT_NAMESPACE
 from avitrack_ros.ros.planned import EXECUTABLE as EXECUTABLE
@@ -60,7 +62,7 @@ class Options:
     out_limit_gb: float = 0.0
 
 
-def site_nodes(site: Site, writing: bool, recording: bool = False) -> list[PlannedNode]:
+def site_nodes(site: Site, writing: bool, recording: bool = False, with_history: bool = False) -> list[PlannedNode]:
     per_camera = [
         PlannedNode(kind, name)
         for name, camera in site.cameras.items()
@@ -72,6 +74,7 @@ def site_nodes(site: Site, writing: bool, recording: bool = False) -> list[Plann
         "visualiser",
         "operator",
         *["mqtt"] * bool(site.file.mqtt),
+        *["history"] * with_history,
         *["writer"] * writing,
         *["recorder"] * recording,
         "conductor",
@@ -118,7 +121,11 @@ def launch_plan(site: Site, options: Options) -> tuple[PlannedProcess, ...]:
             raise InputError("", "out", "pieces last a second at least, and the limit cannot be negative")
         parameters |= {"out_split": float(split_s), "out_limit": float(options.out_limit_gb)}
 
-    nodes = site_nodes(site, options.out is not None, options.record is not None)
+    kept_in = parameters.get("out") or parameters.get("state")
+    if kept_in or site.outputs or site.file.history.model_fields_set or options.web is not None:
+        parameters["history"] = str(Path(str(kept_in or passing_folder(str(parameters["run"])))) / HISTORY)
+
+    nodes = site_nodes(site, options.out is not None, options.record is not None, "history" in parameters)
     if options.web is not None:
         parameters["web"] = str(Address.parse(options.web))
         nodes.insert(-1, PlannedNode("web"))
@@ -130,6 +137,11 @@ def launch_plan(site: Site, options: Options) -> tuple[PlannedProcess, ...]:
         PlannedProcess(group, namespace, parameters, _may_respawn(group, site, options), secrets, crowded, own)
         for group in groups
     )
+
+
+def passing_folder(run: str) -> Path:
+    """For the history of a run that has neither an output folder nor saved state. It is removed at the run's end."""
+    return Path(tempfile.gettempdir()) / f"avitrack-{run}"
 
 
 def _composed(nodes: Sequence[PlannedNode], site: Site, options: Options) -> list[tuple[PlannedNode, ...]]:

@@ -51,6 +51,7 @@ KINDS = {
     "visualiser": "visualiser:VisualiserNode",
     "operator": "operator:OperatorNode",
     "mqtt": "mqtt:MqttNode",
+    "history": "history:HistoryNode",
     "web": "web:WebNode",
     "writer": "writer:WriterNode",
     "recorder": "recorder:RecorderNode",

@@ -14,13 +14,14 @@ import numpy as np
 from avitrack_ros.errors import InputError, suggestion
 from avitrack_ros.geometry.calibration import Calibration, file_and_camera, read_calibration
 from avitrack_ros.plugins import registry
-from avitrack_ros.plugins.roles import NO_DETECTOR, ROLES, Role
+from avitrack_ros.plugins.roles import NO_DETECTOR, PIPELINE_ROLES, ROLES, Role
 from avitrack_ros.site.document import Document, Key
 from avitrack_ros.site.library import site_library, unknown_types
+from avitrack_ros.site.outside import KEPT_DESTINATIONS, OutputEntry
 from avitrack_ros.site.poses import pose_fault
 from avitrack_ros.site.rule_checks import rules_of
 from avitrack_ros.site.schema import CameraEntry, Pipeline, SiteFile
-from avitrack_ros.site.site import Site, SiteCamera
+from avitrack_ros.site.site import Site, SiteCamera, SiteOutput
 from avitrack_ros.site.sources import source_of
 from avitrack_ros.site.validation import validated
 
@@ -84,12 +85,12 @@ def site_from(document: Document, overrides: Sequence[str] = ()) -> Site:
     if len({name.casefold() for name in file.cameras}) < len(file.cameras):
         raise document.error(("cameras",), "two names differ only in case, which some file systems cannot tell apart")
     shared: _Layer = (("pipeline",), file.pipeline)
-    _check_roles(document, shared, list(ROLES))
+    _check_roles(document, shared, list(PIPELINE_ROLES))
     _check_unnamed(document, ROLES["fusion"], shared)
     chosen = _taking_turns({name: _camera(document, file, name, shared) for name in sorted(file.cameras)})
     plugins = {
         role.name: _choose(document, role.name, _default(role, [shared]), [shared])
-        for role in ROLES.values()
+        for role in PIPELINE_ROLES.values()
         if not role.per_camera
     }
     folder = document.existing(("models",), file.models) if file.models else None
@@ -97,12 +98,28 @@ def site_from(document: Document, overrides: Sequence[str] = ()) -> Site:
     for role, choice in plugins.items():
         for setting, index, cause in unknown_types(choice.settings, file, shapes):
             raise document.error(("pipeline", role, setting, index), cause)
-    if file.mqtt and file.mqtt.ca_file:
-        document.existing(("mqtt", "ca_file"), file.mqtt.ca_file)
+    if file.history.database and not file.name.strip():
+        raise document.error(("history", "database"), "needs the site's 'name', which tells it from the other stands")
     if file.drawing:
         document.existing(("drawing", "file"), file.drawing.file)
     rules = rules_of(document, file, shapes, file.area)
-    return Site(file.name or document.path.stem, file, chosen, plugins, document, shapes, rules, folder)
+    outputs = _outputs(document, file)
+    return Site(file.name or document.path.stem, file, chosen, plugins, document, shapes, rules, folder, outputs)
+
+
+def _outputs(document: Document, file: SiteFile) -> dict[str, SiteOutput]:
+    """The key `mqtt` gives one too."""
+    sections: dict[str, tuple[Key, OutputEntry]] = {
+        name: (("outputs", name), one) for name, one in file.outputs.items()
+    }
+    for name in sections.keys() & {*KEPT_DESTINATIONS, *["mqtt"] * bool(file.mqtt)}:
+        raise document.error(("outputs", name), "is a name that is taken; choose another")
+    if file.mqtt:
+        sections["mqtt"] = ("mqtt",), OutputEntry(plugin="mqtt", **file.mqtt.model_dump(exclude_defaults=True))
+    return {
+        name: SiteOutput(_with_settings(document, key, "output", entry.plugin, entry.model_extra or {}), entry.only)
+        for name, (key, entry) in sections.items()
+    }
 
 
 def _camera(document: Document, file: SiteFile, name: str, shared: _Layer) -> SiteCamera:
@@ -196,7 +213,9 @@ def _check_roles(document: Document, layer: _Layer, allowed: list[str]) -> None:
     for role in pipeline:
         if role not in allowed:
             cause = "serves the whole site, so it cannot be set for one camera"
-            raise document.error((*key, role), cause if role in ROLES else f"unknown role; {suggestion(role, allowed)}")
+            if role not in PIPELINE_ROLES:
+                cause = f"unknown role; {suggestion(role, allowed)}"
+            raise document.error((*key, role), "belongs under 'outputs', at the top" if role == "output" else cause)
 
 
 def _check_unnamed(document: Document, role: Role, layer: _Layer) -> None:
@@ -237,12 +256,15 @@ def _choose(document: Document, role: str, name: str, layers: Sequence[_Layer]) 
         key, section = (*layer_key, role), dict(pipeline.get(role, {}))
         named = str(section.pop("plugin", name))
         values, name = (values if named == name else {}) | section, named
-        try:
-            plugin = registry.load(role, name)
-        except registry.PluginError as error:
-            raise document.error((*key, "plugin"), str(error)) from error
-        values |= {
-            n: _file(document, (*key, n), section[n], r) for n, r in plugin.Settings.files.items() if n in section
-        }
-        settings = validated(plugin.Settings, values, document, key)
-    return registry.Choice(role, name, plugin, settings)
+        choice = _with_settings(document, key, role, name, values)
+    return choice
+
+
+def _with_settings(document: Document, key: Key, role: str, name: str, section: dict[str, Any]) -> registry.Choice:
+    """The plugin with these settings. An error names the setting under `key`."""
+    try:
+        plugin = registry.load(role, name)
+    except registry.PluginError as error:
+        raise document.error((*key, "plugin"), str(error)) from error
+    files = {n: _file(document, (*key, n), section[n], r) for n, r in plugin.Settings.files.items() if n in section}
+    return registry.Choice(role, name, plugin, validated(plugin.Settings, section | files, document, key))

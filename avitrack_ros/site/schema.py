@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 from avitrack_ros import limits
 from avitrack_ros.records.category import Category
 from avitrack_ros.site.layout import Drawing, Layout, Point, Polygon, Section
-from avitrack_ros.site.outside import FRAME, Datum, Guidance, Mqtt, TimeZone, Vehicle
+from avitrack_ros.site.outside import FRAME, Datum, Guidance, HistorySettings, Mqtt, OutputEntry, TimeZone, Vehicle
 from avitrack_ros.site.rules import WrittenRules
 
 FORMAT_VERSION = 1
@@ -117,8 +117,12 @@ class SiteFile(Layout, WrittenRules):
     vehicles: dict[Name, Vehicle] = Field({}, max_length=32, description="Each gets a feed without itself in it")
     mqtt: Mqtt | None = None
     time_zone: TimeZone = Field("UTC", description="Such as Europe/Paris: for pages, reports and schedules")
+    history: HistorySettings = HistorySettings()
+    outputs: dict[Name, OutputEntry] = Field({}, max_length=16, description="Other systems that are told of events")
 
-    @field_validator("zones", "lines", "milestones", "vehicles", "alerts", "guidance", mode="before")
+    @field_validator(
+        "zones", "lines", "milestones", "vehicles", "alerts", "guidance", "history", "outputs", mode="before"
+    )
     @classmethod
     def _may_be_empty(cls, section: Any) -> Any:
         return {} if section is None else section

@@ -1,7 +1,7 @@
 """A site as the stages use it: validated, with its calibrations read and its plugins chosen."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from avitrack_ros.arrays import Size
@@ -47,6 +47,13 @@ class SiteCamera:
 
 
 @dataclass(frozen=True)
+class SiteOutput:
+    choice: Choice
+    only: tuple[str, ...] = ()
+    """The kinds of event and the types of message that it gets; empty for all."""
+
+
+@dataclass(frozen=True)
 class Site:
     name: str
     file: SiteFile
@@ -61,6 +68,7 @@ class Site:
     rules: Rules
     models_folder: Path | None = None
     """Where the site keeps its own model files and learned textures."""
+    outputs: Mapping[str, SiteOutput] = field(default_factory=dict)
 
     @property
     def path(self) -> Path:

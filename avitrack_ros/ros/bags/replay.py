@@ -1,13 +1,13 @@
 """Runs a bag offline: fusion again from its observations, or every stage from its pictures."""
 
 import time
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import replace
 
 from avitrack_ros.errors import InputError
 from avitrack_ros.geometry.calibration import Calibration
 from avitrack_ros.output.summary import Summary
-from avitrack_ros.pipeline.fusing import build_fusion
+from avitrack_ros.pipeline.fusing import FusionStage
 from avitrack_ros.pipeline.meter import Meter
 from avitrack_ros.pipeline.recogniser import Recogniser
 from avitrack_ros.pipeline.surveying import Surveying
@@ -15,6 +15,7 @@ from avitrack_ros.pipeline.synchroniser import Synchroniser
 from avitrack_ros.pipeline.watching import Watching
 from avitrack_ros.plugins import registry
 from avitrack_ros.plugins.settings import NoSettings
+from avitrack_ros.records.activity_status import ActivityStatus
 from avitrack_ros.records.event import Event
 from avitrack_ros.records.image_track import ImageTracks
 from avitrack_ros.records.observation import Instant, Observations
@@ -94,9 +95,10 @@ class ObservationRun:
             for name, camera in site.cameras.items()
             if _changed_roles(recorded.cameras[name], camera)
         }
-        self._synchroniser, self._fusion = Synchroniser(site.cameras), build_fusion(site)
+        self._synchroniser, self._fusion = Synchroniser(site.cameras), FusionStage(site)
         self._surveying, self._watching = Surveying(site), Watching(site, recording.manifest.start or 0)
         self._frames, self._start_s, self._complete = 0, time.process_time(), False
+        self.on_status: Callable[[ActivityStatus], None] = lambda _: None
         self.length = sum(bag.counts[topic] for topic in self._topics) if span == ALWAYS else None
 
     def results(self) -> Generator[ImageTracks | Scene | Event, None, None]:
@@ -112,7 +114,7 @@ class ObservationRun:
             heard = (heard or dict.fromkeys(self._site.cameras, at)) | {seen.view.camera: at}
             jumps, instants = self._synchroniser.jumps, self._synchroniser.add(seen)
             if self._synchroniser.jumps != jumps:
-                self._fusion = build_fusion(self._site)
+                self._fusion = FusionStage(self._site)
             for name in (name for name, heard_at in heard.items() if at - heard_at > _SILENCE):
                 instants += self._synchroniser.finish(name)
             yield from self._fuse(instants)
@@ -152,9 +154,11 @@ class ObservationRun:
             with self._meter.timing("coverage"):
                 scene = self._surveying.update(instant, tracks)
             with self._meter.timing("activity"):
-                events = self._watching.update(scene).events
+                outlook = self._watching.update(scene)
             yield scene
-            yield from events
+            yield from outlook.events
+            if outlook.status:
+                self.on_status(outlook.status)
 
 
 def _changed_roles(before: SiteCamera, after: SiteCamera) -> set[str]:

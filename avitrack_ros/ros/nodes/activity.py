@@ -17,9 +17,9 @@ from avitrack_ros.records.outlook import Outlook
 from avitrack_ros.records.scene import Scene
 from avitrack_ros.records.stamps import seconds
 from avitrack_ros.ros import qos
-from avitrack_ros.ros.conversion.events import event_message
-from avitrack_ros.ros.conversion.fields import header
+from avitrack_ros.ros.conversion.fields import header, stamp_of
 from avitrack_ros.ros.conversion.guidance import datum_transform
+from avitrack_ros.ros.conversion.history import activity_status_message, detailed_event_message
 from avitrack_ros.ros.conversion.outlook import predictions_message, zones_message
 from avitrack_ros.ros.conversion.scenes import scene_from
 from avitrack_ros.ros.first_start import under_way
@@ -48,6 +48,11 @@ class ActivityNode(StageNode):
         self._file = ProgressFile(self.state_folder, site, self.warn_aloud) if self.state_folder else None
         self._begin(under_way(site) if host.restarted else site)
         self._events = self.create_publisher(msg.Event, "events", qos.EVENTS)
+        self._details = self.create_publisher(msg.DetailedEvent, "event_details", qos.EVENTS)
+        self._status = self.create_publisher(msg.ActivityStatus, "activity_status", qos.EVENTS)
+        if self._file and self.settings.history:
+            self._file.kept_until = 0
+            self.create_subscription(msg.HistoryStatus, "history_status", self._on_history, qos.LATCHED)
         self._zones = self.create_publisher(msg.ZoneStateArray, "zones", qos.VIEWS)
         self._predictions = self.create_publisher(msg.PredictionArray, "predictions", qos.VIEWS)
         self._guiding = Guiding(self)
@@ -86,6 +91,10 @@ class ActivityNode(StageNode):
             self.warn_aloud(f"{error}; the rules stay as they were")
         super().tick()
 
+    def _on_history(self, status: msg.HistoryStatus) -> None:
+        if self._file:
+            self._file.kept_until = stamp_of(status.kept_until)
+
     def _change_rules(self, request: Any, response: Any) -> Any:
         try:
             self._rules = rules = self._changes.change(request.changes)
@@ -103,9 +112,13 @@ class ActivityNode(StageNode):
             outlook = self._watching.update(scene)
             again = self._file.secure(self._watching, outlook.events) if self._file else []
             for event in (*again, *outlook.events):
-                self._events.publish(event_message(event, self.world_frame, self.replay_guard.mode))
+                detailed = detailed_event_message(event, self.world_frame, self.replay_guard.mode)
+                self._events.publish(detailed.event)
+                self._details.publish(detailed)
                 self.newest = event.known_at
             self._send(scene, outlook)
+            if outlook.status:
+                self._status.publish(activity_status_message(outlook.status, self.world_frame))
         self.handled += 1
 
     def _send(self, scene: Scene, outlook: Outlook) -> None:

@@ -26,7 +26,7 @@ _GIVE_UP_AFTER_S = 8.0
 class ConductorNode(GraphNode):
     def __init__(self, planned: PlannedNode, host: Host) -> None:
         super().__init__(planned, host)
-        nodes = site_nodes(self.site, bool(self.settings.out), bool(self.settings.record))
+        nodes = site_nodes(self.site, bool(self.settings.out), bool(self.settings.record), bool(self.settings.history))
         players = [node for node in nodes if node.kind not in ("conductor", "operator", "mqtt")]
         self._players = [node.name for node in players]
         self._remote = {node.name for node in players if self.is_remote(node.camera)}

@@ -1,4 +1,4 @@
-"""Events, zones and tracks from the graph to an MQTT broker."""
+"""Zones and tracks from the graph to an MQTT broker; and events too, where no history node runs."""
 
 import math
 import time
@@ -32,7 +32,8 @@ class MqttNode(GraphNode):
         self._broker = Broker(self.site, settings, self._offline, self.warn)
         self._said: object = None
         self._zones_heard_s = self._zones_sent_s = self._tracks_sent_s = -math.inf
-        self.create_subscription(msg.Event, "events", self._on_event, qos.EVENTS)
+        if not self.settings.history:  # which sends them from its queue on disk
+            self.create_subscription(msg.Event, "events", self._on_event, qos.EVENTS)
         self.create_subscription(msg.ZoneStateArray, "zones", self._on_zones, qos.VIEWS)
         if self.site.file.datum:
             self.create_subscription(msg.TrackArray, "tracks", self._on_tracks, qos.VIEWS)

@@ -29,7 +29,7 @@ def check_parameter_file(path: Path, site: Site, process: PlannedProcess) -> lis
     The file may hold other packages' parameters too, under their nodes' names or under a wildcard.
     """
     document = Document.read(path, f"a file of ROS parameters, which has nodes' names with {_SECTION} under each")
-    every = (*site_nodes(site, writing=True, recording=True), PlannedNode("web"), *process.nodes)
+    every = (*site_nodes(site, writing=True, recording=True, with_history=True), PlannedNode("web"), *process.nodes)
     nodes = {f"{process.namespace.rstrip('/')}/{node.name}": node for node in every}
     planned = GraphSettings().model_dump(mode="json", exclude={"frame_prefix"}) | process.parameters
     warnings = []

@@ -6,12 +6,13 @@ from pathlib import Path
 
 from avitrack_ros.compiled import on_first_compilation
 from avitrack_ros.errors import InputError, suggestion
+from avitrack_ros.history.checks import check_variables, history_doubts
 from avitrack_ros.output.run_writer import prepare_folder
 from avitrack_ros.output.tenure import Tenure, is_service
 from avitrack_ros.pipeline.capture import open_source
 from avitrack_ros.records.stamps import nanoseconds, seconds
 from avitrack_ros.ros.bags.recording import Recording
-from avitrack_ros.ros.plan import Options, PlannedProcess, launch_plan
+from avitrack_ros.ros.plan import Options, PlannedNode, PlannedProcess, launch_plan
 from avitrack_ros.ros.runtime.parameter_file import check_parameter_file
 from avitrack_ros.ros.runtime.run_locks import RunLocks, check_unused
 from avitrack_ros.site.doubts import doubts, plugin_doubts
@@ -43,6 +44,11 @@ def _check_input(
     if len(site.hosts) > 1 and not options.host:
         warn([f"no host is given, so the nodes of {', '.join(site.hosts)} all run here"])
     warn(plugin_doubts(site))
+    if any(PlannedNode("history") in process.nodes for process in plan):
+        check_variables(site)
+        warn(history_doubts(site))
+        if (site.outputs or site.file.history.database) and not {"out", "state"} & set(plan[0].parameters):
+            warn(["without --state or --out, what still waits for an output or a database is lost when the run ends"])
     if options.ros.params_file:
         warn(check_parameter_file(options.ros.params_file, site, plan[0]))
     names = {node.name for process in plan for node in process.nodes}

@@ -1,0 +1,42 @@
+"""Makes the databases and outputs to which a running stand delivers."""
+
+import math
+from pathlib import Path
+
+from avitrack_ros.errors import InputError
+from avitrack_ros.history.database import History
+from avitrack_ros.history.delivery import DatabaseDestination, Destination, OutputDestination
+from avitrack_ros.history.messages import stand_name
+from avitrack_ros.history.places import shared_history
+from avitrack_ros.plugins.context import OutputContext
+from avitrack_ros.site.outside import LOCAL_DATABASE, SHARED_DATABASE
+from avitrack_ros.site.site import Site
+
+_PICTURES_SHARE = 0.25
+"""Of an output folder's limit, for the pictures in its database."""
+
+
+def destinations_of(site: Site, local: Path, folder_limit_gb: float = 0.0) -> dict[str, Destination]:
+    """Raises `InputError` for settings that cannot be used. None of them need be reachable."""
+    stand, most_bytes = stand_name(site.name), 1e9 * site.file.history.picture_limit or math.inf
+    local_bytes = min(most_bytes, 1e9 * _PICTURES_SHARE * folder_limit_gb or math.inf)
+    destinations: dict[str, Destination] = {
+        LOCAL_DATABASE: DatabaseDestination(History.in_file(local), stand, local_bytes, bool(site.outputs))
+    }
+    if shared := shared_history(site):
+        destinations[SHARED_DATABASE] = DatabaseDestination(shared, stand, most_bytes, tells_turnarounds=False)
+    for name, output in site.outputs.items():
+        try:
+            plugin = output.choice.build(OutputContext(site.name, name))
+        except (KeyError, ValueError, OSError) as error:
+            for made in destinations.values():
+                made.close()
+            raise _refusal(site, name, error) from error
+        destinations[name] = OutputDestination(plugin, output.only)
+    return destinations
+
+
+def _refusal(site: Site, name: str, error: Exception) -> InputError:
+    key = ("outputs", name) if name in site.file.outputs else (name,)
+    cause = f"the variable {error} is not set" if isinstance(error, KeyError) else f"cannot be used: {error}"
+    return site.document.error(key, cause)

@@ -1,0 +1,1 @@
+"""The built-in plugins of the role `output`. docs/outputs.md describes them."""
