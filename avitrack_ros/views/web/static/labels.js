@@ -10,7 +10,8 @@ export const BESIDE = [[1, -1], [-1, -1], [1, 1], [-1, 1], [0, -1], [0, 1], [1, 
 export const AROUND = [[0, -1], [0, 1], [1, 0], [-1, 0], [1, -1], [-1, -1], [1, 1], [-1, 1]];
 
 // In screen pixels. The padding holds the halo that style.css draws around the letters.
-const GAP = 3, PADDING = 2;
+// A label goes back to its first choice only with room to spare.
+const GAP = 3, PADDING = 2, SPARE = 2;
 const ruler = document.createElement("canvas").getContext("2d"), wishes = new WeakMap();
 
 const overlap = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
@@ -33,24 +34,33 @@ function measured(element) {
 function boxAt({ x, y }, side, { gap, size: { halfWidth, halfHeight } }) {
   const [across, down] = [side[0] * (gap + halfWidth), side[1] * (gap + halfHeight)];
   const [left, top] = [x + across - halfWidth, y + down - halfHeight];
-  return { side, across, down, left, top, right: left + 2 * halfWidth, bottom: top + 2 * halfHeight };
+  return { across, down, left, top, right: left + 2 * halfWidth, bottom: top + 2 * halfHeight };
 }
 
-// Keeps clear of the `covered` screen rectangles. Takes the sides that it returned last time.
+const grown = ({ left, top, right, bottom }, by) => ({ left: left - by, top: top - by, right: right + by, bottom: bottom + by });
+
+// Keeps clear of the `covered` screen rectangles. Takes the sides that it returned last time, so that labels do not flicker.
+// Within a rank, first choices are given out first: a label that has to move must not push its neighbours along.
 export function placeLabels(drawing, covered, sidesBefore = new Map()) {
   const [frame, toScreen] = [drawing.getBoundingClientRect(), drawing.getScreenCTM()];
   const [taken, sidesNow] = [[...covered], new Map()];
-  const labels = [...drawing.querySelectorAll("text")].map((element) => wishes.get(element));
+  const labels = [...drawing.querySelectorAll("text")].map((element) => wishes.get(element)).sort((a, b) => a.rank - b.rank);
   for (const wish of labels) wish.size ??= measured(wish.element);
-  for (const wish of labels.toSorted((a, b) => a.rank - b.rank)) {
-    const { element, place, sides, key, size } = wish, point = new DOMPoint(...place).matrixTransform(toScreen);
-    const boxes = sides.toSorted((a, b) => (b === sidesBefore.get(key)) - (a === sidesBefore.get(key))).map((side) => boxAt(point, side, wish));
-    const box = boxes.find((one) => holds(frame, one) && !taken.some((other) => overlap(one, other)));
-    element.style.display = box ? "" : "none";
-    if (!box) continue;
+
+  function tryAt(wish, side, spare = 0) {
+    const { element, place, key, size } = wish, box = boxAt(new DOMPoint(...place).matrixTransform(toScreen), side, wish), room = grown(box, spare);
+    if (!holds(frame, box) || taken.some((other) => overlap(room, other))) return false;
     taken.push(box);
-    sidesNow.set(key, box.side);
+    sidesNow.set(key, side);
+    element.style.display = "";
     element.style.transform = `translate(${place[0]}px, ${place[1]}px) scale(var(--px)) translate(${box.across}px, ${box.down + size.baseline}px)`;
+    return true;
+  }
+
+  const before = ({ key, sides }) => (sides.includes(sidesBefore.get(key)) ? sidesBefore.get(key) : sides[0]);
+  for (const peers of Map.groupBy(labels, ({ rank }) => rank).values()) {
+    const displaced = peers.filter((wish) => !tryAt(wish, wish.sides[0], before(wish) === wish.sides[0] ? 0 : SPARE));
+    for (const wish of displaced) if (![before(wish), ...wish.sides].some((side) => tryAt(wish, side))) wish.element.style.display = "none";
   }
   return sidesNow;
 }

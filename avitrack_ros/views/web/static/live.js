@@ -45,6 +45,6 @@ function show() {
 repeat(STATE_S, askState);
 repeat(STATE_S, show);
 repeat(HEALTH_S, async () => live.setHealth(await ask("/health", null, LIMIT_S).catch(({ answer }) => answer)));
-while (!live.site) await pause(STATE_S);
+while (!live.state) await pause(STATE_S);
 repeat(ALERTS_S, () => live.alerts.askHistory());
 repeat(STAND_S, () => ask("/api/v1/stands", null, 5 * LIMIT_S).then((answer) => live.setStands(answer), (error) => live.setStandTrouble(error)));

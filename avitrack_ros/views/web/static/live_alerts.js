@@ -24,9 +24,10 @@ function openRow(alert) {
     html("button", { "aria-label": `Acknowledge: ${alertText(alert)}`, title: "Acknowledge", onclick: () => acknowledge([alert]) }, "✓"));
 }
 
-function acknowledgedRow(alert) {
-  const text = `${alertText(alert)}; acknowledged ${acknowledgedText(alert, live.site.time_zone, live.present)}`;
-  return html("li", {}, html("button", { class: "plain faint", onclick: () => choose(alert) }, text));
+function showAcknowledged() {
+  const said = (alert) => `${alertText(alert)}; acknowledged ${acknowledgedText(alert, live.site.time_zone, live.present)}`;
+  showEach(byId("acknowledged"), live.alerts.acknowledged.map((alert) => [alert, said(alert)]), ([alert, text]) =>
+    html("li", {}, html("button", { class: "plain faint", onclick: () => choose(alert) }, text)));
 }
 
 function showBar(open) {
@@ -55,7 +56,7 @@ export function showAlerts() {
   setText(byId("alerts-note"), note(open));
   if (listing !== listed) showEach(byId("alerts"), open, openRow);
   listed = listing;
-  showEach(byId("acknowledged"), live.alerts.acknowledged, acknowledgedRow);
+  showAcknowledged();
   byId("alerts").querySelectorAll("time").forEach((time, index) => {
     const isUnstored = steadyS() - open[index].knownS > STORED_WITHIN_S;
     setText(time, `${ageText(open[index])}${isUnstored ? ", not stored" : ""}`);

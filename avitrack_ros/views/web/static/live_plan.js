@@ -8,8 +8,8 @@ import { begin, fixtures, metres, raster } from "./plan.js";
 
 // In screen pixels: half a fingertip, and the ring around an event's place.
 const REACH_PIXELS = 22, RING_PIXELS = 16;
-const ON_OR_AROUND = [[0, 0], ...AROUND];
-const plan = new Canvas(byId("plan-panel"), ["drawing", "metres", "fixtures", "coverage", "zones", "tracks", "event"], true);
+const ON_OR_BESIDE = [[0, 0], [1, 0], [-1, 0], [0, -1], [0, 1]];
+const plan = new Canvas(byId("plan-panel"), ["drawing", "metres", "fixtures", "coverage", "zones", "event", "tracks"], true);
 
 function drawZone(zone) {
   const counts = zone.is_line ? ` ${zone.forward} / ${zone.backward}` : "";
@@ -22,7 +22,7 @@ function drawTrack({ id, place, velocity, parts, category, tentative, label }) {
   const isChosen = id === live.chosenTrack, isPerson = category === "person";
   const shape = isPerson ? plan.dot(place) : svg("g", {}, parts.map((part) => plan.line(part, true)));
   const course = plan.line([place, place.map((value, axis) => value + velocity[axis])]);
-  const wishes = { key: id, rank: isChosen ? RANK.chosen : RANK.track, sides: isPerson ? AROUND : ON_OR_AROUND, gap: 6 };
+  const wishes = { key: id, rank: isChosen ? RANK.chosen : RANK.track, sides: isPerson ? AROUND : ON_OR_BESIDE, gap: isChosen && live.chosenEvent ? RING_PIXELS : 6 };
   const name = (isChosen || !(tentative || isPerson)) && plan.label(place, label, wishes);
   const kinds = `track ${category} ${isChosen ? "chosen" : tentative ? "tentative" : ""}`;
   return svg("g", { class: kinds, "data-id": id }, svg("title", {}, label), shape, course, name);

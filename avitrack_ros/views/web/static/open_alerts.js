@@ -48,7 +48,7 @@ export class OpenAlerts {
       const latest = await list({ limit: this.#unstored.size ? MOST_OPEN : MOST_ACKNOWLEDGED });
       const open = await list({ open: true, limit: MOST_OPEN });
       if (turn !== this.#acknowledgements) return;
-      for (const { key } of latest) this.#unstored.delete(key);
+      this.#noteStored(latest);
       this.acknowledged = latest.slice(0, MOST_ACKNOWLEDGED).filter(({ acknowledged }) => acknowledged);
       this.#open = open;
       this.trouble = "";
@@ -56,6 +56,12 @@ export class OpenAlerts {
       this.trouble = message;
     }
     this.isKnown = true;
+  }
+
+  // The history stores in order, so it also has those that are too old for a full list.
+  #noteStored(latest) {
+    const keys = new Set(latest.map(({ key }) => key)), oldestAt = latest.length < MOST_OPEN ? -Infinity : latest.at(-1).at;
+    for (const { key, at } of this.#unstored.values()) if (keys.has(key) || at <= oldestAt) this.#unstored.delete(key);
   }
 
   // Throws an error that says why, if any of them stays open.

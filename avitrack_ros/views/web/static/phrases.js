@@ -9,7 +9,6 @@ const ALERTS = {
   person_down: "Person down", object_left: "Object left on the stand",
 };
 const VAGUE = { person: "a person", vehicle: "a vehicle", aircraft: "the aircraft", equipment: "equipment", other: "an object" };
-const VERBS = { enter: "entered", leave: "left", dwell: "is staying in", cross: "crossed", speeding: "is speeding in" };
 const MEASURES = {
   swept_path: (value) => `reached in ${value.toFixed(0)} s`,
   conflict: (value) => `${value.toFixed(1)} s from impact`,
@@ -31,9 +30,8 @@ const named = (subject, track) => (subject ? known(VAGUE, subject) ?? words(subj
 
 export const what = ({ kind, name }) => (kind === "alert" && known(ALERTS, name)) || capital(words(name));
 export const who = (event) => [named(event.subject, event.track), named(event.other_subject, event.other_track)].filter(Boolean).join(" and ");
-// A late service has, in place of a zone, the milestone that it waits for.
-const overdue = ({ kind, name, zone }) => kind === "alert" && name === "service_late" && zone && `“${words(zone)}” is overdue`;
-export const inZone = (event) => event.zone && !overdue(event) && `in ${words(event.zone)}`;
+const overdue = ({ milestone }) => milestone && `“${words(milestone)}” is overdue`;
+export const inZone = (event) => event.zone && `in zone ${event.zone}`;
 export const atPlace = (event) => hasPlace(event) && `at ${placeText([event.x, event.y])}`;
 export const measure = (event) =>
   [overdue(event), event.kind === "alert" && event.value !== null && known(MEASURES, event.name)?.(event.value)].filter(Boolean).join(", ");
@@ -42,8 +40,8 @@ export const measure = (event) =>
 export const particulars = (event) => [[who(event), inZone(event) || atPlace(event)].filter(Boolean).join(" "), measure(event)].filter(Boolean).join(", ");
 export const alertText = (alert) => `${what(alert)}: ${particulars(alert)}`;
 
-// Such as "A person entered fuel bay".
-export const zoneEventText = (event) => capital([who(event), known(VERBS, event.name) ?? words(event.name), words(event.zone ?? "")].join(" ").trim());
+// Such as "enter fuel_bay, tanker 84", with the names that the plan shows.
+export const zoneEventText = ({ name, zone, subject, track }) => `${words(name)}${zone ? ` ${zone}` : ""}, ${words(subject ?? "track")} ${shortId(track)}`;
 
 // What is special about a milestone's time.
 export function milestoneNote({ status, observed, acdm }) {

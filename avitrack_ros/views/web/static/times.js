@@ -26,7 +26,7 @@ export function offsetS(at, timeZone) {
 }
 
 // Such as 4:05, or 1:04:05.
-export function durationText(durationS) {
+function durationText(durationS) {
   const whole = Math.floor(Math.abs(durationS)), [hours, minutes] = [Math.floor(whole / 3600), Math.floor(whole / 60) % 60];
   return `${durationS <= -1 ? "-" : ""}${hours ? `${hours}:${two(minutes)}` : minutes}:${two(whole % 60)}`;
 }
@@ -44,6 +44,12 @@ export function spanText(spanS) {
   if (!minutes) return `${whole} s`;
   if (!hours) return `${minutes} min`;
   return hours < 48 ? `${hours} h ${minutes % 60} min` : `${Math.floor(hours / 24)} days`;
+}
+
+// Such as "12 min 5 s".
+export function exactSpanText(spanS) {
+  const whole = Math.round(spanS), parts = [[Math.floor(whole / 3600), "h"], [Math.floor(whole / 60) % 60, "min"], [whole % 60, "s"]];
+  return parts.filter(([count]) => count).map((part) => part.join(" ")).join(" ") || "0 s";
 }
 
 // The present in a stand's own time. Footage that is played has a time of its own, which goes on from when it was last heard.

@@ -1,13 +1,14 @@
 // The turnarounds that match the filters, newest first, a page at a time.
 import { address, ask, byId, html, setText, showEach } from "./dom.js";
 import { counted, flightText, stateText } from "./phrases.js";
+import { isUnderWay } from "./timeline.js";
 import { spanText, timeText } from "./times.js";
 import { aircraftText, delayNote } from "./turnaround_summary.js";
 
 const PAGE = 25;
 
-function notes({ alerts, missing, outages }) {
-  const unseen = missing.filter(({ expected }) => expected).length;
+function notes(turnaround) {
+  const { alerts, missing, outages } = turnaround, unseen = isUnderWay(turnaround) ? 0 : missing.filter(({ expected }) => expected).length;
   return [[alerts.length, "bad", counted(alerts.length, "alert")], [unseen, "warn", `${unseen} not seen`], [outages.length, "warn", counted(outages.length, "outage")]]
     .filter(([count]) => count).map(([, kind, text]) => html("span", { class: kind }, text));
 }
@@ -73,6 +74,6 @@ export class TurnaroundList {
     return html("li", {}, html("button", { class: "plain", value: id, onclick: () => this.#onchoose(id) },
       html("span", {}, html("b", {}, flightText(turnaround)), html("span", { class: "faint" }, [stand, aircraftText(turnaround)].filter(Boolean).join(" · ")),
         html("time", { class: "push" }, timeText(onBlockAt ?? beganAt, timeZone, { seconds: false }))),
-      html("small", {}, html("span", {}, stay), delayNote(turnaround), notes(turnaround))));
+      html("small", {}, html("span", {}, stay), delayNote(turnaround, offBlockAt === null ? "estimated " : ""), notes(turnaround))));
   }
 }

@@ -4,7 +4,7 @@ import { byId, html, showEach, words } from "./dom.js";
 import { acknowledgedText, eventFacts, picture } from "./event_detail.js";
 import { capital, milestoneNote, outageText, particulars, what, who } from "./phrases.js";
 import { isUnderWay, showTimeline } from "./timeline.js";
-import { durationText, spanText, timeText, zoneText } from "./times.js";
+import { exactSpanText, timeText, zoneText } from "./times.js";
 import { summary } from "./turnaround_summary.js";
 
 const part = (title, id, ...content) => html("div", { id }, html("h2", {}, title), content);
@@ -55,13 +55,13 @@ class Record {
 
   service({ name, began_at: beganAt, ended_at: endedAt, duration_s: durationS, observed }) {
     const end = endedAt !== null ? this.time(endedAt) : isUnderWay(this.turnaround) ? "still there" : "not seen";
-    const duration = durationS === null ? "" : `${durationText(durationS)}${observed ? "" : " (an end was not observed)"}`;
+    const duration = durationS === null ? "" : `${exactSpanText(durationS)}${observed ? "" : " (an end was not observed)"}`;
     return [capital(words(name)), beganAt === null ? "not seen" : this.time(beganAt), end, duration];
   }
 
   outage(outage) {
     const { began_at: beganAt, ended_at: endedAt } = outage;
-    return [outageText(outage), this.time(beganAt), endedAt === null ? "still lasts" : this.time(endedAt), endedAt === null ? "" : spanText(endedAt - beganAt)];
+    return [outageText(outage), this.time(beganAt), endedAt === null ? "still lasts" : this.time(endedAt), endedAt === null ? "" : exactSpanText(endedAt - beganAt)];
   }
 
   missing() {
