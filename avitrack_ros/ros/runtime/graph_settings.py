@@ -19,7 +19,6 @@ _OWNERS = {
     "record_limit": ("recorder", "stream_capture"),
     "web": ("web",),
     "history": ("history", "activity", "mqtt", "web", "conductor"),
-    "history": ("history", "web", "mqtt"),
 }
 """The kinds of node that read each parameter. Every node reads those that are not listed."""
 KINDS_OF_ROLES = {
@@ -52,7 +51,6 @@ class GraphSettings(Settings):
     exit_at_end: bool = setting(False, "End the process when every source has ended")
     out_split: float = setting(0.0, "After how long the output files go to the archive; 0 is never", "s", 0)
     out_limit: float = setting(0.0, "Beyond this the output folder's oldest files are removed; 0 is no limit", "GB", 0)
-    history: str = setting("", "The file of the local database; empty if no history node runs")
     history: str = setting("", "The file of the stand's own database; empty if no history node runs")
 
 
