@@ -21,6 +21,7 @@ from avitrack_ros.pipeline.levelling import Levelling
 from avitrack_ros.pipeline.memory import Memory
 from avitrack_ros.pipeline.meter import Meter
 from avitrack_ros.pipeline.picture_tracking import PictureTracking, Tracked
+from avitrack_ros.pipeline.under_way import LONGEST_UNSEEN_S
 from avitrack_ros.pipeline.verification import Verification
 from avitrack_ros.plugins.context import CameraContext
 from avitrack_ros.plugins.roles import BoxTracker
@@ -28,7 +29,7 @@ from avitrack_ros.records.declaration import Declaration
 from avitrack_ros.records.frame import Detections, Frame
 from avitrack_ros.records.image_track import ImageTrack, ImageTracks
 from avitrack_ros.records.silhouette import Silhouette
-from avitrack_ros.records.stamps import nanoseconds
+from avitrack_ros.records.stamps import nanoseconds, seconds
 from avitrack_ros.records.view import CameraState, View
 from avitrack_ros.shapes.textures_file import read_all_textures
 from avitrack_ros.site.site import Site, SiteCamera
@@ -39,7 +40,10 @@ _UNSAVED_IDS = 10_000
 
 
 class CameraPipeline:
-    """Starts afresh when the picture changes size or calibration, when time jumps back, and after `reset`."""
+    """Starts afresh when the picture changes size or calibration, when time jumps back, and after `reset`.
+
+    After a long gap it does so too, and compares the view with what it knew, as after a restart with saved state.
+    """
 
     def __init__(
         self,
@@ -72,9 +76,10 @@ class CameraPipeline:
         self.disordered = 0
         """Skipped frames, but for those that may be the first after a jump back."""
 
-    def recall(self, memory: Memory) -> None:
-        """Before the first frame."""
-        self._memory, self._ids = memory, count(memory.next_id + _UNSAVED_IDS)
+    def recall(self, memory: Memory, is_recent: bool = True) -> None:
+        """Before the first frame. Parked objects keep their ids only if the memory `is_recent`."""
+        self._ids = count(memory.next_id + _UNSAVED_IDS)
+        self._memory = memory if is_recent else self._renumbered(memory)
 
     def memory(self) -> Memory | None:
         """None while there is nothing worth saving."""
@@ -101,6 +106,9 @@ class CameraPipeline:
         """None for a frame that is skipped, because its stamp is no later than the one before."""
         if self._context is not None and not self._admits(frame.stamp):
             return None
+        if self._context is not None and seconds(frame.stamp - self._stamp) > LONGEST_UNSEEN_S:
+            memory = self._memory or self.memory()
+            self._memory, self._context = memory and self._renumbered(memory), None
         changed = self._context is None or frame.size != self._context.size or frame.model is not self._given
         if self._context is None or changed or frame.stamp < self._stamp:
             self._given = frame.model
@@ -136,6 +144,9 @@ class CameraPipeline:
             verification.vacate(tracked.absorbed.vacated)
         background = self._pictures.background if self._pictures else None
         return verification.update(stamp, tracked.tracks, tracked.model, tracked.state, background, tracked.unseen)
+
+    def _renumbered(self, memory: Memory) -> Memory:
+        return replace(memory, parked=tuple(replace(track, id=next(self._ids)) for track in memory.parked))
 
     def _admits(self, stamp: int) -> bool:
         """One frame from long ago is a stray. It takes a second that follows it to show that time has jumped back."""

@@ -1,6 +1,7 @@
 """A camera's `Memory` in the state folder."""
 
 import hashlib
+import time
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Annotated
@@ -13,6 +14,7 @@ from avitrack_ros.arrays import Array
 from avitrack_ros.picture_files import jpeg_of, png_of
 from avitrack_ros.pipeline.memory import Memory
 from avitrack_ros.pipeline.state_file import CONTENTS, StateFile
+from avitrack_ros.pipeline.under_way import LONGEST_UNSEEN_S
 from avitrack_ros.records.category import CATEGORIES
 from avitrack_ros.records.declaration import Declaration
 from avitrack_ros.records.image_track import ImageTrack
@@ -52,6 +54,7 @@ class MemoryFile:
         }
         self._file = StateFile(folder / f"{camera.name}.camera.zip", owner, warn)
         self.path, self.existed = self._file.path, self._file.path.exists()
+        self.is_recent = self.existed and abs(time.time() - self.path.stat().st_mtime) <= LONGEST_UNSEEN_S
 
     def load(self) -> Memory | None:
         return self._file.read(_parse)

@@ -5,13 +5,14 @@ import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from avitrack_ros.pipeline.fusing import STANDING_HOLDS_S
 from avitrack_ros.pipeline.state_file import RecordFile
 from avitrack_ros.plugins.roles import Fusion, Resumable
 from avitrack_ros.records.standing import Standing
 from avitrack_ros.site.layout import Section
 from avitrack_ros.site.site import Site
 
-_LOOK_S, _SAVE_S, _GOOD_FOR_S = 1.0, 30.0, 3600.0
+_LOOK_S, _SAVE_S = 1.0, 30.0
 _MOVED = 0.1
 
 
@@ -29,7 +30,7 @@ class StandingFile:
         self._looked_at = -math.inf
 
     def restore(self, fusion: Fusion) -> None:
-        if isinstance(fusion, Resumable) and 0 <= time.time() - self._saved.saved_at < _GOOD_FOR_S:
+        if isinstance(fusion, Resumable) and 0 <= time.time() - self._saved.saved_at < STANDING_HOLDS_S:
             fusion.recall(self._saved.standing)
 
     def follow(self, fusion: Fusion) -> None:

@@ -7,12 +7,9 @@ empty file that the first start removes. A ticket that is lost errs on the safe 
 import os
 import tempfile
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:  # the launch files import this module, on a Python that may lack our libraries
-    from avitrack_ros.site.site import Site
+from avitrack_ros.pipeline.under_way import under_way as under_way
 
 _TICKET = "AVITRACK_FIRST_START"
 
@@ -32,8 +29,3 @@ def is_first_start(environment: Mapping[str, str]) -> bool:
         except OSError:
             return False
     return True
-
-
-def under_way(site: "Site") -> "Site":
-    """The site for a stage that begins while the run is under way."""
-    return replace(site, file=site.file.model_copy(update={"starts_empty": False}))

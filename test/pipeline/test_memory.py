@@ -1,5 +1,8 @@
 """A camera saves what it knows, is started again, and believes as much of it as the view bears out."""
 
+import os
+import shutil
+
 import numpy as np
 import pytest
 from scenes import SIZE, floor, picture, with_drain
@@ -14,11 +17,11 @@ VAN, ELSEWHERE = (0, 0, 4.0, 2.0), (-3, -4, 2.5, 2.0)
 FPS = 5
 
 
-def play(pipeline, script, duration_s, seed=0, after=lambda image: image):
+def play(pipeline, script, duration_s, seed=0, after=lambda image: image, from_s=0):
     ground = with_drain(floor(seed=seed))
     for index in range(round(duration_s * FPS)):
         image = after(picture(CAMERA, script(index / FPS), ground, noise_seed=index))
-        tracks = pipeline.process(Frame(nanoseconds(index / FPS), index, np.ascontiguousarray(image)))
+        tracks = pipeline.process(Frame(nanoseconds(from_s + index / FPS), index, np.ascontiguousarray(image)))
     return tracks
 
 
@@ -66,6 +69,23 @@ def test_parked_van_is_back_with_its_id_and_the_ground_is_verified(restarted, sa
     tracks = play(restarted, lambda t: {1: VAN}, 2, after=after)
     assert restarted.recalled and [track.id for track in confirmed(tracks)] == [saved[1]]
     assert track_on(tracks, VAN, 0.8).stationary and verified_at(tracks, 4, -4)
+
+
+@pytest.mark.parametrize(("gap_s", "kept"), [(60, True), (365 * 86400, False)])
+def test_parked_van_is_still_tracked_after_a_gap_but_keeps_its_id_only_over_a_short_one(restarted, saved, gap_s, kept):
+    play(restarted, lambda t: {1: VAN}, 2)
+    van = track_on(play(restarted, lambda t: {1: VAN}, 2, from_s=gap_s), VAN, 0.8)
+    assert van.stationary and (van.id == saved[1]) == kept
+
+
+def test_old_saved_state_gives_the_van_back_under_a_new_id(site, saved, tmp_path):
+    folder = shutil.copytree(saved[0], tmp_path / "state")
+    os.utime(folder / "cam0.camera.zip", (0, 0))
+    file = MemoryFile(folder, site, site.cameras["cam0"], pytest.fail)
+    pipeline = CameraPipeline(site, site.cameras["cam0"], resumed=True)
+    pipeline.recall(file.load(), file.is_recent)
+    assert track_on(play(pipeline, lambda t: {1: VAN}, 2), VAN, 0.8).id > saved[1]
+    file.close(None)
 
 
 def test_restored_van_drives_off_with_its_id_and_leaves_no_ghost(restarted, saved):

@@ -14,7 +14,7 @@ from avitrack_ros import msg
 from avitrack_ros.coverage.line_of_sight import LineOfSight
 from avitrack_ros.errors import InputError
 from avitrack_ros.pipeline.camera_watch import CameraWatch
-from avitrack_ros.pipeline.fusing import build_fusion
+from avitrack_ros.pipeline.fusing import FusionStage
 from avitrack_ros.pipeline.gap_filling import GapFilling
 from avitrack_ros.pipeline.lasting_ids import LastingIds
 from avitrack_ros.pipeline.load_watch import LoadWatch
@@ -74,7 +74,7 @@ class FusionNode(StageNode):
         host.warm_up(self.site)
         first, folder = 1 if lossless else first_live_id(), self.state_folder
         self._ids = LastingIds(folder, first, self.warn_aloud) if folder else count(first)
-        self._fusion = build_fusion(under_way(self.site) if host.restarted else self.site, self._ids)
+        self._fusion = FusionStage(under_way(self.site) if host.restarted else self.site, self._ids)
         self._sight = LineOfSight(self.site)
         self._file = StandingFile(folder, self.site, self.warn_aloud) if folder else None
         if self._file:
@@ -109,7 +109,7 @@ class FusionNode(StageNode):
     def rebuild(self) -> None:
         self._watch.forget_fused()
         self._gaps = GapFilling(self.host.pacing)
-        self._fusion = build_fusion(under_way(self.site), self._ids)
+        self._fusion = FusionStage(under_way(self.site), self._ids)
 
     def close(self) -> None:
         if isinstance(self._ids, LastingIds):

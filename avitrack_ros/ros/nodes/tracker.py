@@ -59,7 +59,7 @@ class TrackerNode(StageNode):
         self._pipeline = CameraPipeline(self.site, camera, self.meter, self.settings.lossless, resumed, host.detectors)
         self._detector = None if boxes_only else DetectorOutlet(self, camera)
         if self._file and (memory := self._file.load()):
-            self._pipeline.recall(memory)
+            self._pipeline.recall(memory, self._file.is_recent)
         self._orders, self._saved_at, self._recall_told = CameraOrders(self, self._pipeline), -math.inf, False
         convert = partial(image_tracks_message, frame_id=self.optical_frame)
         self._send = self.sender(msg.ImageTrackArray, f"{name}/image_tracks", convert)
