@@ -55,12 +55,12 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _paths(runs: Sequence[Path]) -> list[list["TrackRow"]]:
-    from avitrack_ros.output.reading import read_tracks
+    from avitrack_ros.output.reading import read_all_tracks
     from avitrack_ros.output.run_writer import TRACKS
 
     paths = defaultdict(list)
     for number, run in enumerate(runs):
-        for rows in read_tracks(run / TRACKS if run.is_dir() else run).values():
+        for rows in read_all_tracks(run / TRACKS if run.is_dir() else run).values():
             for row in rows:
                 paths[number, row.id].append(row)
     return list(paths.values())

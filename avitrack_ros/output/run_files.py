@@ -12,7 +12,7 @@ from typing import Any
 from avitrack_ros.output import camera_table
 from avitrack_ros.output.archive import archive_piece, finish_archiving, first_time
 from avitrack_ros.output.file_names import CAMERAS, EVENTS, SUMMARY, TRACKS, boxes_file
-from avitrack_ros.output.folder import write_whole
+from avitrack_ros.output.folder import bytes_taken, write_whole
 from avitrack_ros.output.lines import LineFile
 from avitrack_ros.output.size_limit import SizeLimit
 from avitrack_ros.output.tenure import Tenure
@@ -29,6 +29,8 @@ _PIECE_SHARE = 1 / 8
 """Of the limit, at which a piece ends. So removing one frees little more than is needed."""
 _SPARE_SHARE = 1 / 32
 """Of the limit, left for what other writers add between two looks."""
+_BLOCK_BYTES = 4096
+"""To which most file systems round a file up."""
 _LOOK_S = 10.0
 """Between two counts of the folder's size."""
 
@@ -148,7 +150,7 @@ class RunFiles:
             if not (path := self._folder / name).exists():
                 path.parent.mkdir(exist_ok=True)
                 write_whole(path, jpeg)
-                self._piece_bytes += len(jpeg)
+                self._piece_bytes += bytes_taken(path.stat())
             del self._pictures[name]
 
     def _keep_to_limit(self) -> None:
@@ -158,6 +160,7 @@ class RunFiles:
         self._looked_at = time.monotonic()
         most_bytes = self._limit.most_bytes
         room_bytes = max(_PIECE_SHARE * most_bytes - self._piece_bytes, 0) + _SPARE_SHARE * most_bytes
+        room_bytes += _BLOCK_BYTES * (len(self._rows) + 2)  # with the events, and the piece's folder
         if not self._limit.make_room(room_bytes) and self._warn:
             self._warn(
                 f"{self._folder}: its other files leave no room within the limit of {most_bytes / 1e9:g} GB; "

@@ -4,11 +4,8 @@ import csv
 import io
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
-
-from pydantic import BaseModel, ValidationError
 
 from avitrack_ros.output import camera_table
 from avitrack_ros.output.events import event_keys
@@ -27,7 +24,7 @@ from avitrack_ros.output.lines import LineFile
 from avitrack_ros.output.locking import RunLock
 from avitrack_ros.output.resuming import last_frame, last_states, last_time, latest_events, read_summary
 from avitrack_ros.output.run_files import TRACKS_HEADER, Retention, RunFiles
-from avitrack_ros.output.summary import Summary
+from avitrack_ros.output.summary import LiveKeys, Summary
 from avitrack_ros.output.tenure import Tenure, usable
 from avitrack_ros.records.event import Event
 from avitrack_ros.records.image_track import ImageTracks
@@ -43,24 +40,6 @@ _EVENTS_REMEMBERED = 2000
 """More than a live graph ever sends again."""
 _OVERTAKING_S = 1.0
 """By how much extrapolated tracks may run ahead of the cameras' states."""
-
-
-class LiveKeys(BaseModel):
-    """What the summary of a live run adds."""
-
-    run: str = ""
-    restarts: int = -1
-    run_start: float = 0.0
-    """The `time` at which the latest run's files were at their time 0."""
-    frame_offsets: dict[str, int] = {}
-    """By camera: added to the numbers of its frames, so that those go on rising after a restart."""
-    lost: dict[str, int] = {}
-
-    @classmethod
-    def of(cls, summary: Mapping[str, Any]) -> "LiveKeys":
-        with suppress(ValidationError):
-            return cls.model_validate(summary)
-        return cls()
 
 
 class RunWriter:

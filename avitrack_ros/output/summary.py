@@ -2,12 +2,34 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
+
+from pydantic import BaseModel, ValidationError
 
 from avitrack_ros.records.detector_status import DetectorStatus
 
 FORMAT_VERSION = 1
+
+
+class LiveKeys(BaseModel):
+    """What the summary of a live run adds."""
+
+    run: str = ""
+    restarts: int = -1
+    """One less than the writers that the folder has had."""
+    run_start: float = 0.0
+    """The `time` at which the latest run's files were at their time 0."""
+    frame_offsets: dict[str, int] = {}
+    """By camera: added to the numbers of its frames, so that those go on rising after a restart."""
+    lost: dict[str, int] = {}
+
+    @classmethod
+    def of(cls, summary: Mapping[str, Any]) -> "LiveKeys":
+        with suppress(ValidationError):
+            return cls.model_validate(summary)
+        return cls()
 
 
 @dataclass(frozen=True)

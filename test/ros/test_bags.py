@@ -205,6 +205,30 @@ def test_a_file_that_is_cut_short_is_read_as_far_as_it_goes(tmp_path, kept):
     assert bag.counts.total() == pytest.approx(100 * kept, abs=2) and "cut short" in bag.doubts()[0]
 
 
+@pytest.mark.parametrize("ours", [True, False])
+def test_a_bag_is_read_whole_and_added_to_wherever_its_metadata_is_cut(tmp_path, ours):
+    def add(number):
+        writer = BagWriter(tmp_path, {"/a": Topic("std_msgs/msg/String")})
+        writer.write(Message(number, "/a", b"data"))
+        writer.flush(finish=True)
+
+    for number in range(3):
+        add(number)
+    if ours:
+        (tmp_path / "avitrack.yaml").write_text("namespace: /a")
+    whole = (metadata := tmp_path / "metadata.yaml").read_bytes()
+    for cut in [*(whole[:length] for length in range(0, len(whole), 7)), bytes(500)]:
+        metadata.write_bytes(cut)
+        assert Bag(tmp_path).counts == {"/a": 3}, cut
+    assert "metadata.yaml" in Bag(tmp_path).doubts()[0]
+    (tmp_path / "recording_3.mcap").write_bytes(bytes(4096))
+    add(4)
+    metadata.unlink()
+    add(5)
+    assert yaml.safe_load(metadata.read_text())["rosbag2_bagfile_information"]["message_count"] == 5
+    assert Bag(tmp_path).counts == {"/a": 5}
+
+
 @pytest.mark.parametrize(("name", "cause"), [("a.mcap", "not an MCAP"), ("a.db3", "not a bag"), ("a.bag", "ROS 1")])
 def test_a_file_that_is_no_bag_is_refused(tmp_path, name, cause):
     shutil.copy(__file__, tmp_path / name)

@@ -3,8 +3,8 @@
 import os
 import re
 import shutil
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -52,15 +52,15 @@ class Recording:
 
     @classmethod
     def at(cls, folder: Path) -> "Recording | None":
-        """None for a bag that is not ours."""
-        if not (folder / MANIFEST).is_file():
+        """None for a bag that is not ours, and for a folder that is only reserved."""
+        if not (folder / MANIFEST).is_file() or _is_reserved(folder):
             return None
         document = Document.read(folder / MANIFEST, "the manifest of a recording")
         return cls(folder, validated(Manifest, document.content, document))
 
     @staticmethod
     def check(folder: Path) -> None:
-        if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        if folder.exists() and (not folder.is_dir() or any(folder.iterdir())) and not _is_reserved(folder):
             raise InputError(folder, "", "is not empty, and a recording needs a folder of its own; choose another")
 
     @classmethod
@@ -87,17 +87,22 @@ class Recording:
 
     @classmethod
     def begin_in(cls, folder: Path, site: Site, namespace: str, start: int | None = None) -> "Recording":
-        """In a folder that has been checked. The manifest comes first, so that `go_on` can finish the rest."""
+        """In a folder that has been checked. On a full disk that is only reserved, until `complete` finds room."""
         recording = cls(folder, Manifest(namespace=namespace, start=start))
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            recording.save()
-            recording._keep_site(site)
+            (folder / MANIFEST).touch()
+            with _unless_disk_is_full():
+                recording.complete(site)
         except OSError as error:
-            with suppress(OSError):
-                (folder / MANIFEST).unlink()
             raise InputError(folder, "", f"cannot hold a recording: {error.strerror}") from error
         return recording
+
+    def complete(self, site: Site) -> None:
+        """Writes the manifest, and the copy of the site if that is missing. Raises `OSError`."""
+        self.save()
+        if not (self.folder / SITE).exists():
+            self._keep_site(site)
 
     def go_on(self, site: Site, namespace: str, start: int | None) -> list[str]:
         """Takes it up for another run, and returns warnings. `start` is for a recording that has none yet."""
@@ -152,6 +157,20 @@ class Recording:
 
     def topic(self, *parts: str) -> str:
         return "/".join([self.manifest.namespace.rstrip("/"), *parts])
+
+
+def _is_reserved(folder: Path) -> bool:
+    """By an empty manifest, which even a full disk takes."""
+    return (folder / MANIFEST).is_file() and not (folder / MANIFEST).stat().st_size
+
+
+@contextmanager
+def _unless_disk_is_full() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if not is_disk_full(error):
+            raise
 
 
 def _is_within(new: Path, kept: Path) -> bool:

@@ -46,6 +46,8 @@ class RecorderNode(StageNode):
         if (folder := self.record_folder) is None:
             raise InputError(planned.name, "record", "this parameter must name the bag's folder")
         self._recording = Recording.at(folder) or Recording.begin(folder, self.site, self.get_namespace())
+        self._is_described = False
+        """Whether the manifest and the site are known to be on disk."""
         self._lock = RunLock(folder, join=True)
         self._topics: dict[str, Topic] = {}
         self._waiting: deque[Message] = deque(maxlen=_MOST_WAITING)
@@ -176,9 +178,11 @@ class RecorderNode(StageNode):
                 self._bag.latch(message)
 
     def _write(self, batch: list[Message], closing: bool) -> None:
-        if self._recording.manifest.start is None and self.start is not None:
-            self._recording.manifest.start = self.start
-            self._recording.save()
+        if not self._is_described:
+            if self._recording.manifest.start is None:
+                self._recording.manifest.start = self.start
+            self._recording.complete(self.site)
+            self._is_described = True
         if self.settings.record_limit:
             self._bag.trim(self.settings.record_limit * 1e9)
         for message in batch:
