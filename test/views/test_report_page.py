@@ -4,6 +4,7 @@ import csv
 import itertools
 import json
 import re
+import shutil
 from dataclasses import replace
 
 import pytest
@@ -133,6 +134,15 @@ def test_a_range_has_its_own_turnarounds_whole_and_only_its_own_tracks(days):
 def test_time_beyond_the_record_is_shown_as_unknown(days):
     assert main(["report", str(days), "--from", "2026-05-03 12:00", "--to", "2026-05-04"]) == 0
     assert "The stand: no record from 2026-05-03 19:36:40 CEST to 2026-05-04 00:00:00 CEST" in text_of(days)
+
+
+def test_turnarounds_whose_files_were_removed_are_still_reported_and_had_no_outage(days):
+    oldest, older = sorted((days / "archive").iterdir())
+    shutil.rmtree(oldest)
+    (older / "tracks.csv").unlink()
+    assert main(["report", str(days)]) == 0
+    assert "3 turnarounds" in text_of(days) and "The stand: no record" not in text_of(days)
+    assert "no tracks from before 2026-05-03 08:30:00 CEST" in text_of(days)
 
 
 @pytest.mark.parametrize(

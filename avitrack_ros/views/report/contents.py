@@ -10,7 +10,8 @@ from avitrack_ros.errors import InputError
 from avitrack_ros.history.database import History
 from avitrack_ros.history.records import StoredEvent, Turnaround
 from avitrack_ros.history.times import is_dated
-from avitrack_ros.output.archive import first_time, pieces
+from avitrack_ros.output.archive import ARCHIVE, first_time, pieces
+from avitrack_ros.output.file_names import TRACKS
 from avitrack_ros.output.finished_run import FinishedRun, Selection, read_description
 from avitrack_ros.output.piece_files import TimeRange
 from avitrack_ros.output.resuming import last_time
@@ -18,7 +19,7 @@ from avitrack_ros.output.thinning import paths_between
 from avitrack_ros.views.report.charts import Bar
 from avitrack_ros.views.report.clock import Axis, Clock
 from avitrack_ros.views.report.table import MilestoneRow, milestone_rows, turnaround_rows
-from avitrack_ros.views.report.watch import Watch
+from avitrack_ros.views.report.watch import UNRECORDED, Watch
 
 MOST_SECTIONS = 60
 """About five days of a busy stand."""
@@ -28,6 +29,7 @@ MOST_ROWS = 200
 """Of any other table."""
 _MOST_TRACK_ROWS, _MOST_CAMERA_ROWS = 150_000, 20_000
 """Each takes up to about 100 MB on its way to the page."""
+_GOING_ON = ("arriving", "on_block")
 _MARGIN_SHARE, _LEAST_MARGIN_S = 0.04, 5.0
 """How far a section's timeline reaches beyond its first and last milestone."""
 
@@ -41,18 +43,20 @@ class Listed:
     alerts: int
     missing: int
     corrections: int
+    axis: Axis
 
     @classmethod
-    def of(cls, whole: Turnaround) -> "Listed":
+    def of(cls, whole: Turnaround, axis: Axis) -> "Listed":
         bare = whole.model_copy(update=dict.fromkeys(("milestones", "withdrawn", "services", "alerts", "missing"), ()))
         corrections = sum(bool(event.corrections) for event in (*whole.milestones, *whole.withdrawn))
-        return cls(bare, len(whole.alerts), sum(one.expected for one in whole.missing), corrections)
+        return cls(bare, len(whole.alerts), sum(one.expected for one in whole.missing), corrections, axis)
 
     @property
     def bar(self) -> Bar:
         one = self.turnaround
         seen_whole = one.on_block_at is not None and one.off_block_at is not None
-        return Bar(one.began_at, one.ended_at, "whole" if seen_whole else "open", one.flight or "no flight")
+        end_at = self.axis.last_at if one.state in _GOING_ON else one.ended_at
+        return Bar(one.began_at, end_at, "whole" if seen_whole else "open", one.flight or "no flight")
 
 
 @dataclass
@@ -95,9 +99,11 @@ class Contents:
         self._wanted = TimeRange(
             -math.inf if self._since is None else self._since, math.inf if self._until is None else self._until
         )
-        recorded = self._recorded(folder, end_s + offset_s)
+        starts_s = (first_time(piece.folder) for piece in pieces(folder))
+        files_at = next((start_s for start_s in starts_s if start_s is not None), end_s) + offset_s
+        recorded = self._recorded(files_at, end_s + offset_s)
         self.axis = self._axis(*recorded)
-        self.tally = self._tallied()
+        self.tally = self._tallied(recorded)
         spans = [(one, self._axis_of(one, *recorded)) for one in self.tally.detailed]
         first_at = min([self.axis.first_at, *(axis.first_at for _, axis in spans)])
         last_at = max([self.axis.last_at, *(axis.last_at for _, axis in spans)])
@@ -109,7 +115,9 @@ class Contents:
         selection = Selection(times, ("milestone",), _MOST_TRACK_ROWS, _MOST_CAMERA_ROWS, self._unnamed_tracks())
         self.whole_run = replace(FinishedRun.read(folder, selection), end_s=min(recorded[1], last_at) - offset_s)
         self.run = self._part(self._wanted.since_s, self._wanted.until_s)
-        self.watch = Watch.of(self.whole_run, offset_s, history.outages(None, first_at, last_at), first_at, last_at)
+        outages, removed = history.outages(None, first_at, last_at), Bar(recorded[0], files_at, UNRECORDED)
+        self.watch = Watch.of(self.whole_run, offset_s, outages, (first_at, last_at), removed)
+        self.tracks_begin_at = _tracks_begin_at(folder, offset_s, files_at, first_at)
         self._written = {event.id: event for event in self.whole_run.events}
         self._unseen = [row for row in milestone_rows(self.whole_run) if row.event is None]
         if self.axis.first_at > recorded[0]:
@@ -126,9 +134,6 @@ class Contents:
     def has_aircraft(self) -> bool:
         return any(rows[-1].category == "aircraft" for rows in self.run.paths.values())
 
-    def outages_of(self, turnaround: Turnaround) -> int:
-        return len(self.watch.between(turnaround.began_at, turnaround.ended_at))
-
     def milestones(self) -> Iterator[MilestoneRow]:
         """Of every turnaround in the range. Without any, the site's rules as not observed."""
         if self.tally.turnarounds:
@@ -142,11 +147,9 @@ class Contents:
             reasons = {one.name: one.reason for stand in present for one in stand.missing}
             yield from (replace(row, note=row.note or reasons.get(row.name, "")) for row in self._unseen)
 
-    def _recorded(self, folder: Path, end_at: float) -> tuple[float, float]:
+    def _recorded(self, start_at: float, end_at: float) -> tuple[float, float]:
         """The first and the last time of which the files or the history know. Old files may have been removed."""
-        starts_s = (first_time(piece.folder) for piece in pieces(folder))
-        start_s = next((start_s for start_s in starts_s if start_s is not None), None)
-        times = [end_at, end_at if start_s is None else start_s + self.clock.offset_s]
+        times = [start_at, end_at]
         times += [stand.watched_at for stand in self._history.stands() if stand.watched_at is not None]
         times += [event.at for event in self._history.events(limit=1)]
         times = [at for at in times if is_dated(at) == self.clock.dated]
@@ -164,16 +167,16 @@ class Contents:
     def _axis_of(self, turnaround: Turnaround, first_at: float, last_at: float) -> Axis:
         """One that goes on reaches to the end of the record."""
         times = [turnaround.began_at, turnaround.ended_at, *(alert.at for alert in turnaround.alerts)]
-        times += [last_at] * (turnaround.state in ("arriving", "on_block"))
+        times += [last_at] * (turnaround.state in _GOING_ON)
         margin_s = max(_MARGIN_SHARE * (max(times) - min(times)), _LEAST_MARGIN_S)
         start_at, end_at = max(min(times) - margin_s, first_at), min(max(times) + margin_s, last_at)
         return Axis(min(start_at, *times), max(end_at, *times), self.clock.time_zone)
 
-    def _tallied(self) -> Tally:
+    def _tallied(self, recorded: tuple[float, float]) -> Tally:
         tally, in_turnarounds = Tally(), set()
         for turnaround in self._history.turnarounds(since=self._since, until=self._until):
             tally.turnarounds += 1
-            tally.listed.append(Listed.of(turnaround))
+            tally.listed.append(Listed.of(turnaround, self._axis_of(turnaround, *recorded)))
             tally.detailed.append(turnaround)
             in_turnarounds |= {alert.sequence for alert in turnaround.alerts}
         only = tally.detailed[0] if tally.turnarounds == 1 else None
@@ -200,3 +203,10 @@ class Contents:
 
     def _rows_of(self, turnaround: Turnaround) -> list[MilestoneRow]:
         return turnaround_rows(turnaround, self._written, {row.name: row.note for row in self._unseen})
+
+
+def _tracks_begin_at(folder: Path, offset_s: float, files_at: float, first_at: float) -> float | None:
+    """Of the oldest that a rotated folder still has, if that is after `first_at`. Tracks are removed first."""
+    kept = next((piece for piece in pieces(folder) if (piece.folder / TRACKS).is_file()), None)
+    begin_at = max(kept.start_s + offset_s, files_at) if kept else files_at
+    return begin_at if (folder / ARCHIVE).is_dir() and first_at < begin_at < math.inf else None

@@ -36,9 +36,13 @@ class Watch:
 
     @classmethod
     def of(
-        cls, run: FinishedRun, offset_s: float, outages: Sequence[Outage], first_at: float, last_at: float
+        cls, run: FinishedRun, offset_s: float, outages: Sequence[Outage], span: tuple[float, float], removed: Bar
     ) -> "Watch":
-        """Where either source says that the stand was not watched, no camera is healthy."""
+        """Where either source says that the stand was not watched, no camera is healthy.
+
+        `removed` is the time that only the history still knows. To have no rows of it is no trouble.
+        """
+        first_at, last_at = span
 
         def of_history(what: str, kind: str) -> Iterator[Trouble]:
             for outage in (outage for outage in outages if outage.what == what):
@@ -52,7 +56,7 @@ class Watch:
         whole = [Bar(first_at, last_at, UNRECORDED)]
         down = _joined([*(bar for bar in written if bar.kind == DOWN), *(one.bar for one in of_history("stand", DOWN))])
         unwritten = _joined(bar for bar in written if bar.kind == UNWRITTEN)
-        unrecorded = _without(whole, _joined([*written, *down]))
+        unrecorded = _without(whole, _joined([*written, *down, removed]))
         troubles = [Trouble("", bar) for bar in (*down, *_without(unwritten, down), *unrecorded)]
         for name, bars in lanes.items():
             out = [one.bar for one in of_history("camera", "out") if one.name == name]
