@@ -3,6 +3,9 @@
 import argparse
 import threading
 from contextlib import closing
+from pathlib import Path
+
+from avitrack_ros.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -11,6 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from avitrack_ros.history.database import HistoryUnavailable
     from avitrack_ros.history.places import open_history
     from avitrack_ros.views.web import HISTORY_PAGES
     from avitrack_ros.views.web.address import Address
@@ -21,6 +25,11 @@ def run(arguments: argparse.Namespace) -> int:
 
     address = Address.parse(arguments.web_address)
     with open_history(arguments.place) as history:
+        if Path(arguments.place).exists():  # a server may come up later, but a file stays what it is
+            try:
+                history.stands()
+            except HistoryUnavailable as error:
+                raise InputError("", "", str(error)) from error
         database = Database(history, "the database")
         handlers = api_handlers(Databases(database)) + DatabaseMonitor(database).handlers
         with closing(Server(address, {}, "/stands", HISTORY_PAGES, handlers)) as server:

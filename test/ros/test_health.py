@@ -11,6 +11,7 @@ import pytest
 import yaml
 from prometheus_client.parser import text_string_to_metric_families
 from scenes import AREA, floor, ring_camera
+from small_disk import small_disk
 from streams import MjpegServer, eventually, free_port
 from web_client import Client
 
@@ -118,6 +119,25 @@ def test_health_names_the_node_that_is_paused_or_dead(avitrack, outsider, site, 
         finally:
             os.kill(paused, signal.SIGKILL if node == "activity" else signal.SIGCONT)
     becomes(client, 200)
+
+
+@pytest.mark.lengthy
+@pytest.mark.thorough
+def test_each_disk_is_named_when_it_is_nearly_full_and_when_it_is_full(avitrack, site, tmp_path):
+    with ExitStack() as stack:
+        disks = {name: stack.enter_context(small_disk(tmp_path / name, "64m")) for name in ("out", "state", "record")}
+        folders = [f"--{name}={disk.path / 'a'}" for name, disk in disks.items()]
+        client = Client.of(avitrack("run", site, "--web-address", 0, *folders))
+        for name, disk in disks.items():
+            becomes(client, 200)
+            (bulk := disk.path / "bulk").write_bytes(bytes(int(metrics(client)["disk_free_bytes", name]) - 4 * 10**6))
+            assert "nearly full" in becomes(client, 200, f"disk {name}")[0]
+            disk.fill()
+            eventually(lambda name=name: f"--{name} is full" in client.get("/health").body.decode())
+            assert client.get("/health").json["status"] == "degraded"
+            disk.free()
+            bulk.unlink()
+        becomes(client, 200)
 
 
 class Webhook(BaseHTTPRequestHandler):

@@ -2,22 +2,26 @@
 
 import json
 import re
+import signal
 import socket
 import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, contextmanager
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
 import pytest
 import sqlalchemy as sa
+from postgres import INITDB, MISSING, Postgres
 from streams import eventually, free_port
 from web_client import Client
 
+from avitrack_ros.cli.main import main
 from avitrack_ros.history.database import History
 from avitrack_ros.history.messages import Message, event_key, outage_message, state_message
+from avitrack_ros.history.places import open_history
 from avitrack_ros.history.records import Outage
 from avitrack_ros.history.stand_records import MilestoneRole, StandReport
 from avitrack_ros.views.web import HISTORY_PAGES
@@ -51,9 +55,8 @@ def visit(stand, at):
     yield event(stand, "milestone", "off_block", at + 1800)
 
 
-def filled(path, *stands):
+def fill(history, *stands):
     """Each stand has four turnarounds, an hour apart and at the same instants as the others'."""
-    history = History.in_file(path)
     for stand in stands:
         history.add([state_message("stand", stand, StandReport(time_zone=ZONES[stand], roles=ROLES))])
         history.add(message for number in range(4) for message in visit(stand, NOON + number * HOUR))
@@ -67,12 +70,12 @@ def postgresql_at(port):
 
 @pytest.fixture
 def local(tmp_path):
-    return filled(tmp_path / "local.sqlite", "A1")
+    return fill(History.in_file(tmp_path / "local.sqlite"), "A1")
 
 
 @pytest.fixture
 def shared(tmp_path):
-    return filled(tmp_path / "shared.sqlite", *ZONES)
+    return fill(History.in_file(tmp_path / "shared.sqlite"), *ZONES)
 
 
 @pytest.fixture
@@ -278,18 +281,50 @@ def test_the_description_has_each_route_with_the_fields_that_it_gives(api, local
     assert {one["name"] for one in read["/api/v1/outages"]["parameters"]} == {"stand", "from", "to"}
 
 
-def test_serve_gives_every_stand_of_a_database_without_ros_and_exits_0_on_sigterm(shared):
+@contextmanager
+def served(place):
+    """`avitrack serve`, in a Python that cannot import ROS. It must exit 0 on SIGTERM."""
     script = "import sys; sys.modules['rclpy'] = None; from avitrack_ros.cli.main import main; sys.exit(main())"
-    command = [sys.executable, "-c", script, "serve", shared.name, "--web-address", "0"]
+    command = [sys.executable, "-c", script, "serve", place, "--web-address", "0"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
-            api = Client.of(process)
-            overview = api.get("/api/v1/stands").json
-            assert overview["own"] is None and [one["name"] for one in overview["stands"]] == list(ZONES)
-            assert len(api.get("/api/v1/turnarounds").json["turnarounds"]) == 12
-            assert api.get("/").headers["Location"] == "/stands" and api.get("/setup").status == 404
-            assert api.get("/health").json["status"] == "ok"
+            yield Client.of(process)
             process.terminate()
             assert process.wait(60) == 0
         finally:
             process.kill()
+
+
+def test_serve_gives_every_stand_of_a_database(shared):
+    with served(shared.name) as api:
+        overview = api.get("/api/v1/stands").json
+        assert overview["own"] is None and [one["name"] for one in overview["stands"]] == list(ZONES)
+        assert len(api.get("/api/v1/turnarounds").json["turnarounds"]) == 12
+        assert api.get("/").headers["Location"] == "/stands" and api.get("/setup").status == 404
+        assert api.get("/health").json["status"] == "ok"
+
+
+def test_serve_refuses_a_file_that_is_no_database(tmp_path, capsys):
+    (notes := tmp_path / "notes.txt").write_text("mine" * 100)
+    assert main(["serve", str(notes)]) == 2
+    assert "notes.txt" in capsys.readouterr().err and notes.read_text() == "mine" * 100
+
+
+@pytest.mark.skipif(not INITDB, reason=MISSING)
+def test_serve_outlasts_a_postgresql_that_is_stopped_and_ends_while_it_is_frozen():
+    with closing(Postgres()) as server:
+        server.start()
+        with open_history(url := server.new_database()) as history:
+            fill(history, *ZONES)
+        try:
+            with served(url) as api:
+                server.stop()
+                assert api.get("/api/v1/turnarounds").status == api.get("/health").status == 503
+                server.start()
+                read = pages(api, api.get("/api/v1/turnarounds", limit=5))
+                assert len({one["id"] for page in read for one in page["turnarounds"]}) == 12
+                assert api.get("/api/v1/events", after=2**63 - 1).json["events"] == []
+                server.signal(signal.SIGSTOP)
+                assert "not answered" in api.get("/health").json["problems"][0]["text"]
+        finally:
+            server.signal(signal.SIGCONT)

@@ -1,6 +1,7 @@
 """What health makes of what the nodes say, and when. test/ros/test_health.py does so in a running graph."""
 
 import errno
+import socket
 
 import pytest
 
@@ -10,6 +11,7 @@ from avitrack_ros.records.view import CameraState
 from avitrack_ros.views.web.monitoring.disks import Room
 from avitrack_ros.views.web.monitoring.health import is_hung, problems_of, status_of
 from avitrack_ros.views.web.monitoring.vitals import Destination, Heartbeat, NodeCounts, Vitals
+from avitrack_ros.views.web.monitoring.watchdog import reassure
 
 OK, DEAD, FROZEN = CameraState.OK, CameraState.DEAD, CameraState.FROZEN
 STEP_S = 0.5
@@ -84,6 +86,18 @@ def test_a_stand_is_down_until_its_rules_have_started():
     assert [one.what for one in stand.problems()] == ["tracking", "history"] and is_hung(stand.vitals, 0)
     assert [one.what for one in stand.run(1, silent=["rules"]).problems()] == ["rules"]
     assert stand.run(1).problems() == []
+
+
+def test_systemds_watchdog_is_fed_only_while_nothing_hangs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # a socket's path must be short
+    stand = Stand()
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM | socket.SOCK_NONBLOCK) as systemd:
+        systemd.bind("notify")
+        for silent in ([], ["rules"]):
+            reassure("notify", stand.run(10, silent).vitals, stand.now_s)
+        assert b"WATCHDOG=1" in systemd.recv(100)
+        with pytest.raises(BlockingIOError):
+            systemd.recv(100)
 
 
 def test_a_partly_blind_camera_degrades_while_that_is_said():
