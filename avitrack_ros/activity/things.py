@@ -114,7 +114,7 @@ class Thing:
 
 class Things:
     def __init__(self, layout: Layout) -> None:
-        self._kinds = {layout.jet_bridge.model: BUILT_IN_BRIDGE} if layout.jet_bridge else {}
+        self._kinds = {bridge.model: BUILT_IN_BRIDGE for bridge in layout.bridges.values()}
         self._known: dict[int, Thing] = {}
         self.present: Mapping[int, Thing] = {}
 

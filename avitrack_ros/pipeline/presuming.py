@@ -41,7 +41,7 @@ class Presuming:
     def __init__(self, entry: CameraEntry, context: CameraContext, empty: bool) -> None:
         self._context, self._blind = context, picture_mask((*entry.ignore, *entry.privacy), context.size)
         self._search: Iterator[Sighting | None] | None = None
-        self._search_due = not empty and bool(context.layout.stop_marks or context.layout.jet_bridge)
+        self._search_due = not empty and bool(context.layout.stop_marks or context.layout.bridges)
         self._searched: Image
         self._found: list[_Presumed] = []
         self._declared: dict[Declaration, _Presumed | None] = {}

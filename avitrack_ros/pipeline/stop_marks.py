@@ -1,4 +1,4 @@
-"""Looks in one picture for what the site says may stand there: an aircraft at each stop mark, and the jet bridge.
+"""Looks in one picture for what the site says may stand there: an aircraft at each stop mark, and each jet bridge.
 
 A pose is scored by the oriented edges along the model's outline. Joints and paint on the ground give some of those to
 any pose, so what counts is the margin over nearby wrong ones. The search is a generator that yields after every few
@@ -68,9 +68,10 @@ class StopMarkSearch:
             yield (best := left[0])
             self._obstruct(shapes[best.hypothesis.subtype], best.hypothesis.pose)
             left = [other for other in left[1:] if not self._collide(best.hypothesis, other.hypothesis)]
-        bridge = shapes.get("jet_bridge")
-        if layout.jet_bridge and bridge and "extension" in bridge.joints and {"pivot", "cab"} <= {*bridge.landmarks}:
-            yield (yield from self._bridge(layout.jet_bridge, bridge))
+        for bridge in layout.bridges.values():
+            shape = shapes.get(bridge.model)
+            if shape and "extension" in shape.joints and {"pivot", "cab"} <= {*shape.landmarks}:
+                yield (yield from self._bridge(bridge, shape))
 
     def _aircraft(self, mark: StopMark, model: Model) -> _Search:
         heading, wheel = math.radians(mark.heading_deg), np.array([*mark.position, 0])

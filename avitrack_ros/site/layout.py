@@ -1,6 +1,7 @@
 """What a site file says about the ground. Lengths are in metres, in the world frame."""
 
 import math
+from collections.abc import Mapping
 from itertools import combinations
 from typing import Annotated
 
@@ -10,6 +11,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validat
 Point = tuple[float, float]
 BUILT_IN_BRIDGE = "jet_bridge"
 _MOST_CHECKED = 500
+_MOST_BRIDGES = 16
 
 
 def _encloses_something(corners: tuple[Point, ...]) -> tuple[Point, ...]:
@@ -98,3 +100,12 @@ class Layout(Section):
     stop_marks: dict[str, StopMark] = {}
     jet_bridge: JetBridge | None = None
     lanes: dict[str, Lane] = {}
+    jet_bridges: dict[str, JetBridge] = Field(
+        {}, max_length=_MOST_BRIDGES, description="Bridges by name, instead of `jet_bridge` or beside it"
+    )
+
+    @property
+    def bridges(self) -> Mapping[tuple[str, ...], JetBridge]:
+        """Every bridge, by its key in the site file: `jet_bridge` first, and then those of `jet_bridges`."""
+        named = {("jet_bridges", name): bridge for name, bridge in self.jet_bridges.items()}
+        return dict([(("jet_bridge",), self.jet_bridge), *named.items()] if self.jet_bridge else named.items())

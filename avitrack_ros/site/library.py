@@ -1,6 +1,8 @@
 """Which facet models a site uses, and whether those that it names are among them."""
 
+import math
 from collections.abc import Iterator
+from itertools import combinations
 from pathlib import Path
 
 from avitrack_ros.errors import suggestion
@@ -30,10 +32,22 @@ def site_library(document: Document, file: SiteFile, folder: Path | None) -> Lib
     for name, mark in file.stop_marks.items():
         if mark.model is not None:
             check(("stop_marks", name, "model"), mark.model, "an aircraft", aircraft)
-    if file.jet_bridge and file.jet_bridge.model != BUILT_IN_BRIDGE:
-        bridges = [name for name, model in used.items() if "pivot" in model.landmarks]
-        check(("jet_bridge", "model"), file.jet_bridge.model, "a bridge, with a 'pivot' landmark", bridges)
+    bridges = [name for name, model in used.items() if "pivot" in model.landmarks]
+    for key, bridge in file.bridges.items():
+        if bridge.model != BUILT_IN_BRIDGE or key != ("jet_bridge",):  # `without_models` may switch that one off
+            check((*key, "model"), bridge.model, "a bridge, with a 'pivot' landmark", bridges)
+    _check_bridges_apart(document, file)
     return used
+
+
+def _check_bridges_apart(document: Document, file: SiteFile) -> None:
+    """Two in one place would share a silhouette, and each give the other's milestones."""
+    for (first_key, first), (key, second) in combinations(file.bridges.items(), 2):
+        least_m = (first.width + second.width) / 2
+        for end in ("pivot", "parked"):
+            if (apart_m := math.dist(getattr(first, end), getattr(second, end))) < least_m:
+                cause = f"is {apart_m:.1f} m from that of {'.'.join(first_key)}, and their widths need {least_m:g} m"
+                raise document.error((*key, end), cause)
 
 
 def unknown_types(settings: Settings, file: SiteFile, used: Library) -> Iterator[tuple[str, int, str]]:

@@ -20,8 +20,8 @@ from avitrack_ros.views.outlines import outlines_from_above
 _PAPER, _AREA, _GRID, _FIXED, _PAINT = (34, 30, 28), (56, 52, 48), (70, 66, 62), (135, 130, 125), (60, 170, 200)
 _TRAIL_S = 8.0
 _LEAST_SIDE_PX = 5
-_CLEAR_PX = 3
-"""How far labels keep from people and vehicles."""
+_CLEAR_PX, _LONGEST_CLEAR_M = 3, 15.0
+"""Labels keep this far from objects up to this length. Those of a bridge or an aircraft fit inside it."""
 _HEADER_PX = 22
 """The height of the line with the time."""
 
@@ -77,7 +77,7 @@ class GroundPlan:
                 kind = "" if row.category == "person" else f" {row.subtype or row.category}".replace("_", " ")
                 texts[row.id] = short_id(row.id) + kind
                 labels[row.id] = anchor, np.array(label_size(texts[row.id]))
-        small = (row for row in rows if row.category in ("person", "vehicle"))
+        small = (row for row in rows if row.length < _LONGEST_CLEAR_M)
         corners = (self.pixels(rectangle((row.x, row.y), row.heading, row.length, row.width)) for row in small)
         marks = np.reshape([(c.min(axis=0) - _CLEAR_PX, c.max(axis=0) + _CLEAR_PX) for c in corners], (-1, 2, 2))
         middles = self._labels.place_within(labels, self._room, np.vstack([self._taken, marks]))
@@ -106,7 +106,7 @@ class GroundPlan:
         for mark in layout.stop_marks.values():
             bar = rectangle(mark.position, np.radians(mark.heading_deg), 0.1, 3.0)
             draw_path(self._sheet, self.pixels(bar), _PAINT, closed=True)
-        if bridge := layout.jet_bridge:
+        for bridge in layout.bridges.values():
             draw_path(self._sheet, self.pixels([bridge.pivot, bridge.parked]), _FIXED, 3)
 
     def _draw_cameras(self, cameras: Mapping[str, Camera]) -> Array:

@@ -1,6 +1,7 @@
 """The jet bridge, which only swings and extends about its pivot (the report's section 5.6)."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -19,10 +20,10 @@ class Bridge(Body):
 
     def __init__(self, number: int, stamp: int, shell: Shell, layout: JetBridge) -> None:
         model = shell.model
-        self._pivot, self._joint = complex(*layout.pivot), JOINTS + model.joints.index("extension")
+        self.pivot, self._joint = complex(*layout.pivot), JOINTS + model.joints.index("extension")
         self._travel_m = float(model.moves[self._joint - JOINTS, :, 0].max())
         self._withdrawn_m = model.landmarks["cab"] - model.landmarks["pivot"]
-        parked = complex(*layout.parked) - self._pivot
+        parked = complex(*layout.parked) - self.pivot
         state = shell.state(np.array([0, 0, np.angle(parked)]))
         state[self._joint] = min(max((abs(parked) - self._withdrawn_m) / self._travel_m, 0), 1)
         super().__init__(number, stamp, shell, self._pinned(shell, state), np.zeros(2))
@@ -36,7 +37,7 @@ class Bridge(Body):
         super().move_to(state, self.shell.box(state)[0])
 
     def _pinned(self, shell: Shell, state: Array) -> Array:
-        origin = self._pivot - shell.model.landmarks["pivot"] * direction(state)
+        origin = self.pivot - shell.model.landmarks["pivot"] * direction(state)
         state[:2] = origin.real, origin.imag
         return state
 
@@ -63,3 +64,18 @@ class Bridge(Body):
         score, confirmed = self.score, self.confirmed
         super()._weigh(tally, spot, stamp)
         self.score, self.confirmed, self.hidden, self.seen = score, confirmed, False, stamp
+
+
+def bridge_at(bodies: Iterable[Body], shell: Shell, state: Array) -> Bridge | None:
+    """The site's bridge of that model whose pivot is nearest."""
+    bridges = (body for body in bodies if isinstance(body, Bridge) and body.shell.model.name == shell.model.name)
+    return min(bridges, key=lambda bridge: pivot_miss_m(bridge.pivot, shell, state), default=None)
+
+
+def pivot_miss_m(pivot: complex, shell: Shell, state: Array) -> float:
+    """How far a bridge's state is from turning about that pivot.
+
+    The state's origin is the model's; but in what `multi_bernoulli` has saved, it is the pivot itself.
+    """
+    origin = complex(state[0], state[1])
+    return min(abs(origin + shell.model.landmarks["pivot"] * direction(state) - pivot), abs(origin - pivot))

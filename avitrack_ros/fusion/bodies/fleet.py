@@ -33,7 +33,7 @@ class Fleet:
     def __init__(self, settings: KalmanSettings, context: SiteContext, canvas: Canvas) -> None:
         self._layout, self._roster = context.layout, Roster(context, canvas, Absences(settings, context.layout))
         self._residents = Residents(self._roster)
-        self._bridge: Bridge | None = None
+        self._bridges: list[Bridge] | None = None
         self._corrections: list[Correction] = []
         self.recalled: Sequence[Standing] = ()
         """Put back once a camera gives a good picture."""
@@ -41,17 +41,17 @@ class Fleet:
         """`obstacles` are the structures and the bodies."""
 
     def predict(self, stamp: int, elapsed_s: float, sights: Sequence[Sight]) -> None:
-        roster, bridge = self._roster, self._layout.jet_bridge
+        roster = self._roster
         roster.advance(stamp)
-        if (
-            bridge
-            and not self._bridge
-            and (shell := roster.catalogue.named.get(bridge.model)) in roster.catalogue.bridges
-        ):
-            self._bridge = Bridge(next(roster.ids), stamp, shell, bridge)
-            self.bodies.append(self._bridge)
-        if self._bridge:
-            self._bridge.confirmed |= self._layout.starts_empty or stamp - self._bridge.born > _BRIDGE_WAIT
+        if self._bridges is None:
+            self._bridges = [
+                Bridge(next(roster.ids), stamp, shell, written)
+                for written in self._layout.bridges.values()
+                if (shell := roster.catalogue.named.get(written.model)) and shell in roster.catalogue.bridges
+            ]
+            self.bodies += self._bridges
+        for bridge in self._bridges:
+            bridge.confirmed |= self._layout.starts_empty or stamp - bridge.born > _BRIDGE_WAIT
         if self.recalled and any(sight.healthy for sight in sights):
             parked.put_back(roster, self.recalled)
             self.recalled = ()

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from avitrack_ros.fusion.bodies.body import Body
-from avitrack_ros.fusion.bodies.bridge import Bridge
+from avitrack_ros.fusion.bodies.bridge import Bridge, bridge_at
 from avitrack_ros.fusion.bodies.roster import Roster
 from avitrack_ros.records.standing import Standing
 
@@ -31,7 +31,7 @@ def put_back(roster: Roster, saved: Iterable[Standing]) -> None:
         if shell is None or state.shape != shell.limits[0].shape or not np.isfinite(state).all():
             continue
         if shell in roster.catalogue.bridges:
-            for bridge in (body for body in roster.bodies if isinstance(body, Bridge)):
+            if bridge := bridge_at(roster.bodies, shell, state):
                 bridge.become(shell, state.clip(*shell.limits))
                 bridge.confirmed = True
         else:

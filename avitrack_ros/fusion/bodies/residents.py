@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from avitrack_ros.fusion.bodies.body import Body
-from avitrack_ros.fusion.bodies.bridge import Bridge
+from avitrack_ros.fusion.bodies.bridge import Bridge, bridge_at
 from avitrack_ros.fusion.bodies.footprint import OVERLAP, overlap
 from avitrack_ros.fusion.bodies.presumption import Presumption, presumptions
 from avitrack_ros.fusion.bodies.roster import Roster
@@ -47,7 +47,7 @@ class Residents:
     def _body_for(self, presumption: Presumption) -> Body | None:
         roster, shell, state = self._roster, presumption.shell, presumption.state
         if shell in roster.catalogue.bridges:
-            return next((body for body in roster.bodies if isinstance(body, Bridge)), None)
+            return bridge_at(roster.bodies, shell, state)
         for body in roster.bodies:
             if (
                 body.shell.model.category == shell.model.category

@@ -72,7 +72,7 @@ class MultiBernoulliFusion:
         self._publisher = Publisher(population, settings.shared_error, self._sensors.known)
         self._residents = Residents(population, context, self._reviews.vouch)
         self._offsets = CameraOffsets(self._sensors.known)
-        self._bridge: Bridge | None = None
+        self._bridges: list[Bridge] = []
         self._stamp: int | None = None
         self._measured: int | None = None
 
@@ -84,7 +84,7 @@ class MultiBernoulliFusion:
         stamp, population = instant.stamp, self._population
         elapsed_s = self._parameters.independent_s if self._stamp is None else max(seconds(stamp - self._stamp), 1e-6)
         if self._stamp is None:
-            self._add_bridge(stamp)
+            self._add_bridges(stamp)
         self._stamp, population.corrections = stamp, []
         self._sensors.take(instant)
         for result in self._sensors.detector_results():  # these are of earlier frames
@@ -135,7 +135,8 @@ class MultiBernoulliFusion:
         scene = SceneLikelihood(measurements, self._parameters, objects)
         delayed = measurements.source == Source.DETECTOR
         shifts = {one: one.shift_since(stamp) if delayed else _NO_SHIFT for one in objects}
-        priors = {one: one.prior(stamp, shifts[one]) for one in due if scene.has_silhouettes or one is not self._bridge}
+        weighed = due if scene.has_silhouettes else [one for one in due if not isinstance(one, Bridge)]
+        priors = {one: one.prior(stamp, shifts[one]) for one in weighed}
         for one in [*objects, *(self._population.obstacles if scene.has_silhouettes else ())]:
             scene.draw(one, priors[one].mean if one in priors else None)
         if not scene.has_silhouettes:
@@ -198,14 +199,16 @@ class MultiBernoulliFusion:
         self._obstacles.update(scene)
         self._reviews.run(scene, elapsed_s)
         self._towing.propose(scene)
-        if self._bridge:
-            self._bridge.note_view(scene, self._population.objects)
-            self._bridge.reshape_if_due(scene)
+        for bridge in self._bridges:
+            bridge.note_view(scene, self._population.objects)
+            bridge.reshape_if_due(scene)
 
-    def _add_bridge(self, stamp: int) -> None:
+    def _add_bridges(self, stamp: int) -> None:
         layout = self._population.layout
-        shape = self._population.catalogue.named.get(layout.jet_bridge.model) if layout.jet_bridge else None
-        if layout.jet_bridge and shape and shape.kind == Kind.BRIDGE:
-            self._bridge = Bridge(stamp, shape, layout.jet_bridge, self._parameters)
-            self._bridge.confirmed = layout.starts_empty
-            self._population.add(self._bridge)
+        for written in layout.bridges.values():
+            shape = self._population.catalogue.named.get(written.model)
+            if shape and shape.kind == Kind.BRIDGE:
+                bridge = Bridge(stamp, shape, written, self._parameters)
+                bridge.confirmed = layout.starts_empty
+                self._population.add(bridge)
+                self._bridges.append(bridge)

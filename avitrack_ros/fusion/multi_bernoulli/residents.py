@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from avitrack_ros.arrays import Array
+from avitrack_ros.fusion.bodies.bridge import pivot_miss_m
 from avitrack_ros.fusion.bodies.catalogue import Catalogue
 from avitrack_ros.fusion.bodies.footprint import OVERLAP, overlap
 from avitrack_ros.fusion.bodies.presumption import Presumption, presumptions
@@ -72,7 +73,7 @@ class Residents:
         """The object that is already there, or a new one."""
         objects, (shape, state) = self._population.objects, self._shape_and_state(said)
         if shape.kind == Kind.BRIDGE:
-            return next((one for one in objects if isinstance(one, Bridge)), None)
+            return self._bridge_at(shape, state)
         for one in objects:
             if (
                 one.kind == shape.kind
@@ -83,6 +84,12 @@ class Residents:
         one = self._population.add(self._population.create(shape, state, stamp))
         one.put(state[:2], np.zeros(2), _ERROR_M, _IN_BACKGROUND)
         return one
+
+    def _bridge_at(self, shape: ShapeModel, state: Array) -> Bridge | None:
+        """The site's bridge of that model whose pivot is nearest."""
+        bridges = (one for one in self._population.objects if isinstance(one, Bridge) and one.shape.name == shape.name)
+        shell = self._catalogue.named[shape.name]
+        return min(bridges, key=lambda bridge: pivot_miss_m(complex(*bridge.state[:2]), shell, state), default=None)
 
     def _confirm(self, one: Bernoulli, said: Presumption, stamp: int, changed: bool) -> None:
         shape, state = self._shape_and_state(said)
@@ -113,7 +120,7 @@ class Residents:
             return
         state = shape.padded(state)
         if shape.kind == Kind.BRIDGE:
-            for bridge in (one for one in population.objects if isinstance(one, Bridge)):
+            if bridge := self._bridge_at(shape, state):
                 bridge.stand_at(float(state[HEADING]), state[shape.articulations], in_background=False)
             return
         one = population.add(population.create(shape, state, stamp))
