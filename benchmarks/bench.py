@@ -22,7 +22,7 @@ from bench_occlusion import occlusion_scores
 from footage import TRACKING_SETS, print_head, print_row
 
 from avitrack_ros.activity.guidance import FREE, Guide
-from avitrack_ros.evaluation.events import score_events
+from avitrack_ros.evaluation.events import score_events, score_transfers
 from avitrack_ros.evaluation.scoring import score_ground
 from avitrack_ros.geometry.camera import Camera
 from avitrack_ros.output.reading import read_tracks
@@ -61,6 +61,9 @@ _SHOWN = (
     "milestones_found",
     "milestones_false",
     "alerts_false",
+    "transfers",
+    "transfers_found",
+    "transfers_false",
 )
 
 
@@ -110,7 +113,7 @@ def scores_of(case: Case, out: Path) -> dict[str, float]:
         return apron_scores(case.folder(), out, int(dict(case.options).get("first", 0)))
     scores = score_ground(case.folder(), out)
     if _has_events(case):
-        scores |= score_events(case.folder(), out)
+        scores |= score_events(case.folder(), out) | score_transfers(case.folder(), out)
         scores["milestones_found"] /= max(scores["milestones"], 1)
     own = occlusion_scores(case.folder(), out) if case.name == "occlusion" else {}
     return {name: scores[name] for name in _SHOWN if name in scores} | own

@@ -10,11 +10,12 @@ import numpy as np
 import yaml
 from footage import print_head, print_row
 
+from avitrack_ros.evaluation.transfers import TRANSFER_MILESTONES, true_transfers
 from avitrack_ros.geometry.calibration import write_calibration
 from avitrack_ros.pipeline.watching import Watching
 from avitrack_ros.records.stamps import seconds
 from avitrack_ros.simulation.cameras import true_cameras
-from avitrack_ros.simulation.flawed_tracks import Flaws, flawed_scenes
+from avitrack_ros.simulation.flawed_tracks import Flaws, flawed_scenes, true_rows
 from avitrack_ros.simulation.scenarios import SCENARIOS, Scenario
 from avitrack_ros.simulation.script.timeline import Timeline
 from avitrack_ros.simulation.site_file import site_text
@@ -42,13 +43,18 @@ def site_of(scenario: Scenario) -> Site:
 
 
 def tally(scenario: Scenario, script: Timeline, fps: float, flaws: Flaws, seed: int, explain: bool) -> Counter[str]:
-    """A milestone is found if it was observed, with the right name, within 3 s. One that was not observed is apart."""
+    """A milestone is found if it was observed, with the right name, within 3 s. One that was not observed is apart.
+
+    The script has no milestones of stairs, buses and baggage. They are taken from its tracks, and counted apart.
+    """
     watching = Watching(site_of(scenario))
     scenes = (replace(scene, surveyed=False) for scene in flawed_scenes(scenario, script, fps, flaws, seed))
     events = [event for scene in scenes for event in watching.update(scene).events]
     times_s = {one.name: one.time_s - scenario.start_s for one in script.milestones if one.kind == "milestone"}
     wanted = {name: time_s for name, time_s in times_s.items() if 0 <= time_s < scenario.duration_s}
-    counts, notes = Counter(true=len(wanted)), []
+    transfers = true_transfers(true_rows(scenario, script))
+    counts, notes = Counter(true=len(wanted), transfer_true=len(transfers)), []
+    wanted |= transfers
     for event in events:
         time_s, verdict = seconds(event.stamp), ""
         parked = times_s["on_block"] < time_s < times_s.get("off_block", np.inf) - WITHIN_S
@@ -60,7 +66,7 @@ def tally(scenario: Scenario, script: Timeline, fps: float, flaws: Flaws, seed: 
                 del wanted[event.name]
         elif parked and (event.name == "swept_path" or (event.name == "start" and event.track % 1000 == 1)):
             verdict = "phantom"
-        counts[verdict] += 1
+        counts[f"transfer_{verdict}" if event.name in TRANSFER_MILESTONES else verdict] += 1
         if verdict in ("false", "phantom"):
             notes.append(f"{verdict} {event.name} at {time_s:.1f} s by {event.track}")
     if explain and (notes or wanted):
@@ -94,3 +100,6 @@ if __name__ == "__main__":
     )
     for tracker, counts in totals.items():
         print_row(tracker, *(counts[key] for key in ("true", "found", "unobserved", "false", "phantom")))
+    print_head("Tracks", "Of stairs, buses and baggage", "Found", "Given as not observed", "False")
+    for tracker, counts in totals.items():
+        print_row(tracker, *(counts[f"transfer_{key}"] for key in ("true", "found", "unobserved", "false")))

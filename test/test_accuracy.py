@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from avitrack_ros.cli.main import main
-from avitrack_ros.evaluation.events import score_events
+from avitrack_ros.evaluation.events import score_events, score_transfers
 from avitrack_ros.evaluation.scoring import score_boxes, score_ground
 from avitrack_ros.output.reading import read_boxes, read_tracks
 
@@ -84,3 +84,5 @@ def test_a_whole_simulated_turnaround(tmp_path):
     assert scores["heading"] <= 4
     events = score_events(tmp_path / "set", tmp_path / "out")
     assert events["milestones_found"] >= 13 and events["milestones_false"] + events["alerts_false"] <= 1
+    baggage = score_transfers(tmp_path / "set", tmp_path / "out")
+    assert (baggage["transfers_found"], baggage["transfers_false"], events["milestones_unscored"]) == (2, 0, 2)

@@ -7,8 +7,10 @@ import numpy as np
 
 from avitrack_ros.activity.moment import Moment
 from avitrack_ros.activity.progress import OpenVisit, Progress
+from avitrack_ros.activity.shared_visits import SharedVisits
 from avitrack_ros.activity.shortfalls import Outstanding
 from avitrack_ros.activity.things import Thing
+from avitrack_ros.activity.transfers import transfer_of
 from avitrack_ros.activity.visits import Change, Visits
 from avitrack_ros.activity.work import Job, job_of
 from avitrack_ros.records.activity_status import UnmetCondition
@@ -19,8 +21,16 @@ from avitrack_ros.records.stamps import nanoseconds, seconds
 from avitrack_ros.site.rules import Milestone, Rules, Work
 
 _ON_BLOCK = Milestone(when="arrives", who=("aircraft",))
+_WORKERS = ("vehicle", "equipment")
+_MAY_COME_EARLY = ("bus", "baggage")
+"""These wait at a distance, so their being there does not show that the engines have stopped."""
 _STARTING_S = 10.0
 """What was parked at start-up may take this long to be found, and until then its ground can look bare."""
+
+
+def _is_on_block(rule: Milestone) -> bool:
+    """A site may have changed or renamed the built-in one."""
+    return rule.when == "arrives" and (rule.acdm == "AIBT" or ("aircraft" in rule.who and rule.zone is None))
 
 
 class Milestones:
@@ -45,8 +55,8 @@ class Milestones:
         for name, rule in rules.milestones.items():
             if rule.work:
                 self._types.setdefault(rule.work, set()).update(rule.who)
-            attached = rule.zone is not None and rules.zones[rule.zone].attached_to == "aircraft"
-            self._visits[name] = Visits(rule, self._marks, attached)
+            attached = rules.zones[rule.zone].attached_to == "aircraft" if rule.zone else bool(rule.work)
+            self._visits[name] = (SharedVisits if rule.work == "baggage" else Visits)(rule, self._marks, attached)
             if name in old and old[name].rule.who == rule.who:
                 self._visits[name].open = old[name].open
             if name in old and old[name].rule != rule:
@@ -79,7 +89,7 @@ class Milestones:
 
     def _tick_off(self, events: list[Event], blocks: list[Change], stamp: int) -> None:
         """An on-block begins a new list of what has fired, and an off-block makes the next on-block due."""
-        named = {name for name, visits in self._visits.items() if name == "on_block" or visits.rule.acdm == "AIBT"}
+        named = {name for name, visits in self._visits.items() if _is_on_block(visits.rule)}
         if any(change.when == "departs" for change in blocks):
             for name in named:
                 self._outstanding.fired.pop(name, None)
@@ -126,9 +136,8 @@ class Milestones:
             return False
         movement = moment.aircraft.movement
         rested_s = seconds(moment.stamp - movement.since)
-        others = [
-            visit.thing for one in self._visits.values() for visit in one.open if visit.thing is not moment.aircraft
-        ]
+        serving = (one for one in self._visits.values() if one.rule.work not in _MAY_COME_EARLY)
+        others = [visit.thing for one in serving for visit in one.open if visit.thing is not moment.aircraft]
         served = not movement.has_moved and any(not thing.movement.has_moved for thing in others)
         return movement.moving or not self.is_on_block(moment) or (rested_s < self._run_down_s and not served)
 
@@ -140,15 +149,16 @@ class Milestones:
             for visit in visits.open
             if visits.rule.work
         }
-        leaders = {thing.track.towed_by for thing in moment.things.values()}
-        for thing in moment.things.values():
-            resting = thing.movement.rest is not None and thing.track.category in ("vehicle", "equipment")
-            unengaged = resting and thing not in jobs
-            if (
-                moment.aircraft
-                and unengaged
-                and (job := job_of(thing, moment.aircraft, self._types, thing.id in leaders))
-            ):
+        if (aircraft := moment.aircraft) is None:
+            return jobs
+        present = moment.things.values()
+        leaders = {thing.track.towed_by for thing in present}
+        resting = [one for one in present if one.movement.rest is not None and one.track.category in _WORKERS]
+        for thing in resting:
+            if thing not in jobs and (job := job_of(thing, aircraft, self._types, thing.id in leaders)):
+                jobs[thing] = job
+        for thing in resting:
+            if thing not in jobs and (job := transfer_of(thing, aircraft, self._types, jobs, present)):
                 jobs[thing] = job
         return jobs
 

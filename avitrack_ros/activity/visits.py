@@ -11,12 +11,12 @@ from avitrack_ros.activity.airframe import NOSE_WHEEL_M
 from avitrack_ros.activity.moment import Moment
 from avitrack_ros.activity.shortfalls import Condition, Shortfall, in_words, one_of
 from avitrack_ros.activity.things import Thing
-from avitrack_ros.activity.work import WORK_IN_WORDS, towards_the_fuselage, why_idle
+from avitrack_ros.activity.work import WORK_IN_WORDS, out_of_place, towards_the_fuselage
 from avitrack_ros.arrays import Array
 from avitrack_ros.records.coverage import Cover, Coverage
 from avitrack_ros.records.stamps import nanoseconds, seconds
 from avitrack_ros.site.layout import BUILT_IN_BRIDGE
-from avitrack_ros.site.rules import Milestone
+from avitrack_ros.site.rules import TRANSFERS, Milestone
 
 _AT_THE_MARK_M = 5.0
 _SAME_PLACE_M, _IN_STEP_M_S = 4.0, 1.0
@@ -28,7 +28,7 @@ _DEPTH_ERROR_M = 1.5
 """By which one camera misplaces a bridge along its line of sight, since it must guess the bridge's height."""
 _PARKED_AFTER = nanoseconds(1.5)
 """For which fusion waits before it calls a track parked."""
-_AGAINST_THE_FUSELAGE = ("docking", "loading", "catering")
+_AGAINST_THE_FUSELAGE = ("docking", "loading", "catering", "stairs")
 _CLOSER_M = 0.5
 """A step towards the fuselage that is more than jitter."""
 _STOOD_BY = "was parked there before the aircraft came, and did not move"
@@ -98,7 +98,7 @@ class Visits:
                 self._leaving[visit.thing] = moment.stamp
                 if visit.thing.heard == moment.stamp:
                     self._vacated[visit.place] = moment.stamp
-                if visit.thing.movement.has_moved or visit.resumed or self._is_of_its_type(visit.thing):
+                if self._is_believed_gone(visit):
                     yield change
                 else:
                     self._unbelieved = visit.thing
@@ -116,10 +116,12 @@ class Visits:
             yield lack
         else:
             work = self.rule.work
-            nor = f", nor another vehicle in the place for {WORK_IN_WORDS[work]}" if work and work != "docking" else ""
+            anyone = work and work not in ("docking", "baggage")
+            nor = f", nor another vehicle in the place for {WORK_IN_WORDS[work]}" if work and anyone else ""
             yield Shortfall(Condition.CANDIDATE, f"No {in_words(self.rule.who)} was tracked{nor}")
             for thing in moment.things.values():
-                if thing.is_one_of(self.rule.who) or self._concerns(thing, moment):
+                leaving = self._off_block and thing is moment.aircraft
+                if not leaving and (thing.is_one_of(self.rule.who) or self._concerns(thing, moment)):
                     yield from islice(filter(None, (test(thing, moment) for test in self._tests)), 1)
 
     def _of_departures(self, moment: Moment) -> Iterator[Shortfall]:
@@ -133,6 +135,8 @@ class Visits:
                 reason = f"was lost from sight, and its place was not seen empty for {_EMPTY_S:g} s"
             elif visit.carried:
                 reason = "moved only together with the aircraft"
+            elif visit.farthest_m >= self.rule.distance:
+                reason = "moved, but did not leave the aircraft"
             elif visit.farthest_m:
                 reason = f"moved {_short_of(visit.farthest_m)} m, and {self.rule.distance:g} m are needed"
             else:
@@ -142,6 +146,8 @@ class Visits:
     def _begin_visit(self, thing: Thing, moment: Moment, once_empty: Coverage) -> Iterator[Change]:
         movement, since = thing.movement, self._settled_since(thing, moment)
         assert movement.rest is not None
+        if moment.aircraft and self._came_first(thing, moment):  # it cannot be at an aircraft before that is there
+            since = max(since, moment.aircraft.movement.since)
         visit = Visit(thing, movement.rest, since, middle=complex(*thing.track.position))
         self.open.append(visit)
         visit.unseen = "" if movement.has_moved else self._why_no_arrival(thing, moment, once_empty)
@@ -170,6 +176,9 @@ class Visits:
             return job.work == self.rule.work
         return thing.is_one_of(self.rule.who)
 
+    def _is_believed_gone(self, visit: Visit) -> bool:
+        return visit.thing.movement.has_moved or visit.resumed or self._is_of_its_type(visit.thing)
+
     def _is_of_its_type(self, thing: Thing) -> bool:
         """If not, and it has never moved, it may be a piece of the aircraft or a ghost."""
         return not self.rule.work or thing.is_one_of(self.rule.who)
@@ -195,6 +204,11 @@ class Visits:
         if aircraft is None or not aircraft.movement.has_moved:
             return False
         return not thing.movement.has_moved and thing.movement.since < aircraft.movement.since
+
+    def _came_first(self, thing: Thing, moment: Moment) -> bool:
+        """Whether a bus or a cart stood ready before the aircraft was seen to stop, or merely stood there."""
+        aircraft = moment.aircraft if self.rule.work in TRANSFERS else None
+        return bool(aircraft and aircraft.movement.has_moved and thing.movement.since < aircraft.movement.since)
 
     def _wait_s(self, thing: Thing, moment: Moment) -> float:
         doubt = moment.jobs[thing].doubt if self.rule.work and not self._is_from_start_up(thing) else 0.0
@@ -228,10 +242,14 @@ class Visits:
         return not any(test(thing, moment) for test in (*cheap, misplaced, creeping))
 
     def _misplaced(self, thing: Thing, moment: Moment) -> Shortfall | None:
+        who, zone = one_of(thing.subject), self.rule.zone
+        if zone is None and self.rule.work:
+            if moment.aircraft is None:
+                return self._lack_of_aircraft(moment)
+            return out_of_place(thing, moment.aircraft, self.rule.work, Condition.PLACE)
         distance_m, allowed_m = self._distance_m(thing, moment)
         if distance_m <= allowed_m:
             return None
-        who, zone = one_of(thing.subject), self.rule.zone
         if math.isinf(distance_m):
             return Shortfall(Condition.PLACE, f"The aircraft had no part for the zone '{zone}' to lie at", _FAR_M)
         place = f"the zone '{zone}'" if zone else f"a stop mark, and it must stop within {allowed_m:g} m"
@@ -249,7 +267,9 @@ class Visits:
         if not (self.rule.work and moment.aircraft):
             return None
         if (job := moment.jobs.get(thing)) is None:
-            return why_idle(thing, moment.aircraft, self.rule.work)
+            unsure = f"{one_of(thing.subject)} stood there, but was too often taken for another type to be believed"
+            misplaced = out_of_place(thing, moment.aircraft, self.rule.work, Condition.WORK)
+            return misplaced or Shortfall(Condition.WORK, unsure)
         if job.work != self.rule.work:
             reason = f"stood in the place for {WORK_IN_WORDS[job.work]}, and was counted as that"
             return Shortfall(Condition.WORK, f"{one_of(thing.subject)} {reason}")
@@ -264,6 +284,8 @@ class Visits:
             reason = f"stopped again within {_RETURN_S:g} s of departing, without having left the place"
         elif self._stood_by(thing, moment) and not self._is_of_its_type(thing):
             reason = _STOOD_BY
+        elif self._came_first(thing, moment) and moment.jobs[thing].doubt:
+            reason = "was parked there before the aircraft came, and nothing showed that it was at work"
         elif not thing.movement.has_moved and any(abs(place - thing.place) < _SAME_PLACE_M for place in self._vacated):
             reason = "appeared where another had just driven off, and was taken for a trace of that in the pictures"
         elif any(abs(visit.place - thing.place) < _SAME_PLACE_M / 2 for visit in self.open):
@@ -291,14 +313,15 @@ class Visits:
 
     @property
     def _where(self) -> str:
-        return f"in '{self.rule.zone}'" if self.rule.zone else "at a stop mark" if self._marks else "on the stand"
+        if self.rule.zone:
+            return f"in '{self.rule.zone}'"
+        return "at the aircraft" if self.rule.work else "at a stop mark" if self._marks else "on the stand"
 
     def _is_there(self, thing: Thing, moment: Moment) -> bool:
-        distance_m, allowed_m = self._distance_m(thing, moment)
-        return distance_m <= allowed_m
+        return not self._misplaced(thing, moment)
 
     def _distance_m(self, thing: Thing, moment: Moment) -> tuple[float, float]:
-        """From the milestone's place, and the most that counts as there."""
+        """From the milestone's zone or else the nearest stop mark, and the most that counts as there."""
         if self.rule.zone is None:
             wheel = thing.place - cmath.rect(NOSE_WHEEL_M * (thing.track.category == "aircraft"), thing.track.heading)
             return min((abs(wheel - mark) for mark in self._marks), default=0.0), _AT_THE_MARK_M
@@ -316,7 +339,8 @@ class Visits:
             return Change("departs", visit.thing, visit.empty_since, False) if gone else None
         thing, movement, visit.empty_since = visit.thing, visit.thing.movement, None
         if not movement.moving:
-            if movement.rest is not None and not visit.carried and _is_elsewhere(visit, movement.rest):
+            elsewhere = movement.rest is not None and not visit.carried and _is_elsewhere(visit, movement.rest)
+            if elsewhere and self._has_left(visit, moment):
                 return Change("departs", thing, moment.stamp, False)  # it has crept away, or moved while unseen
             rested = seconds(moment.stamp - movement.since) >= self.rule.hold
             if movement.rest is not None and (visit.carried or (visit.started and rested)):
@@ -333,11 +357,15 @@ class Visits:
             visit.carried = True
         if (visit.carried and (not aircraft or self._is_there(thing, moment))) or self._closes_up(visit, moment):
             visit.place, visit.started = thing.place, None
-        elif (gone_m := abs(thing.place - visit.place)) >= self.rule.distance:
+        elif (gone_m := abs(thing.place - visit.place)) >= self.rule.distance and self._has_left(visit, moment):
             return Change("departs", thing, moment.stamp if visit.carried else started, observed)
         else:
             visit.farthest_m = max(visit.farthest_m, gone_m)
         return None
+
+    def _has_left(self, visit: Visit, moment: Moment) -> bool:
+        """Whether what has gone far enough from where it stood has thereby departed."""
+        return True
 
     def _closes_up(self, visit: Visit, moment: Moment) -> bool:
         """An aircraft that stopped short rolls on to its mark, and a bridge or a truck moves on to the fuselage."""
@@ -345,7 +373,8 @@ class Visits:
         if moment.aircraft and self.rule.work in _AGAINST_THE_FUSELAGE:
             return ((thing.place - visit.place) / towards_the_fuselage(thing, moment.aircraft)).real > _CLOSER_M
         forwards = (thing.velocity * cmath.rect(1, -thing.track.heading)).real > 0
-        return self.rule.zone is None and bool(self._marks) and forwards and self._is_there(thing, moment)
+        at_a_mark = not (self.rule.zone or self.rule.work) and bool(self._marks)
+        return at_a_mark and forwards and self._is_there(thing, moment)
 
     def _adopt(self, visit: Visit, things: list[Thing], moment: Moment) -> bool:
         taken, last = {one.thing for one in self.open}, complex(*visit.thing.track.position)
@@ -356,7 +385,8 @@ class Visits:
                 return True
         # During a restart the aircraft may have moved off, with its zones and its tractor.
         for thing in things if visit.resumed and self._attached else ():
-            if thing not in taken and self._is_there(thing, moment):
+            awaited = any(one.resumed and abs(thing.place - one.place) < _SAME_PLACE_M for one in self.open)
+            if thing not in taken and not awaited and self._is_there(thing, moment):
                 visit.thing, visit.resumed, visit.place, visit.carried = thing, False, thing.place, True
                 return True
         return False

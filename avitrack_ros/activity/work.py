@@ -8,7 +8,7 @@ import cmath
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from avitrack_ros.activity.shortfalls import Condition, Shortfall, one_of
 from avitrack_ros.activity.things import Thing
 from avitrack_ros.records.track import Track
 from avitrack_ros.site.layout import BUILT_IN_BRIDGE
-from avitrack_ros.site.rules import Work
+from avitrack_ros.site.rules import TRANSFERS, Work
 
 WORK_IN_WORDS: Mapping[Work, str] = {
     "docking": "docking",
@@ -25,14 +25,19 @@ WORK_IN_WORDS: Mapping[Work, str] = {
     "catering": "catering",
     "fuelling": "fuelling",
     "pushback": "pushback",
+    "stairs": "stairs",
+    "bus": "a bus",
+    "baggage": "baggage",
 }
+_OPPOSITES = {"behind the nose": "ahead of the nose", "to port": "to starboard", "to starboard": "to port"}
+"""For the measures whose least value can be passed by a negative one."""
 _AT_THE_SKIN_M = 2.0
 """A docked vehicle's gap, with the error of both shapes. Safety stops are made at about 5 m."""
 _TOUCHING_M = 0.3
 """A docked bridge's gap, as several cameras measure it."""
 _CLEARLY_SHORT_M = 1.2
 """A gap that several cameras do not measure on a docked bridge."""
-_END_ON = 0.7
+END_ON = 0.7
 """The sine of the least angle, 45 degrees, at which a vehicle points at the fuselage."""
 _IN_LINE = 0.5
 """The sine of the greatest angle, 30 degrees, between a tractor and the aircraft."""
@@ -50,6 +55,12 @@ _LOW_WING_SPAN_M = 32.0
 """The wing of a smaller aircraft is too low for a tanker, which stands beside its tip."""
 _BESIDE_THE_TIP_M = 3.0
 """From a wing tip to the middle of such a tanker."""
+_WALK_M = 30.0
+"""From the fuselage to a bus. It stands clear of the wing, whose tip is 16 m out on a narrow-body."""
+_PAST_THE_ENDS_M = 8.0
+"""How far before the nose or behind the tail a bus's middle may be: half its length. Beyond that are the roads."""
+_BEHIND_A_LOADER_M = 14.0
+"""From the fuselage to a cart: a loader of up to 10 m, and a train that passes behind it."""
 _SPAN_TO_HALF_WIDTH = 19.0
 """Of an airliner's fuselage, for a track without parts: 18 on narrow-bodies and 21 on wide-bodies."""
 _SHORTEST_TRUCK_M = 5.5
@@ -92,7 +103,7 @@ class Job:
 
 
 @dataclass(frozen=True)
-class _Limit:
+class Limit:
     """One measure of a stance, and the range in which a work can be done."""
 
     measured_m: float
@@ -111,7 +122,8 @@ def stance_of(track: Track, aircraft: Thing) -> Stance:
     middle = (complex(*track.position) - aircraft.place) / forward
     turn = cmath.rect(1, track.heading) / forward
     reach_m = (abs(turn.imag) * track.length + abs(turn.real) * track.width) / 2
-    return Stance(-middle.real, middle.imag, abs(middle.imag) - reach_m - _half_width_m(aircraft), abs(turn.imag))
+    half_width_m = _half_width_m(aircraft.track)
+    return Stance(-middle.real, middle.imag, abs(middle.imag) - reach_m - half_width_m, abs(turn.imag))
 
 
 def towards_the_fuselage(thing: Thing, aircraft: Thing) -> complex:
@@ -126,10 +138,10 @@ def job_of(thing: Thing, aircraft: Thing, types: Mapping[Work, Collection[str]],
     if thing.kind == BUILT_IN_BRIDGE:
         return Job("docking", _doubt_of_docking(thing, aircraft))
     stance, known = stance_of(track, aircraft), thing.kind if thing.is_surely_of_its_kind else ""
-    own = next((work for work, kinds in types.items() if known in kinds), None)
+    own = next((work for work, kinds in types.items() if known in kinds and work not in TRANSFERS), None)
     unhitched = track.category == "vehicle" and not (towing or track.towed_by)
     docked = _docked_work(track, stance, aircraft.track) if unhitched and known not in _OTHER_SERVICES else None
-    if own and not _limit_passed(own, stance, aircraft.track) and (docked is None or _share_a_place(own, docked)):
+    if own and not limit_passed(own, stance, aircraft.track) and (docked is None or _share_a_place(own, docked)):
         return Job(own, 0.0)
     if docked:
         return Job(docked, 0.0)
@@ -137,24 +149,25 @@ def job_of(thing: Thing, aircraft: Thing, types: Mapping[Work, Collection[str]],
     return nearby and Job(nearby, 1.0)
 
 
-def why_idle(thing: Thing, aircraft: Thing, work: Work) -> Shortfall:
-    """Why `job_of` finds no job for what rests and has a type that is made for that work."""
-    who = one_of(thing.subject)
-    if limit := _limit_passed(work, stance_of(thing.track, aircraft), aircraft.track):
-        bound = f"at most {limit.most_m:.1f}" if limit.measured_m > limit.most_m else f"at least {limit.least_m:.1f}"
-        reason = f"{who} stood {limit.measured_m:.1f} m {limit.words}, and for {WORK_IN_WORDS[work]} that is {bound} m"
-        return Shortfall(Condition.WORK, reason, limit.excess_m)
-    return Shortfall(Condition.WORK, f"{who} stood there, but was too often taken for another type to be believed")
+def out_of_place(thing: Thing, aircraft: Thing, work: Work, condition: Condition) -> Shortfall | None:
+    """The limit of a work's place that a thing is farthest beyond, in words."""
+    if (limit := limit_passed(work, stance_of(thing.track, aircraft), aircraft.track)) is None:
+        return None
+    was = f"was {abs(limit.measured_m):.1f} m {limit.words if limit.measured_m >= 0 else _OPPOSITES[limit.words]}"
+    reason = f"{one_of(thing.subject)} {was}, {limit.excess_m:.1f} m outside the place for {WORK_IN_WORDS[work]}"
+    return Shortfall(condition, reason, limit.excess_m)
 
 
 def _share_a_place(one: Work, other: Work) -> bool:
     return one == other or {one, other} == {"loading", "catering"}
 
 
-def _limit_passed(work: Work, stance: Stance, aircraft: Track) -> _Limit | None:
-    """The limit that a vehicle whose type is made for that work is farthest beyond, at any angle and on either side."""
-    station, aside = partial(_Limit, stance.station_m, "behind the nose"), abs(stance.port_m)
-    gap, offset = partial(_Limit, stance.gap_m, "from the fuselage"), partial(_Limit, aside, "from the centre line")
+def limit_passed(work: Work, stance: Stance, aircraft: Track) -> Limit | None:
+    """The limit that a vehicle whose type is made for that work is farthest beyond. Its angle does not matter."""
+    station, aside = partial(Limit, stance.station_m, "behind the nose"), abs(stance.port_m)
+    gap, offset = partial(Limit, stance.gap_m, "from the fuselage"), partial(Limit, aside, "from the centre line")
+    to_port = partial(Limit, stance.port_m, "to port")
+    limits: tuple[Limit, ...]
     if work == "fuelling":
         wing_m = (share * aircraft.length for share in _WING_STATIONS)
         limits = station(*wing_m), offset(most_m=aircraft.width / 2 + _BESIDE_THE_TIP_M)
@@ -162,6 +175,13 @@ def _limit_passed(work: Work, stance: Stance, aircraft: Track) -> _Limit | None:
         limits = station(most_m=_WING_STATIONS[0] * aircraft.length), gap(most_m=_CABLE_M)
     elif work == "pushback":
         limits = station(most_m=_NOSE_STATIONS_M[1]), offset(most_m=2 * _ON_THE_AXIS_M)
+    elif work == "stairs":
+        limits = station(0.0, aircraft.length), gap(most_m=_AT_THE_SKIN_M), to_port(least_m=0.0)
+    elif work == "bus":
+        limits = station(-_PAST_THE_ENDS_M, aircraft.length + _PAST_THE_ENDS_M), gap(most_m=_WALK_M), to_port(0.0)
+    elif work == "baggage":
+        side = Limit(-stance.port_m, "to starboard", 0.0 if aircraft.width >= _LOW_WING_SPAN_M else -math.inf)
+        limits = station(0.0, aircraft.length), gap(most_m=_BEHIND_A_LOADER_M), side
     else:
         limits = station(least_m=0.0), gap(most_m=_AT_THE_SKIN_M)
     farthest = max(limits, key=lambda limit: limit.excess_m)
@@ -172,7 +192,7 @@ def _docked_work(track: Track, stance: Stance, aircraft: Track) -> Work | None:
     """Nobody waits in line with the nose wheel, or end on against the fuselage."""
     if _is_at_the_nose(stance) and abs(stance.port_m) <= _ON_THE_AXIS_M and stance.across <= _IN_LINE:
         return "pushback" if track.height <= _LOW_VEHICLE_M else None
-    end_on = stance.across >= _END_ON and stance.gap_m <= _AT_THE_SKIN_M and track.length >= _SHORTEST_TRUCK_M
+    end_on = stance.across >= END_ON and stance.gap_m <= _AT_THE_SKIN_M and track.length >= _SHORTEST_TRUCK_M
     if not (end_on and stance.port_m < -_ON_THE_AXIS_M and 0 < stance.station_m < aircraft.length):
         return None
     at_a_hold = _HOLD_STATIONS[0] < stance.station_m / aircraft.length < _HOLD_STATIONS[1]
@@ -204,13 +224,14 @@ def _doubt_of_docking(bridge: Thing, aircraft: Thing) -> float:
     inwards = towards_the_fuselage(bridge, aircraft)
     corners = np.concatenate([[bridge.place], *(part.outline @ (1, 1j) for part in bridge.track.footprint)])
     nearest = corners[1:] if len(corners) > 1 else corners
-    gap_m = ((aircraft.place - nearest) / inwards).real.min() - _half_width_m(aircraft)
+    gap_m = ((aircraft.place - nearest) / inwards).real.min() - _half_width_m(aircraft.track)
     return float(np.interp(gap_m, (_TOUCHING_M, _CLEARLY_SHORT_M), (0.0, 1.0)))
 
 
-def _half_width_m(aircraft: Thing) -> float:
-    """Of the fuselage: the widest of the narrow parts that lie on the centre line."""
-    track, forward = aircraft.track, cmath.rect(1, aircraft.track.heading)
-    offsets = (((part.outline @ (1, 1j) - aircraft.place) / forward).imag for part in track.footprint)
+@lru_cache(maxsize=1)
+def _half_width_m(track: Track) -> float:
+    """Of an aircraft's fuselage: the widest of the narrow parts that lie on the centre line."""
+    middle, forward = complex(*track.position), cmath.rect(1, track.heading)
+    offsets = (((part.outline @ (1, 1j) - middle) / forward).imag for part in track.footprint)
     widths = [np.ptp(y) for y in offsets if y.min() < 0 < y.max() and np.ptp(y) < track.width / 4]
     return float(max(widths) / 2 if widths else track.width / _SPAN_TO_HALF_WIDTH)

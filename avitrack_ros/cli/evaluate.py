@@ -30,6 +30,7 @@ _MEANINGS = {
     "recall": "true foreground that was found",
     "fpr": "false-positive rate: background reported as foreground",
     "fnr": "false-negative rate: foreground that was missed",
+    "milestones_unscored": "those of stairs, buses and baggage, if the truth has none of them",
 }
 for _kind in ("milestone", "alert"):
     _MEANINGS |= {

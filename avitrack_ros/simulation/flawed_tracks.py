@@ -1,17 +1,18 @@
 """Scenes made from a script's truth, with the flaws of a tracker, to try the activity rules without rendering."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.signal import lfilter
 
 from avitrack_ros.arrays import Array
 from avitrack_ros.geometry.polygons import distance_inside, rectangle
+from avitrack_ros.output.reading import TrackRow
 from avitrack_ros.records.category import CATEGORIES, certainly
 from avitrack_ros.records.coverage import Cover, Coverage
 from avitrack_ros.records.scene import Scene
-from avitrack_ros.records.stamps import nanoseconds
+from avitrack_ros.records.stamps import nanoseconds, seconds
 from avitrack_ros.records.track import FootprintPart, Track, Tracks, TrackState
 from avitrack_ros.records.view import CameraState
 from avitrack_ros.simulation.bodies.body import HEADING
@@ -56,6 +57,14 @@ def flawed_scenes(scenario: Scenario, script: Timeline, fps: float, flaws: Flaws
     lives = [_tracks(actor, scenario, taken, fps, flaws, tuple(cameras), rng) for actor in script.actors]
     for index, tracks in enumerate(zip(*lives, strict=True)):
         yield Scene(Tracks(nanoseconds(index / fps), tuple(filter(None, tracks))), _BARE, cameras, nanoseconds(1 / fps))
+
+
+def true_rows(scenario: Scenario, script: Timeline, fps: float = 4.0) -> Iterator[TrackRow]:
+    """The place and type of everything in the area, as `truth.csv` would give them."""
+    for scene in flawed_scenes(replace(scenario, starts_empty=True), script, fps, Flaws(1, 0.0, 0.0, 0.0), 0):
+        for track in scene.tracks.tracks:
+            x, y = track.position.tolist()
+            yield TrackRow(seconds(scene.tracks.stamp), str(track.id), x, y, subtype=track.subtype)
 
 
 def _tracks(

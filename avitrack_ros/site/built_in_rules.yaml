@@ -17,6 +17,14 @@ milestones:
                    work: fuelling, patience: 20, acdm: ACGT, first_only: true}
   catering_arrived: {when: arrives, who: catering_truck, zone: service, work: catering, acdm: ACGT, first_only: true}
   pushback_arrived: {when: arrives, who: &tractors [pushback_tractor, towbarless_tractor], zone: nose, work: pushback}
+  stairs_arrived: {when: arrives, who: &stairs [passenger_stairs, towed_stairs], work: stairs, patience: 10,
+                   acdm: ACGT, first_only: true}
+  bus_arrived: {when: arrives, who: &buses [apron_bus, minibus], work: bus, hold: 8, patience: 30}
+  baggage_arrived: {when: arrives, who: &carts [baggage_cart, container_dolly, loaded_container_dolly, pallet_dolly],
+                    work: baggage, patience: 20}
+  baggage_departed: {when: departs, who: *carts, work: baggage, patience: 20}
+  bus_departed: {when: departs, who: *buses, work: bus, hold: 8, patience: 30}
+  stairs_departed: {when: departs, who: *stairs, work: stairs, patience: 10}
   loader_departed: {when: departs, who: *loaders, zone: holds, work: loading}
   catering_departed: {when: departs, who: catering_truck, zone: service, work: catering}
   tanker_departed: {when: departs, who: *tankers, zone: service, work: fuelling, patience: 20}

@@ -13,7 +13,7 @@ from avitrack_ros.records.category import CATEGORIES
 from avitrack_ros.shapes.model import Model
 from avitrack_ros.site.document import Document, Key
 from avitrack_ros.site.layout import BUILT_IN_BRIDGE, Polygon, Section
-from avitrack_ros.site.rules import FUSELAGE, WHOLE, Line, Milestone, Rules, WrittenRules, Zone
+from avitrack_ros.site.rules import FUSELAGE, TRANSFERS, WHOLE, Line, Milestone, Rules, WrittenRules, Zone
 
 _Rule = TypeVar("_Rule", bound=Section)
 _SHAPE_KEYS = {"outline", "attached_to", "part", "side", "margin"}
@@ -21,7 +21,7 @@ _SHAPE_KEYS = {"outline", "attached_to", "part", "side", "margin"}
 
 def rules_of(document: Document, written: WrittenRules, shapes: Mapping[str, Model], area: Polygon | None) -> Rules:
     zones = _merged(document, "zones", _built_in().zones, written.zones)
-    milestones = _merged(document, "milestones", _built_in().milestones, written.milestones)
+    milestones = _merged(document, "milestones", _offered(written.milestones), written.milestones)
     milestones = {
         name: _as_the_site_means(rule, written.milestones.get(name), written) for name, rule in milestones.items()
     }
@@ -49,6 +49,29 @@ def _built_in() -> WrittenRules:
     return WrittenRules.model_validate(yaml.safe_load(Path(__file__).with_name("built_in_rules.yaml").read_text()))
 
 
+def _offered(own: Mapping[str, Milestone | None]) -> dict[str, Milestone | None]:
+    """The built-in milestones, less what of stairs, buses and baggage the site has settled for itself.
+
+    A site's whole milestone, with `when` and `who`, takes nothing from one of those that has its name. The other of
+    that pair goes too, since it would end a stay that began elsewhere. A site that says which milestones give an A-CDM
+    name does not have them give it.
+    """
+    built_in = {name: rule for name, rule in _built_in().milestones.items() if rule}
+    written = {name: rule for name, rule in own.items() if rule}
+    whole = {name for name, rule in written.items() if {"when", "who"} <= rule.model_fields_set}
+    replaced = {rule.work for name, rule in built_in.items() if name in whole and rule.work in TRANSFERS}
+    naming = [name for name, rule in written.items() if "acdm" in rule.model_fields_set]
+    settled = {rules[name].acdm for name in naming for rules in (written, built_in) if name in rules}
+    offered: dict[str, Milestone | None] = {}
+    for name, rule in built_in.items():
+        if rule.work in replaced and (name in whole or name not in written):
+            offered[name] = None
+        else:
+            yields = rule.work in TRANSFERS and rule.acdm in settled
+            offered[name] = rule.model_copy(update={"acdm": ""}) if yields else rule
+    return offered
+
+
 def _merged(
     document: Document, section: str, built_in: Mapping[str, _Rule | None], own: Mapping[str, _Rule | None]
 ) -> dict[str, _Rule]:
@@ -71,7 +94,8 @@ def _as_the_site_means(rule: Milestone, own: Milestone | None, written: WrittenR
     """A site that says who, where or for how long means just that, so the built-in `work` or `patience` gives way."""
     given = own.model_fields_set if own else set()
     redrawn = (zone := written.zones.get(rule.zone or "")) and zone.model_fields_set & _SHAPE_KEYS
-    if "work" not in given and ({"who", "zone"} & given or (redrawn and rule.work != "docking")):
+    placed = {"zone"} if rule.work in TRANSFERS else {"who", "zone"}  # without a zone, only its work places it
+    if "work" not in given and (placed & given or (redrawn and rule.work != "docking")):
         rule = rule.model_copy(update={"work": None})
     if "patience" not in given and "hold" in given:
         rule = rule.model_copy(update={"patience": 0.0})
@@ -103,7 +127,7 @@ def _check_milestone(
     if rule.when is None or not rule.who:
         offered = suggestion(name, _built_in().milestones)
         raise document.error(key, f"needs 'when' and 'who', unless it changes a built-in milestone; {offered}")
-    if rule.work and rule.zone is None:
+    if rule.work and rule.work not in TRANSFERS and rule.zone is None:
         raise document.error((*key, "work"), "needs a 'zone' in which the work is done, such as 'service'")
     if rule.zone is not None and rule.zone not in zones:
         if rule.zone in written:

@@ -12,7 +12,9 @@ from avitrack_ros.site.layout import Point, Polygon, Section
 _MOST = 200
 _FARTHEST_M = 1e7
 WHOLE, FUSELAGE = "all", "fuselage"
-Work = Literal["docking", "power", "loading", "catering", "fuelling", "pushback"]
+Work = Literal["docking", "power", "loading", "catering", "fuelling", "pushback", "stairs", "bus", "baggage"]
+TRANSFERS: tuple[Work, ...] = ("stairs", "bus", "baggage")
+"""The works whose place is measured from the aircraft alone, so that they need no zone."""
 
 
 def _printable(name: str) -> str:
@@ -67,7 +69,7 @@ class Line(Section):
 class Milestone(Section):
     when: Literal["arrives", "departs"] | None = Field(None, description="It comes to rest, or starts to leave")
     who: Who = ()
-    zone: str | None = Field(None, description="Where; without one, at a stop mark if the site has any")
+    zone: str | None = Field(None, description="Where; without one, where its work is done, or else at a stop mark")
     hold: float = Field(3.0, ge=1, le=600, description="Seconds at rest that make an arrival")
     distance: float = Field(2.0, ge=0.5, le=100, description="Metres of movement that make a departure")
     acdm: str = Field("", max_length=16)

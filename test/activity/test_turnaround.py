@@ -9,9 +9,12 @@ from ground_tracks import scene_at, standing
 from scripted import scripted
 from staging import site_of
 
+from avitrack_ros.evaluation.transfers import true_transfers
 from avitrack_ros.pipeline.progress_file import ProgressFile
 from avitrack_ros.pipeline.watching import Watching
 from avitrack_ros.records.stamps import seconds
+from avitrack_ros.simulation.flawed_tracks import true_rows
+from avitrack_ros.simulation.scenarios import SCENARIOS
 
 
 def events_of(site, scenes, *kinds):
@@ -22,13 +25,15 @@ def events_of(site, scenes, *kinds):
 @pytest.fixture(scope="module")
 def turnaround():
     site, true, scenes = scripted("turnaround", 2, every=4)
-    return site, {one.name: one.time_s for one in true}, list(scenes)
+    scenario = SCENARIOS["turnaround"]
+    baggage = true_transfers(true_rows(scenario, scenario.script(2)))
+    return site, {one.name: one.time_s for one in true} | baggage, list(scenes)
 
 
 def test_a_turnaround_has_each_milestone_once_and_no_alert(turnaround):
     site, true, scenes = turnaround
     events = events_of(site, scenes, "milestone", "alert")
-    assert len(events) == len(true) == 14 and all(event.observed for event in events)
+    assert len(events) == len(true) == 16 and all(event.observed for event in events)
     assert {event.name: seconds(event.stamp) for event in events} == pytest.approx(true, abs=1.5)
     assert [event.acdm for event in events if event.acdm] == ["AIBT", "ACGT", "AOBT"]
     assert seconds(events[0].utc - events[0].stamp) == site.file.start_time.timestamp()

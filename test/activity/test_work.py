@@ -5,54 +5,32 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import yaml
-from ground_tracks import scene_at, standing
+from ground_tracks import standing
 from staging import CAMERA, site_of
+from stand_tracks import (
+    BOX_TRUCK,
+    LOADER,
+    SOUTH,
+    TANKER,
+    TUG,
+    WEST,
+    aircraft,
+    along,
+    at,
+    events_of,
+    milestones,
+    scenes_of,
+    stand_of,
+    visitor,
+)
 
 from avitrack_ros.errors import InputError
+from avitrack_ros.evaluation.transfers import true_transfers
 from avitrack_ros.pipeline.watching import Watching
-from avitrack_ros.records.stamps import seconds
 from avitrack_ros.records.track import TrackState
-from avitrack_ros.simulation.flawed_tracks import Flaws, flawed_scenes
+from avitrack_ros.simulation.flawed_tracks import Flaws, flawed_scenes, true_rows
 from avitrack_ros.simulation.scenarios import SCENARIOS
 from avitrack_ros.simulation.site_file import site_text
-
-SOUTH, WEST = -np.pi / 2, np.pi
-LOADER, BOX_TRUCK, TANKER, TUG = (7.5, 2.0, 2.1), (8.2, 2.4, 3.8), (9.4, 2.5, 3.0), (3.0, 1.4, 2.0)
-
-
-def events_of(tracks_at, duration_s, fps=1, **keys):
-    """The aircraft's nose stops at the origin, with its port side to +x."""
-    site = site_of(stop_marks={"main": {"position": [0, 5], "heading_deg": -90}}, **keys)
-    watching, times_s = Watching(site), np.arange(duration_s * fps) / fps
-    scenes = (replace(scene_at(time_s, *tracks_at(time_s)), surveyed=False) for time_s in times_s)
-    return [event for scene in scenes for event in watching.update(scene).events]
-
-
-def milestones(events):
-    return [(event.name, seconds(event.stamp)) for event in events if event.kind == "milestone"]
-
-
-def at(time_s, within_s=1.5):
-    return pytest.approx(time_s, abs=within_s)
-
-
-def along(time_s, times_s, values):
-    """A value and its rate of change."""
-    now, before = np.interp([time_s, time_s - 0.1], times_s, values)
-    return now, (now - before) / 0.1
-
-
-def aircraft(time_s, length=37.6):
-    """It creeps for its last two metres, and is on block at 12 s."""
-    nose_y, speed = along(time_s, [0, 6, 12], [14, 2, 0])
-    return standing(1, (0, nose_y + length / 2), "aircraft", (0, speed), SOUTH, size=(length, 35.8, 11.8))
-
-
-def visitor(time_s, place, heading, size, number=2, **more):
-    """It drives up by 25 s, and backs away from 55 s."""
-    short_m, speed = along(time_s, [15, 21, 25, 55, 59, 65], [14, 3, 0, 0, 3, 14])
-    forward = np.array([np.cos(heading), np.sin(heading)])
-    return standing(number, place - short_m * forward, "vehicle", -speed * forward, heading, size=size, **more)
 
 
 @pytest.mark.parametrize(("fps", "error_m"), [(1, -0.8), (1, 0.0), (1, 0.8), (8, 0.0)])
@@ -87,6 +65,7 @@ def test_a_bridge_that_pauses_for_very_long_does_not_withdraw_by_closing_up():
         ("catering", (-6.4, 31.0), 0.0, BOX_TRUCK),
         ("tanker", (-12.0, 19.0), SOUTH, TANKER),
         ("ground_power", (4.5, 0.0), -SOUTH, (4.6, 1.9, 2.0)),
+        ("stairs", (6.0, 5.0), WEST, (7.2, 2.0, 4.5)),
         ("pushback", (0.0, -2.0), -SOUTH, (5.6, 2.5, 2.0)),
     ],
 )
@@ -107,7 +86,7 @@ def test_a_service_is_known_by_its_place_without_a_believable_type(service, plac
         pytest.param((-11.0, 8.0), 0.0, LOADER, "", id="a loader stops short"),
         pytest.param((-12.0, 14.0), SOUTH, (14.0, 1.6, 2.0), "", id="a baggage train as one track"),
         pytest.param((-5.0, 9.0), SOUTH, TUG, "", id="a tug beside the hold"),
-        pytest.param((6.0, 5.0), WEST, (7.2, 2.0, 4.5), "", id="stairs at the port door"),
+        pytest.param((6.4, 31.0), WEST, BOX_TRUCK, "", id="a truck at the rear port door"),
         pytest.param((-5.5, 30.0), 0.0, (6.5, 2.2, 2.4), "water_truck", id="another service"),
         pytest.param((4.5, 0.0), -SOUTH, (5.0, 2.0, 2.0), "van", id="a van by the nose"),
     ],
@@ -174,4 +153,30 @@ def test_a_harder_stand_has_each_milestone_once_with_no_type_known(name):
     watching = Watching(site_of((CAMERA,) * 3, **keys))
     scenes = (replace(one, surveyed=False) for one in flawed_scenes(scenario, script, 1.0, Flaws(untyped=1.0), 0))
     found = milestones(event for scene in scenes for event in watching.update(scene).events)
-    assert sorted(found) == sorted((one.name, at(one.time_s, 3)) for one in script.milestones)
+    true = {one.name: one.time_s for one in script.milestones} | true_transfers(true_rows(scenario, script))
+    assert sorted(found) == [(name, at(true[name], 3)) for name in sorted(true)]
+    assert ("bus_arrived" in true, "baggage_departed" in true) == (name == "remote_stand", True)
+
+
+def test_of_two_bridges_only_the_one_that_left_during_a_restart_withdraws():
+    def bridge(number, y, time_s, left_s):
+        length = 22 - along(time_s, [14, 22, left_s, left_s + 10], [6, 0, 0, 12])[0]
+        size = length, 3, 6
+        return standing(number, (24 - length / 2, y), "equipment", heading=WEST, size=size, subtype="jet_bridge")
+
+    def tracks(time_s):
+        renamed = 10 * (time_s > 50)
+        return aircraft(time_s), bridge(2 + renamed, 5, time_s, 48), bridge(3 + renamed, 14, time_s, 80)
+
+    site, scenes = stand_of(), list(scenes_of(tracks, 95))
+    before = Watching(site)
+    events = [event for scene in scenes[:45] for event in before.update(scene).events]
+    after = Watching(site, resumed=before.progress())
+    events += [event for scene in scenes[60:] for event in after.update(scene).events]
+    told = [(e.name, e.position[1], e.acdm, e.observed) for e in events if e.name.startswith("bridge")]
+    assert told == [
+        ("bridge_docked", 5, "ACGT", True),
+        ("bridge_docked", 14, "", True),
+        ("bridge_withdrawn", 5, "", False),
+        ("bridge_withdrawn", 14, "", True),
+    ]
