@@ -158,6 +158,12 @@ def test_undated_footage_counts_from_its_start(chronicle, history, url, page):
     assert 665 in [event.at for event in next(history.turnarounds()).milestones]
 
 
+def test_a_turnaround_whose_run_ended_long_ago_is_drawn_only_as_far_as_it_was_watched(chronicle, url, page):
+    chronicle("A1", watched_at=900, heard_at=time.time() - 9 * DAY, is_dated=False).turnaround(25, until_minute=12)
+    open_first(page, url)
+    assert re.fullmatch(r"1[5-9]:00", page.locator(".tick").last.inner_text())
+
+
 @pytest.mark.parametrize("size", [TABLETS[0], PHONE])
 def test_on_a_narrow_screen_the_turnaround_takes_the_lists_place(chronicle, url, size):
     chronicle("A1").turnaround(MAY_1, "LX318")

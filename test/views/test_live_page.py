@@ -202,6 +202,11 @@ def test_a_typo_in_the_site_shows_and_hides_the_pictures_until_it_is_mended(stan
     assert shown[:, :150].max() < 5 < shown[:, 170:].mean()
     setup.get_by_text("The grid is").wait_for()
 
+    stand.happen("alert", "person_down", camera="east")
+    page.click("#alarm-show")
+    page.locator("#detail").get_by_text("privacy polygons have changed").wait_for()
+    assert page.locator("#detail img").count() == 0
+
 
 def test_the_page_recovers_when_a_file_that_the_site_names_is_mended(stand, page):
     calibration = stand.path.with_name("east.yaml")

@@ -137,6 +137,7 @@ class LiveRoutes:
             "events": [self._event(event, now) for event in (*latest.notable.copy(), *latest.events.copy())],
             "started": self._started,
             "site_error": self._saved.error(),
+            "privacy_changed": self._saved.privacy_changed(),
             "alerts_raised": latest.alerts_raised,
         }
 

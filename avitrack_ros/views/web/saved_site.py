@@ -17,7 +17,8 @@ class SavedSite:
     """Reads the file again when it has changed. Any thread may ask."""
 
     def __init__(self, running: Site, overrides: Sequence[str] = ()) -> None:
-        self._site, self._overrides = running, overrides
+        self._running = self._site = running
+        self._overrides = overrides
         self._reading = threading.Lock()
         self._version: tuple[int, int] | None = None
         self._error: InputError | None = None
@@ -28,6 +29,15 @@ class SavedSite:
         with self._reading:
             self._refresh()
             return str(self._error or "")
+
+    def privacy_changed(self) -> list[str]:
+        """The running cameras that had other polygons, or were gone, when the file could last be read."""
+        saved = self._site.cameras
+        return [
+            name
+            for name, camera in self._running.cameras.items()
+            if name not in saved or saved[name].entry.privacy != camera.entry.privacy
+        ]
 
     def camera(self, name: str) -> SiteCamera:
         """Raises `InputError` while the file does not say what that camera's privacy polygons are."""

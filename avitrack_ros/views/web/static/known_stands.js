@@ -2,6 +2,10 @@
 import { ask, byId, setText } from "./dom.js";
 
 const LIMIT_S = 15;
+// Four times HEARD_EVERY_S in history/records.py.
+const SILENT_S = 20;
+
+export const isSilent = ({ heard_at: heardAt }, wallNow) => heardAt === null || wallNow - heardAt > SILENT_S;
 
 // Gives null if there is no answer.
 export async function askStands() {

@@ -58,7 +58,8 @@ export function placeLabels(drawing, covered, sidesBefore = new Map()) {
   }
 
   const before = ({ key, sides }) => (sides.includes(sidesBefore.get(key)) ? sidesBefore.get(key) : sides[0]);
-  for (const peers of Map.groupBy(labels, ({ rank }) => rank).values()) {
+  for (const rank of new Set(labels.map((wish) => wish.rank))) {
+    const peers = labels.filter((wish) => wish.rank === rank);
     const displaced = peers.filter((wish) => !tryAt(wish, wish.sides[0], before(wish) === wish.sides[0] ? 0 : SPARE));
     for (const wish of displaced) if (![before(wish), ...wish.sides].some((side) => tryAt(wish, side))) wish.element.style.display = "none";
   }

@@ -13,8 +13,14 @@ function newest(event) {
   return known.find(({ key }) => key === event.key) ?? event;
 }
 
-function draw({ event, isOpen, isInDoubt }) {
-  const shown = isInDoubt ? html("span", { class: "picture none faint" }, "No picture until the site file is mended") : picture(event);
+// Stored pictures are blanked only by the privacy polygons that the run was started with.
+function whyWithheld({ camera }) {
+  if (live.state.site_error) return "No picture until the site file is mended";
+  return live.state.privacy_changed.includes(camera) && "No picture until a restart: this camera's privacy polygons have changed";
+}
+
+function draw({ event, isOpen, withheld }) {
+  const shown = withheld ? html("span", { class: "picture none faint" }, withheld) : picture(event);
   return html("div", { class: "event" },
     shown.matches("img") ? enlargeable(html("figure", {}, shown)) : shown,
     html("div", {},
@@ -30,6 +36,6 @@ export function showDetail() {
   byId("detail").hidden = !event;
   byId("cameras").classList.toggle("covered", Boolean(event));
   const isOpen = event && live.alerts.open.some(({ key }) => key === event.key);
-  showEach(byId("detail"), event ? [{ event, isOpen, isInDoubt: Boolean(live.state.site_error) }] : [], draw);
+  showEach(byId("detail"), event ? [{ event, isOpen, withheld: whyWithheld(event) }] : [], draw);
   if (event) setText(byId("detail").querySelector("time"), ageText(event));
 }

@@ -1,13 +1,13 @@
 // The overview: a card for each stand in the database.
 import { address, ask, byId, html, repeat, showEach, steadyS } from "./dom.js";
-import { askStands } from "./known_stands.js";
+import { askStands, isSilent } from "./known_stands.js";
 import { alertText, counted, lastingOutageText } from "./phrases.js";
 import { presentOf, spanText, timeText, zoneText } from "./times.js";
 import { summary } from "./turnaround_summary.js";
 
 const ASK_S = 3, SHOW_S = 1, ALERTS_SHOWN = 3;
-// Four times HEARD_EVERY_S in history/records.py; and several answers that have failed to come.
-const SILENT_S = 20, ANSWER_HOLDS_S = 15;
+// For this long without an answer, the last one is still believed.
+const ANSWER_HOLDS_S = 15;
 // By name: the latest status, its newest open alerts, and whether the latest answer had it.
 const known = new Map();
 let own = null, wallAheadS = 0, answeredS = -Infinity;
@@ -35,7 +35,7 @@ function verdict({ status, isCurrent }, now) {
   if (heardAt === null) return { kind: "bad", pill: "Silent", text: "Never heard from while running.", isOld: true };
   const since = `${timeText(heardAt, timeZone, { beside: now })} ${zoneText(heardAt, timeZone)}, ${spanText(now - heardAt)} ago`;
   if (!isCurrent || steadyS() - answeredS > ANSWER_HOLDS_S) return { kind: "warn", pill: "Unknown", text: `Last known at ${since}.`, isOld: true };
-  if (now - heardAt > SILENT_S) return { kind: "bad", pill: "Silent", text: `Not heard since ${since}.`, isOld: true };
+  if (isSilent(status, now)) return { kind: "bad", pill: "Silent", text: `Not heard since ${since}.`, isOld: true };
   if (outages.some(({ what }) => what === "stand")) return { kind: "bad", pill: "Not watching" };
   return outages.length ? { kind: "warn", pill: `${status.mode}, with problems` } : { kind: "good", pill: status.mode || "running" };
 }

@@ -38,7 +38,8 @@ function draw({ turnaround, ticks }, onchoose) {
   };
   const staying = ({ began_at: from, ended_at: to, duration_s: durationS, observed }) =>
     bar(observed || durationS === null ? "service" : "service unobserved", from, to, period(from, to), durationS !== null && spanText(durationS));
-  const services = [...Map.groupBy(turnaround.services, ({ name }) => name)].map(([name, stays]) => row(capital(words(name)), stays.map(staying)));
+  const services = [...new Set(turnaround.services.map(({ name }) => name))]
+    .map((name) => row(capital(words(name)), turnaround.services.filter((stay) => stay.name === name).map(staying)));
   const outages = turnaround.outages.map((one) => bar(`outage ${one.what}`, one.began_at, one.ended_at, `${outageText(one)}, ${period(one.began_at, one.ended_at)}`));
   const line = (kind, at) => at !== null && html("span", { class: `line ${kind}`, style: { "--at": typeof at === "string" ? `var(${at})` : share(at) } });
   const axis = ticks.map((at, index) => {

@@ -44,7 +44,7 @@ export class TurnaroundList {
 
   choose(id) {
     this.#chosen = id;
-    for (const button of byId("list").querySelectorAll("button")) button.ariaCurrent = button.value === id ? "true" : null;
+    for (const button of byId("list").querySelectorAll("button")) button.setAttribute("aria-current", button.value === id);
   }
 
   // The first page is read again and again. The older pages that were asked for stay below it.

@@ -1,6 +1,6 @@
 // The page of past turnarounds. Its address holds the filters and the chosen one, so it can be kept, sent and gone back to.
 import { address, ask, byId, html, repeat, setText, showEach, steadyS } from "./dom.js";
-import { askStands } from "./known_stands.js";
+import { askStands, isSilent } from "./known_stands.js";
 import { presentOf } from "./times.js";
 import { TurnaroundList } from "./turnaround_list.js";
 import { showRecord } from "./turnaround_record.js";
@@ -27,9 +27,10 @@ function showFilters() {
   for (const name of FILTERS) if (fields[name] !== document.activeElement) fields[name].value = name === "stand" ? stand : wanted()[name] ?? "";
 }
 
+// A turnaround that was under way when its stand fell silent is drawn only as far as it was watched.
 function drawRecord() {
-  const stand = stands.find(({ name }) => name === record?.stand);
-  showRecord(record, stand ? presentOf(stand, steadyS() + wallAheadS) : record?.ended_at, refresh);
+  const stand = stands.find(({ name }) => name === record?.stand), now = steadyS() + wallAheadS;
+  showRecord(record, stand && !isSilent(stand, now) ? presentOf(stand, now) : stand?.watched_at ?? record?.ended_at, refresh);
 }
 
 // A correction can join a turnaround to its neighbour, and its id is then gone.
