@@ -29,6 +29,7 @@ def check_install(activate, prefix, site, folder):
     for name in ("launch/apron.launch.py", "rviz/apron.rviz", "package.xml", "msg/Track.msg"):
         assert (prefix / "share/avitrack_ros" / name).is_file()
     assert list((prefix / "share/avitrack_ros/config").glob("*.yaml"))
+    assert (prefix / "share/avitrack_ros/config/avitrack@.service").is_file()
     assert (prefix / "share/ament_index/resource_index/packages/avitrack_ros").is_file()
     assert os.access(prefix / "lib/avitrack_ros/avitrack_nodes", os.X_OK)
 
