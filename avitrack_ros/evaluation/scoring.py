@@ -17,7 +17,7 @@ from avitrack_ros.site.schema import SiteFile
 from avitrack_ros.site.validation import validated
 
 _MOST_PAIRS = 25_000_000
-"""Of true and reported objects in one frame. Matching them takes about 1.5 GB."""
+"""Of true and reported objects in one frame. Matching them takes 1.3 GB."""
 
 
 def score_ground(truth: Path, result: Path, gate_m: float = 1.0, site: Path | None = None) -> dict[str, float]:

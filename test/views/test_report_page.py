@@ -219,3 +219,12 @@ def test_an_axis_keeps_to_round_local_times_when_the_clocks_change(first, last, 
     ticks = Axis(parse_time(first, ZONE), parse_time(last, ZONE), ZONE).ticks()
     assert [tick.label for tick in ticks] == labels
     assert all(one.percent < other.percent for one, other in itertools.pairwise(ticks))
+
+
+@pytest.mark.parametrize("occupied", [False, True])
+def test_a_bridge_was_already_at_the_door_only_if_an_aircraft_was_there_too(tmp_path, occupied):
+    parked = [(1, 0, 0, "vehicle", "jet_bridge"), *[(2, 5, 5, "aircraft", "")] * occupied]
+    write_folder(tmp_path, [(time_s, *row) for time_s in range(9) for row in parked])
+    assert main(["report", str(tmp_path)]) == 0
+    there = [row["milestone"] for row in table(tmp_path) if row["note"] == "Already there at start-up"]
+    assert there == ["on_block", "bridge_docked"] * occupied

@@ -50,7 +50,9 @@ def milestone_rows(run: FinishedRun) -> list[MilestoneRow]:
     parked = _parked_at_start_up(run)
     for name, rule in run.stand.milestones.items():
         if all(event.name != name for event in events):
-            there = rule.when == "arrives" and parked & set(rule.who)
+            zone = run.stand.zones.get(rule.zone or "")
+            placed = zone is None or zone.attached_to == "ground" or "aircraft" in parked
+            there = rule.when == "arrives" and placed and parked & set(rule.who)
             rows.append(MilestoneRow(name, None, "Already there at start-up" if there else ""))
     return rows
 
