@@ -8,7 +8,7 @@ unexport AMENT_PREFIX_PATH CMAKE_PREFIX_PATH LD_LIBRARY_PATH PYTHONPATH ROS_DIST
 BUILD_INPUTS := CMakeLists.txt package.xml pyproject.toml setup.py support/write_metadata.py $(wildcard support/*.cmake) \
 	msg $(wildcard msg/* support/*/msg/* launch/*.py rviz/* config/*)
 
-.PHONY: setup test test-jazzy lint demo benchmark soak clean
+.PHONY: setup test test-jazzy lint demo benchmark soak endurance clean
 
 INSTALL := -m pip install --quiet --disable-pip-version-check --no-deps --no-compile
 
@@ -89,10 +89,14 @@ benchmark: setup .venv-peer/.built
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/obstacles.py
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/milestones.py
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/paths.py
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/off_block.py
 	$(BIN)/python benchmarks/calibration.py
 
 soak: setup
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/soak.py
+
+endurance: setup
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/endurance.py
 
 clean:
 	rm -rf .venv .venv-* build *.egg-info avitrack_ros/msg avitrack_ros/*.so

@@ -27,6 +27,9 @@ alerts: {engine_run_down: 60, speed_limit: 5.5}
 # datum: {latitude: 43.63, longitude: 1.37, heading_deg: 30}     # gives map -> apron, and latitude and longitude
 # vehicles: {tug: {length: 3, width: 1.5, height: 2}}            # a feed of its own: docs/guidance.md
 # mqtt: {broker: "mqtt://127.0.0.1:1883"}
+# time_zone: Europe/Paris
+# history: {database: "postgresql://avitrack:${DB_PASSWORD}@127.0.0.1/apron", schedule: flights.csv}
+# outputs: {aodb: {plugin: webhook, url: "http://127.0.0.1:9000/avitrack", only: [milestone, correction]}}
 
 # The types that are recognised: `avitrack models list` shows them, and `avitrack models add` makes your own.
 # models: models                                        # a folder of your own model files and learned textures

@@ -9,7 +9,8 @@ from avitrack_ros.site.site import Site
 
 def history_doubts(site: Site) -> list[str]:
     """Raises `InputError` for a schedule's file that cannot be used, and returns warnings."""
-    settings, doubts = site.file.history, []
+    settings = site.file.history
+    doubts: list[str] = []
     for name in settings.deadlines.keys() - site.rules.milestones.keys():
         cause = f"is no milestone; {suggestion(name, site.rules.milestones)}"
         raise site.document.error(("history", "deadlines", name), cause)

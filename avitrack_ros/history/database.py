@@ -129,7 +129,8 @@ class History:
     def picture(self, key: str) -> bytes | None:
         """An event's JPEG."""
         with self._database.transaction() as connection:
-            return connection.scalar(sa.select(pictures.c.jpeg).where(pictures.c.event_key == key))
+            jpeg: bytes | None = connection.scalar(sa.select(pictures.c.jpeg).where(pictures.c.event_key == key))
+        return jpeg
 
     def outages(self, stand: str | None = None, since: float | None = None, until: float | None = None) -> list[Outage]:
         with self._database.transaction() as connection:

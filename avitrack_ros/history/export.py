@@ -19,8 +19,8 @@ def listing(turnarounds: Iterable[Turnaround]) -> Iterator[str]:
     layout = "{:16}  {:10}  {:9}  {:17}  {:24}  {:9}  {:>8}  {:>6}  {:>7}"
     for number, one in enumerate(turnarounds):
         if not number:
-            names = "Turnaround", "Stand", "Flight", "Type", "On block", "Off block", "Stay", "Alerts", "Missing"
-            yield layout.format(*names)
+            titles = "Turnaround", "Stand", "Flight", "Type", "On block", "Off block", "Stay", "Alerts", "Missing"
+            yield layout.format(*titles)
         on_block = time_text(one.began_at if one.on_block_at is None else one.on_block_at, one.time_zone)
         off_block = _words(one.state) if one.off_block_at is None else time_text(one.off_block_at, one.time_zone, False)
         stay = (
@@ -101,8 +101,8 @@ def _rows(one: Turnaround) -> Iterator[dict[str, object]]:
         keys = event.model_dump(include={"kind", "name", "acdm", "subject", "key"})
         yield keys | {"status": status, "time": when(event.at), "note": _note(event, one.time_zone)}
     for missing in one.missing:
-        status = "missing" if missing.expected else "not expected"
-        yield {"kind": "milestone", "name": missing.name, "status": status, "note": missing.reason}
+        lack = "missing" if missing.expected else "not expected"
+        yield {"kind": "milestone", "name": missing.name, "status": lack, "note": missing.reason}
     for service in one.services:
         span = {"time": when(service.began_at), "until": when(service.ended_at), "duration_s": service.duration_s}
         yield {

@@ -1,7 +1,7 @@
 """What the history answers with. These models are the JSON of `avitrack history` and of the HTTP API.
 
-A time named `at` or ending in `_at` is in seconds since 1970. For footage that is not tied to UTC it is the footage's
-own time instead; `times.is_dated` tells the two apart.
+A time named `at` or ending in `_at` is in seconds since 1970. Files that are not tied to UTC have the time at which
+they were played, or offline their own time; `times.is_dated` tells the two apart.
 """
 
 from typing import Literal

@@ -58,7 +58,9 @@ class Schedule:
 
     def read(self) -> StandSchedule:
         """Raises `InputError`, or `OSError` if its server gives nothing. Only this stand's rows must be right."""
-        source, own, elsewhere, stands = self._source, [], [], set()
+        source, stands = self._source, set()
+        own: list[Flight] = []
+        elsewhere: list[Flight] = []
         name = source.name if isinstance(source, Endpoint) else str(source)
         if isinstance(source, Endpoint):
             text = source.request().decode("utf-8-sig", "replace")
@@ -156,7 +158,7 @@ def _time(cells: Mapping[str, str], column: str, after: datetime | None) -> date
             day, rest = re.split(r"[T\s]+", text, maxsplit=1)
             rest = re.sub(r"^(\d:)", r"0\1", rest).replace(" UTC", "Z")
             return datetime.combine(_date(day), time_of_day.fromisoformat(rest))
-        of_the_day = time_of_day(*(int(part or 0) for part in clock.groups()))
+        of_the_day = time_of_day(int(clock[1]), int(clock[2]), int(clock[3] or 0))
         if after is None:
             return datetime.combine(_date(cells.get("date", "")), of_the_day)
     except ValueError:

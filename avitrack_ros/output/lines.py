@@ -42,14 +42,14 @@ class LineFile:
 def cut_unfinished_line(path: Path) -> None:
     """Cuts off a last line that has no end, and any last lines that hold the NUL bytes of a power cut."""
     with path.open("r+b") as file:
-        if (whole := _end_of_whole_lines(file)) < file.seek(0, os.SEEK_END):
+        if (whole := end_of_whole_lines(file)) < file.seek(0, os.SEEK_END):
             file.truncate(whole)
 
 
 def whole_lines(path: Path, last_bytes: int | None = None) -> Iterator[str]:
     """Those of the file, or of its last bytes, without their ends. A file that is missing has none."""
     with suppress(FileNotFoundError, NotADirectoryError), path.open("rb") as file:
-        if last_bytes is not None and (start := _end_of_whole_lines(file) - last_bytes) > 0:
+        if last_bytes is not None and (start := end_of_whole_lines(file) - last_bytes) > 0:
             file.seek(start - 1)
             file.readline()
         else:
@@ -80,7 +80,7 @@ def last_number(path: Path) -> float | None:
     return next(first_numbers(reversed(list(whole_lines(path, _BLOCK_BYTES)))), None)
 
 
-def _end_of_whole_lines(file: IO[bytes]) -> int:
+def end_of_whole_lines(file: IO[bytes]) -> int:
     end = _after_last_newline(file, file.seek(0, os.SEEK_END))
     while end:
         start = file.seek(_after_last_newline(file, end - 1))

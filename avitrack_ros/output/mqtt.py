@@ -40,6 +40,7 @@ class Connection:
             client.tls_set_context(ssl.create_default_context(cafile=ca_file or None))
         if address.username:
             client.username_pw_set(unquote(address.username), address.password and unquote(address.password))
+        client.max_queued_messages_set(_MOST_WAITING)
         client.connect_async(address.hostname or "", address.port or (8883 if secure else 1883), _KEEP_ALIVE_S)
         client.reconnect_delay_set(1, 4)
         self._refused = False
@@ -78,7 +79,6 @@ class Broker:
             raise site.document.error(("mqtt", "broker"), f"the variable {error} is not set") from error
         except (ValueError, OSError) as error:
             raise site.document.error(("mqtt",), f"cannot be used: {error}") from error
-        client.max_queued_messages_set(_MOST_WAITING)
         client.will_set(f"{self.prefix}/zones", json.dumps(when_gone), qos=1, retain=True)
         client.loop_start()
 

@@ -11,7 +11,7 @@ from typing import BinaryIO
 
 from avitrack_ros.errors import InputError
 from avitrack_ros.output.archive import archived, pieces
-from avitrack_ros.output.lines import _end_of_whole_lines, first_numbers
+from avitrack_ros.output.lines import end_of_whole_lines, first_numbers
 
 BLOCK_BYTES = 1 << 20
 """About 13,000 rows of tracks: enough that NumPy's overhead does not count, and little to read in vain."""
@@ -40,7 +40,7 @@ class PieceFile:
     def __init__(self, path: Path, file: BinaryIO) -> None:
         self.path, self._file = path, file
         size = os.fstat(file.fileno()).st_size
-        self._end = min(_end_of_whole_lines(file), size)
+        self._end = min(end_of_whole_lines(file), size)
         if path.suffix == ".jsonl" and self._bytes(max(size - 1, 0), size) == b"}":
             self._end = size  # a JSON object shows its own end
         self.is_cut = self._end < size

@@ -74,8 +74,8 @@ def site_nodes(site: Site, writing: bool, recording: bool = False, with_history:
         "visualiser",
         "operator",
         *["mqtt"] * bool(site.file.mqtt),
-        *["history"] * with_history,
         *["writer"] * writing,
+        *["history"] * with_history,  # after the writer, which makes the folder
         *["recorder"] * recording,
         "conductor",
     ]

@@ -1,38 +1,16 @@
 """Against a real Mosquitto on loopback."""
 
 import json
-import os
-import shutil
-import socket
-import subprocess
-from pathlib import Path
 
 import pytest
+from brokers import MISSING, MOSQUITTO, Mosquitto
 from paho.mqtt.client import CallbackAPIVersion, Client
 from scenes import write_site
 
 from avitrack_ros import msg
 from avitrack_ros.ros import qos
 
-SEARCHED = os.pathsep.join([os.environ["PATH"], str(Path(__file__).parents[2] / ".venv-servers/sbin")])
-MOSQUITTO = shutil.which("mosquitto", path=SEARCHED)
-pytestmark = pytest.mark.skipif(not MOSQUITTO, reason="mosquitto is not installed; DEVELOPERS.md says how to get it")
-
-
-class Mosquitto:
-    def __init__(self, folder):
-        with socket.create_server(("127.0.0.1", 0)) as probe:
-            self.port = probe.getsockname()[1]
-        self.settings, self.process = folder / "mosquitto.conf", None
-        lines = [f"listener {self.port} 127.0.0.1", "allow_anonymous true", "persistence true", "user root"]
-        self.settings.write_text("\n".join([*lines, f"persistence_location {folder}/", ""]))
-
-    def start(self):
-        self.process = subprocess.Popen([MOSQUITTO, "-c", self.settings], stderr=subprocess.DEVNULL)
-
-    def stop(self):
-        self.process.terminate()
-        self.process.wait(10)
+pytestmark = pytest.mark.skipif(not MOSQUITTO, reason=MISSING)
 
 
 @pytest.fixture
@@ -47,7 +25,7 @@ def broker(tmp_path):
 def test_no_event_is_lost_while_the_broker_restarts_and_zones_end_unknown(broker, graph, outsider, namespace, tmp_path):
     heard = {"events": [], "zones": [], "tracks": []}
     client = Client(CallbackAPIVersion.VERSION2, "listener", clean_session=False)
-    client.on_connect = lambda *_: client.subscribe("avitrack/walkers/#", qos=1)
+    client.on_connect = lambda *_: client.subscribe([(f"avitrack/walkers/{topic}", 1) for topic in heard])
     client.on_message = lambda _c, _d, message: heard[message.topic.split("/")[-1]].append(json.loads(message.payload))
     client.reconnect_delay_set(1, 1)
     client.connect_async("127.0.0.1", broker.port)

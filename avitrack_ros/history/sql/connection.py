@@ -33,7 +33,7 @@ class Database:
         self._is_current = False
         self._one_at_a_time: AbstractContextManager[object] = nullcontext()
         if not self._is_sqlite:
-            self.name = url._replace(drivername="postgresql", query={}).render_as_string()
+            self.name = url.set(drivername="postgresql", query={}).render_as_string()
             defaults = {name: value for name, value in _OF_POSTGRESQL.items() if name not in url.query}
             url = url.set(drivername="postgresql+psycopg")
             self._engine = sa.create_engine(url, connect_args=defaults, pool_pre_ping=True, pool_timeout=_WAIT_S)

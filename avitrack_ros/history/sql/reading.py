@@ -86,8 +86,11 @@ def overlapping(stand: str | None, since: float | None, until: float | None) -> 
 
 
 def _course(row: Any) -> Course:
-    target_at = Flight(**row.schedule).due_off_block_at if row.schedule else None
-    return Course(row.milestones, row.aircraft_type, target_at, row.off_block_at)
+    flight = Flight(**row.schedule) if row.schedule else None
+    target_at = flight.due_off_block_at if flight else None
+    scheduled_s = flight.off_block_at - flight.in_block_at if flight else None
+    began_at = row.began_at if row.on_block_at is None else row.on_block_at
+    return Course(row.milestones, began_at, row.aircraft_type, target_at, scheduled_s, row.off_block_at)
 
 
 def _span(connection: sa.Connection, row: Any) -> tuple[float, float | None, float | None]:
