@@ -4,11 +4,13 @@ import math
 import os
 import signal
 from collections import Counter
+from itertools import chain
 from pathlib import Path
 
 from footage import print_head, print_row
 from live_run import LiveRun, running
 
+from avitrack_ros.evaluation.transfers import true_transfers
 from avitrack_ros.output.finished_run import read_events
 from avitrack_ros.output.reading import TrackRow, read_tracks
 from avitrack_ros.output.run_writer import CAMERAS
@@ -59,6 +61,7 @@ def survives_kills(stand: Path, scratch: Path) -> bool:
         Counter(event.name for event in read_events(path) if event.kind == "milestone")
         for path in (stand / "events.truth.jsonl", out / "events.jsonl")
     )
+    true.update(true_transfers(chain.from_iterable(read_tracks(stand / "truth.csv").values())).keys())
     print_head("Milestones", "Lost", "Doubled")
     print_row(true.total(), ", ".join(true - given) or "none", ", ".join(given - true) or "none")
     return whole and true == given
