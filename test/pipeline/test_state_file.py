@@ -8,6 +8,7 @@ import zipfile
 import numpy as np
 import pytest
 from scenes import floor, ring_camera
+from small_disk import small_disk
 from staging import site_of
 
 from avitrack_ros.errors import InputError
@@ -114,3 +115,17 @@ def test_ids_never_repeat_though_the_clock_went_back(tmp_path, monkeypatch, dama
     warnings = []
     assert used == list(range(500, 525)) and next(LastingIds(tmp_path, 1, warnings.append)) > 524
     assert len(warnings) == bool(damaged)
+
+
+def test_ids_go_on_after_a_restart_on_a_full_disk_and_are_reserved_once_there_is_room(tmp_path):
+    with small_disk(tmp_path / "disk") as disk:
+        ids, warnings = LastingIds(disk.path, 1, pytest.fail), []
+        first = next(ids)
+        ids.close()
+        disk.fill()
+        ids = LastingIds(disk.path, 1, warnings.append)
+        assert next(ids) > first and "No space left" in warnings[0]
+        disk.free()
+        last = max(next(ids) for _ in range(200))
+        ids.close()
+        assert next(LastingIds(disk.path, 1, pytest.fail)) > last

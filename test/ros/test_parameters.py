@@ -112,7 +112,7 @@ def test_a_node_lists_only_the_parameters_that_it_reads(graph, outsider, walkers
     for node, own in {
         "visualiser": set(),
         "fusion": {"state", "fusion", "association"},
-        "writer": {"out", "video", "run"},
+        "writer": {"out", "out_split", "out_limit", "video", "run", "state"},
         "recorder": {"record", "record_images", "record_split", "record_limit"},
         "cam0_classifier": {"classifier", "localiser", "fitter", "search"},
     }.items():

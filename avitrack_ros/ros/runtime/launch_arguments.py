@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from difflib import get_close_matches
+from difflib import SequenceMatcher, get_close_matches
 from pathlib import Path
 
 import yaml
@@ -67,5 +67,7 @@ class LaunchArguments:
 def misspellings(typed: Iterable[str], declared: Collection[str]) -> Iterator[str]:
     """A warning for each NAME:=VALUE that is nearly one of ours. Any other may be for a file that includes ours."""
     for name in (argument.partition(":=")[0] for argument in typed):
-        if name not in declared and (meant := get_close_matches(name, declared, 1, _ALIKE)):
-            yield f"there is no launch argument '{name}'; did you mean '{meant[0]}'?"
+        if name not in declared and (near := get_close_matches(name, declared, cutoff=_ALIKE)):
+            # Of two that are as alike, the shorter: `output` is meant for `out`, and not for `out_split`.
+            meant = max(sorted(near, key=len), key=lambda one: SequenceMatcher(None, one, name).ratio())
+            yield f"there is no launch argument '{name}'; did you mean '{meant}'?"
