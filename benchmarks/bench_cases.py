@@ -80,6 +80,14 @@ class Case:
         return instants + [instant for name in site.cameras if name != lost for instant in synchroniser.finish(name)]
 
 
+def played_again(seen: Observations, delay: int, lap: int, frames_before: int = 0) -> Observations:
+    """A frame of a later lap of the same footage. Its image tracks have new ids, as a camera would give them."""
+    view = replace(seen.view, stamp=seen.view.stamp + delay, index=seen.view.index + frames_before)
+    renamed = (replace(one, track=replace(one.track, id=one.track.id + 10**6 * lap)) for one in seen.observations)
+    results = (replace(result, stamp=result.stamp + delay) for result in seen.detector_results)
+    return Observations(view, tuple(renamed), tuple(results))
+
+
 def _load(path: Path) -> list[Observations]:
     """The collector would otherwise walk these millions of objects again and again."""
     gc.disable()

@@ -1,148 +1,124 @@
-"""Kills, and hours of running: memory and time for a frame must stay flat. A simulated turnaround is played in laps."""
+"""Plays days of turnarounds on three stands into PostgreSQL, while it kills their parts and fills their disks.
+
+It needs root, PostgreSQL and Mosquitto. docs/performance.md gives the method.
+"""
 
 import argparse
 import gc
-import math
-import os
+import random
 import shutil
-import statistics
+import signal
 import sys
 import tempfile
+import threading
 import time
-from collections.abc import Callable, Iterator
-from dataclasses import replace
-from itertools import count, islice
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import ExitStack
+from itertools import product
 from pathlib import Path
 
-import av
-from footage import avitrack, print_head, print_row
-from kills import survives_kills
-from live_run import running
+from footage import print_head, print_row
+from soak_checks import CHECKS
+from soak_evidence import Evidence, evidence_of
+from soak_footage import stored_footage
+from soak_plan import DESTINATIONS, Setting, deal_faults, timetable
+from soak_play import Playing
+from soak_servers import Servers, running_servers
+from soak_stand import Stand, running_stand
 
-from avitrack_ros.pipeline.camera import CameraPipeline
-from avitrack_ros.pipeline.capture import Capture, open_source
-from avitrack_ros.pipeline.fusing import build_fusion
-from avitrack_ros.pipeline.offline import OfflineRun
-from avitrack_ros.pipeline.recogniser import Recogniser
-from avitrack_ros.pipeline.surveying import Surveying
-from avitrack_ros.pipeline.warm_up import warm_up
-from avitrack_ros.pipeline.watching import Watching
-from avitrack_ros.records.frame import Frame
-from avitrack_ros.records.observation import Instant, Observations
-from avitrack_ros.records.stamps import nanoseconds
-from avitrack_ros.site.loading import load_site
-
-_Lap = tuple[float, float]
-"""Megabytes at its end, and CPU milliseconds for each of its steps."""
-_LAP_S = 240
-_MORE_MEMORY, _MORE_TIME = 1.1, 1.5
+_MEMORY_MB = {True: 900.0, False: 2500.0}
+"""For a stand's processes together, composed and not."""
+_STATE_MB = 20.0
+_DATABASE_MB, _DATABASE_MB_A_TURNAROUND = 100.0, 3.0
 
 
-def _own_laps(play: Callable[[int], int]) -> Iterator[_Lap]:
-    """`play` is given the lap's number, and returns its steps."""
+def soak(arguments: argparse.Namespace, folder: Path) -> list[Evidence]:
+    chance, given_up = random.Random(arguments.seed), threading.Event()
+    limits_mb = {"out": arguments.out_limit, "record": arguments.record_limit, "state": _STATE_MB}
+    forms = {"killed": True, "apart": False, "filled": True}
+    settings = [Setting(name, form, limits_mb | {"memory": _MEMORY_MB[form]}) for name, form in forms.items()]
+    footages = [stored_footage(seed) for seed in (1, 2, 3)]
     gc.freeze()
-    for lap in count():
-        start_s, steps = time.process_time(), play(lap)
-        pages = int(Path("/proc/self/statm").read_text().split()[1])
-        yield pages * os.sysconf("SC_PAGE_SIZE") / 1e6, 1000 * (time.process_time() - start_s) / steps
+    turnarounds = arguments.days * arguments.a_day
+    with ExitStack() as stack:
+        database_mb = _DATABASE_MB + _DATABASE_MB_A_TURNAROUND * turnarounds * len(settings)
+        servers = stack.enter_context(running_servers(folder, database_mb))
+        stands = []
+        for number, (setting, footage) in enumerate(zip(settings, footages, strict=True), 1):
+            slots = timetable(number, arguments.days, arguments.a_day, chance)
+            stands.append(stack.enter_context(running_stand(setting, footage, slots, servers, folder, given_up)))
+        pool = stack.enter_context(ThreadPoolExecutor(len(stands)))
+        stack.callback(given_up.set)
+
+        def on_each(action: Callable[[Stand], object]) -> list:
+            futures = [pool.submit(action, stand) for stand in stands]
+            for future in as_completed(futures):
+                future.result()
+            return [future.result() for future in futures]
+
+        on_each(Stand.wait_until_whole)
+        nodes = sorted(stands[1].player.reports)
+        deal_faults([(stand.slots, stand.footage.reference) for stand in stands], nodes, arguments.repeats, chance)
+        playings, began_at = {stand.name: Playing(stand, servers) for stand in stands}, time.monotonic()
+        for number in range(turnarounds):
+            on_each(lambda stand, number=number: playings[stand.name].play(stand.slots[number]))
+            _mend(servers, stands)
+            _tell_progress(number, stands, time.monotonic() - began_at)
+        server_blows = [blow for stand in stands for blow in stand.blows if blow.fault.is_of_a_server]
+        return on_each(lambda stand: evidence_of(stand, servers, server_blows))
 
 
-def _later(seen: Observations, lap: int) -> Observations:
-    """With new ids, as a camera would give them."""
-    renamed = (replace(one, track=replace(one.track, id=one.track.id + 10**6 * lap)) for one in seen.observations)
-    delay = nanoseconds(lap * _LAP_S)
-    results = (replace(result, stamp=result.stamp + delay) for result in seen.detector_results)
-    return Observations(replace(seen.view, stamp=seen.view.stamp + delay), tuple(renamed), tuple(results))
+def _mend(servers: Servers, stands: Sequence[Stand]) -> None:
+    """Brings a server back once every stand has missed it for long enough to call that an outage."""
+    for fault, stand in product(servers.struck, stands):
+        stand.wait_until_missed(DESTINATIONS[fault.target])
+    servers.mend()
+    for stand in stands:
+        stand.wait_until_delivered()
 
 
-def fusion_laps(stand: Path) -> Iterator[_Lap]:
-    warm_up(site := load_site(stand / "site.yaml"))
-    instants = [instant for instant, _ in OfflineRun(site).fused()]
-    fusion, surveying, watching = build_fusion(site), Surveying(site), Watching(site)
-
-    def play(lap: int) -> int:
-        for first in instants:
-            instant = Instant(first.stamp + nanoseconds(lap * _LAP_S), tuple(_later(one, lap) for one in first.cameras))
-            watching.update(surveying.update(instant, fusion.update(instant)))
-        return len(instants)
-
-    return _own_laps(play)
+def _tell_progress(number: int, stands: Sequence[Stand], passed_s: float) -> None:
+    blows = (f"{stand.name}: {blow.fault}" for stand in stands for blow in stand.blows if blow.slot.number == number)
+    print(f"{passed_s:5.0f} s, turnaround {number + 1} of {len(stands[0].slots)}.", *blows, sep="  ", flush=True)
 
 
-def camera_laps(stand: Path) -> Iterator[_Lap]:
-    """The first camera at half its size, and 2 fps."""
-    warm_up(site := load_site(stand / "site.yaml"), fusing=False)
-    camera, images = next(iter(site.cameras.values())), []
-    for frame in Capture(camera).frames(open_source(site, camera)):
-        if isinstance(frame, Frame) and frame.stamp >= nanoseconds(len(images) / 2):
-            images.append(frame.shrunk((frame.size[0] // 2, frame.size[1] // 2)).image)
-    pipeline, recogniser = CameraPipeline(site, camera), Recogniser(site, camera)
-
-    def play(lap: int) -> int:
-        for index, image in enumerate(images, lap * len(images)):
-            if tracks := pipeline.process(Frame(nanoseconds(index / 2), index, image)):
-                recogniser.observe(tracks)
-        return len(images)
-
-    return _own_laps(play)
+def judge(stands: Sequence[Evidence]) -> bool:
+    """Prints the table, and all that is wrong. Returns whether all held."""
+    wrongs = []
+    print_head("", *(f"`{stand.setting.name}`" for stand in stands))
+    for title, check in CHECKS.items():
+        verdicts = {stand.setting.name: check(stand) for stand in stands}
+        print_row(title, *(f"**{one.figure}**" if one.wrongs else one.figure for one in verdicts.values()))
+        wrongs += [f"{name}: {title}: {wrong}" for name, one in verdicts.items() for wrong in one.wrongs]
+    print("", *wrongs, f"Failed: {len(wrongs)} things are wrong" if wrongs else "All held", sep="\n")
+    return not wrongs
 
 
-def _repeat(video: Path, copy: Path, laps: int) -> None:
-    with av.open(str(copy), "w") as joined:
-        for lap in range(laps):
-            with av.open(str(video)) as original:
-                stream = original.streams.video[0]
-                target = joined.streams.video[0] if lap else joined.add_stream_from_template(stream)
-                shift = round(lap * _LAP_S / stream.time_base)
-                for packet in (one for one in original.demux(stream) if one.size):
-                    packet.pts, packet.dts, packet.stream = packet.pts + shift, packet.dts + shift, target
-                    joined.mux(packet)
-
-
-def live_laps(stand: Path, scratch: Path, laps: int) -> Iterator[_Lap]:
-    looped = shutil.copytree(stand, scratch / "looped", ignore=shutil.ignore_patterns("*.mp4", "truth*"))
-    for video in stand.glob("*.mp4"):
-        _repeat(video, looped / video.name, laps + 1)
-    with running(looped / "site.yaml", scratch / "live", "--state", scratch / "live-state") as run:
-        run.wait_until(0)
-        cpu_s, instants = run.cpu_s(), 0
-        for lap in range(1, laps + 1):
-            run.wait_until(lap * _LAP_S)
-            before, cpu_s, instants = (cpu_s, instants), run.cpu_s(), len({row["time"] for row in run.rows()})
-            yield run.memory_mb(), 1000 * (cpu_s - before[0]) / (instants - before[1])
-
-
-def stays_flat(name: str, laps: list[_Lap]) -> bool:
-    """Medians of the first and the last third, after a lap in which buffers grow to their size."""
-    third = max(1, (len(laps) - 1) // 3)
-    (early_mb, early_ms), (late_mb, late_ms) = (
-        map(statistics.median, zip(*part, strict=True)) for part in (laps[1 : 1 + third], laps[-third:])
-    )
-    print_head(name, "MB, early", "Late", "CPU ms, early", "Late")
-    print_row(f"{len(laps) * _LAP_S / 60:.0f} minutes", *(f"{n:.1f}" for n in (early_mb, late_mb, early_ms, late_ms)))
-    return bool(late_mb <= _MORE_MEMORY * early_mb and late_ms <= _MORE_TIME * early_ms)
-
-
-def main(arguments: argparse.Namespace, scratch: Path) -> int:
-    if (stand := arguments.stand) is None:
-        avitrack("simulate", stand := scratch / "stand", "--scenario", "turnaround", "--seed", 1)
-    laps, live = (max(3, math.ceil(60 * minutes / _LAP_S)) for minutes in (arguments.minutes, arguments.live_minutes))
-    parts: dict[str, Callable[[], bool]] = {
-        "kills": lambda: survives_kills(stand, scratch),
-        "camera": lambda: stays_flat("One camera", list(islice(camera_laps(stand), laps))),
-        "fusion": lambda: stays_flat("Fusion and activity", list(islice(fusion_laps(stand), laps))),
-        "live": lambda: stays_flat("The live stand", list(live_laps(stand, scratch, live))),
-    }
-    failed = [name for name, part in parts.items() if arguments.only in (None, name) and not part()]
-    print(f"\nFailed: {', '.join(failed)}" if failed else "\nAll held")
-    return int(bool(failed))
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.ArgumentDefaultsHelpFormatter)
+    add = parser.add_argument
+    add("--days", type=int, default=3, metavar="N", help="how many days are played")
+    add("--a-day", type=int, default=8, choices=range(1, 25), metavar="N", help="turnarounds on each stand, up to 24")
+    add("--repeats", type=int, default=3, metavar="N", help="how often each fault falls")
+    add("--seed", type=int, default=1, metavar="N", help="of the timetable and the faults")
+    add("--out-limit", type=float, default=20, metavar="MB", help="of each stand's output folder")
+    add("--record-limit", type=float, default=10, metavar="MB", help="of each stand's recording")
+    add("--keep", type=Path, metavar="DIR", help="a new folder, in which the logs and what was on the disks are left")
+    arguments = parser.parse_args()
+    if arguments.repeats < 0 or arguments.days * arguments.a_day <= max(3 * arguments.repeats, 2):
+        parser.error("each repeat needs three turnarounds, and the last has no fault; play three at least")
+    if arguments.keep and arguments.keep.exists():
+        parser.error(f"{arguments.keep} exists already")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the disks are unmounted
+    with tempfile.TemporaryDirectory(prefix="avitrack-soak-") as scratch:
+        Path(scratch).chmod(0o755)  # PostgreSQL runs as another user
+        try:
+            return int(not judge(soak(arguments, Path(scratch))))
+        finally:
+            if arguments.keep:
+                shutil.copytree(scratch, arguments.keep)
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("stand", nargs="?", type=Path, help="a simulated turnaround; by default seed 1 is rendered")
-    parser.add_argument("--only", choices=("kills", "camera", "fusion", "live"))
-    parser.add_argument("--minutes", type=float, default=360, help="of footage, for the camera and for fusion")
-    parser.add_argument("--live-minutes", type=float, default=20)
-    with tempfile.TemporaryDirectory() as folder:
-        sys.exit(main(parser.parse_args(), Path(folder)))
+    sys.exit(main())
