@@ -5,7 +5,7 @@ from itertools import chain
 from pathlib import Path
 
 from avitrack_ros.evaluation.transfers import TRANSFER_MILESTONES, true_transfers
-from avitrack_ros.output.finished_run import EventRow, read_events
+from avitrack_ros.output.finished_run import EventRow, read_all_events, read_events
 from avitrack_ros.output.reading import read_tracks
 from avitrack_ros.output.run_writer import EVENTS
 
@@ -34,7 +34,7 @@ def score_transfers(truth: Path, result: Path) -> dict[str, float]:
 
 
 def _events_of(result: Path) -> list[EventRow]:
-    return list(read_events(result / EVENTS if result.is_dir() else result))
+    return list(read_all_events(result / EVENTS if result.is_dir() else result))
 
 
 def _is_transfer(event: EventRow) -> bool:

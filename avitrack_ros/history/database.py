@@ -55,6 +55,11 @@ class History:
         with self._database.transaction(writing=True) as connection:
             writing.trim_pictures(connection, stand, most_bytes)
 
+    def trim_events(self, stand: str, most: int) -> None:
+        """Removes a stand's oldest events of zones and motion, until so many are left."""
+        with self._database.transaction(writing=True) as connection:
+            writing.trim_events(connection, stand, most)
+
     def stands(self) -> list[StandStatus]:
         with self._database.transaction() as connection:
             return [
@@ -157,7 +162,7 @@ class History:
             raise InputError("", "", "this folder has no database, so it cannot hold a correction")
         with self._database.transaction(writing=True) as connection:
             event = self._of_kind(connection, key, "milestone")
-            original_at = event.corrections[0].original_at if event.corrections else event.at
+            original_at = event.original_at
             if at is not None and not abs(at - original_at) <= _FARTHEST_CORRECTION_S:
                 seen = time_text(original_at, stand_report(connection, event.stand).time_zone)
                 raise InputError("", "time", f"is more than a day from {seen}, when {event.name} was seen")

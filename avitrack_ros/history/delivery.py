@@ -4,6 +4,7 @@ import math
 import threading
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Protocol
 
 from avitrack_ros.addresses import without_passwords
@@ -15,6 +16,8 @@ from avitrack_ros.plugins.roles import Output
 _IDLE_S = 1.0
 """Between two looks at a destination for which nothing waits. An operator's correction is found within it."""
 _FIRST_RETRY_S, _LONGEST_RETRY_S = 0.25, 5.0
+_TRIM_EVERY = 500
+"""Events. Finding the oldest reads the whole index, so it is not done for each."""
 _HUNG_S = 15.0
 """A destination that has not answered for so long is in trouble, though nothing has failed yet."""
 
@@ -32,17 +35,31 @@ class Destination(Protocol):
     def close(self) -> None: ...
 
 
+@dataclass(frozen=True)
+class Room:
+    """What a stand may keep in one database. Milestones and alerts have no limit."""
+
+    picture_bytes: float = math.inf
+    minor_events: float = math.inf
+    """Those of zones and motion."""
+
+
 class DatabaseDestination:
     batch = 200
 
-    def __init__(self, history: History, stand: str, most_picture_bytes: float, tells_turnarounds: bool) -> None:
-        self._history, self._stand = history, stand
-        self._most_picture_bytes, self._tells_turnarounds = most_picture_bytes, tells_turnarounds
+    def __init__(self, history: History, stand: str, room: Room, tells_turnarounds: bool) -> None:
+        self._history, self._stand, self._room = history, stand, room
+        self._tells_turnarounds = tells_turnarounds
+        self._untrimmed = 0
 
     def take(self, messages: Sequence[Message]) -> list[Message]:
         changed = self._history.add(messages)
-        if math.isfinite(self._most_picture_bytes) and any(message.picture for message in messages):
-            self._history.trim_pictures(self._stand, self._most_picture_bytes)
+        if math.isfinite(self._room.picture_bytes) and any(message.picture for message in messages):
+            self._history.trim_pictures(self._stand, self._room.picture_bytes)
+        self._untrimmed += sum(message.type == "event" for message in messages)
+        if self._untrimmed >= min(self._room.minor_events / 10, _TRIM_EVERY) and math.isfinite(self._room.minor_events):
+            self._history.trim_events(self._stand, int(self._room.minor_events))
+            self._untrimmed = 0
         return [one for name in changed if self._tells_turnarounds and (one := self._turnaround_message(name))]
 
     def look(self) -> list[Message]:

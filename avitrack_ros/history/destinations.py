@@ -5,26 +5,29 @@ from pathlib import Path
 
 from avitrack_ros.errors import InputError
 from avitrack_ros.history.database import History
-from avitrack_ros.history.delivery import DatabaseDestination, Destination, OutputDestination
+from avitrack_ros.history.delivery import DatabaseDestination, Destination, OutputDestination, Room
 from avitrack_ros.history.messages import stand_name
 from avitrack_ros.history.places import shared_history
 from avitrack_ros.plugins.context import OutputContext
 from avitrack_ros.site.outside import LOCAL_DATABASE, SHARED_DATABASE
 from avitrack_ros.site.site import Site
 
-_PICTURES_SHARE = 0.25
-"""Of an output folder's limit, for the pictures in its database."""
+_PICTURES_SHARE, _MINOR_EVENTS_SHARE = 0.25, 0.1
+"""Of an output folder's limit: for the pictures in its database, and for the events of zones and motion there."""
+_EVENT_BYTES = 750
+"""With its entries in the indexes."""
 
 
 def destinations_of(site: Site, local: Path, folder_limit_gb: float = 0.0) -> dict[str, Destination]:
     """Raises `InputError` for settings that cannot be used. None of them need be reachable."""
     stand, most_bytes = stand_name(site.name), 1e9 * site.file.history.picture_limit or math.inf
-    local_bytes = min(most_bytes, 1e9 * _PICTURES_SHARE * folder_limit_gb or math.inf)
+    folder_bytes = 1e9 * folder_limit_gb or math.inf
+    room = Room(min(most_bytes, _PICTURES_SHARE * folder_bytes), _MINOR_EVENTS_SHARE * folder_bytes / _EVENT_BYTES)
     destinations: dict[str, Destination] = {
-        LOCAL_DATABASE: DatabaseDestination(History.in_file(local), stand, local_bytes, bool(site.outputs))
+        LOCAL_DATABASE: DatabaseDestination(History.in_file(local), stand, room, bool(site.outputs))
     }
     if shared := shared_history(site):
-        destinations[SHARED_DATABASE] = DatabaseDestination(shared, stand, most_bytes, tells_turnarounds=False)
+        destinations[SHARED_DATABASE] = DatabaseDestination(shared, stand, Room(most_bytes), tells_turnarounds=False)
     for name, output in site.outputs.items():
         try:
             plugin = output.choice.build(OutputContext(site.name, name))

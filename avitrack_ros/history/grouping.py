@@ -8,6 +8,8 @@ from avitrack_ros.history.stand_records import AIRCRAFT, StandReport
 
 _AROUND_THE_BLOCKS_S = 1800.0
 """How long before on-block equipment may be put in place, and how long after off-block it may be cleared away."""
+LONGEST_OUTAGE_S = 1800.0
+"""In a longer one, the aircraft may have left and the next have come."""
 _SAME_BLOCK_S = 10.0
 """Two rules for on-block, or for off-block, time one movement within this."""
 
@@ -27,13 +29,19 @@ class Group:
         return min(self.milestones, key=lambda event: (event.known_at_utc or "", event.known_at, event.key))
 
 
-def turnarounds_among(milestones: Iterable[StoredEvent], stand: StandReport) -> list[Group]:
-    """`milestones` are in order of time. A turnaround may lack its on-block, its off-block or both."""
+def turnarounds_among(
+    milestones: Iterable[StoredEvent], stand: StandReport, breaks: Sequence[float] = ()
+) -> list[Group]:
+    """`milestones` are in order of time. A turnaround may lack its on-block, its off-block or both.
+
+    `breaks` are the middles of long outages, across which no turnaround lasts.
+    """
     groups: list[Group] = []
     for event in milestones:
         role, counts = stand.role_of(event.name), event.status != "withdrawn"
         arrives, of_the_aircraft = role.when == "arrives", role.service == AIRCRAFT
-        if not groups or (counts and not _belongs(groups[-1], event.at, arrives, of_the_aircraft)):
+        afresh = not groups or any(groups[-1].milestones[-1].at < at <= event.at for at in breaks)
+        if afresh or (counts and not _belongs(groups[-1], event.at, arrives, of_the_aircraft)):
             groups.append(Group())
         group = groups[-1]
         group.milestones.append(event)

@@ -81,6 +81,11 @@ class StoredEvent(Record):
     corrections: tuple[Correction, ...] = ()
     acknowledged: Acknowledgement | None = None
 
+    @property
+    def original_at(self) -> float:
+        """As the cameras gave it."""
+        return self.corrections[0].original_at if self.corrections else self.at
+
 
 class Service(Record):
     """One stay of a bridge, a vehicle or the aircraft itself. An end that was not reported is None."""

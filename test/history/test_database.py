@@ -99,6 +99,14 @@ def test_equipment_that_is_put_in_place_early_belongs_to_the_coming_aircraft(his
     )
 
 
+@pytest.mark.parametrize(("outage", "records"), [(10 * MINUTE, ["departed"]), (2 * HOUR, ["incomplete", "departed"])])
+def test_an_off_block_after_a_long_outage_may_be_another_aircrafts(history, outage, records):
+    stand = Stand()
+    history.add([*stand.turnaround(NOON, until="loader_arrived"), *stand.watched(NOON + 5 * MINUTE)])
+    history.add([*stand.watched(NOON + 5 * MINUTE + outage), stand.event(NOON + 3 * HOUR, "milestone", "off_block")])
+    assert [one.state for one in history.turnarounds()] == records
+
+
 def test_two_bridges_are_two_stays(history):
     stand = Stand()
     steps = [(1, "docked", 1, 0), (2, "docked", 2, 20), (10, "withdrawn", 3, 21), (30, "withdrawn", 1, 0)]
@@ -201,6 +209,13 @@ def test_only_the_oldest_pictures_of_that_stand_make_room(history):
     history.add([*own, *other])
     history.trim_pictures("A", 2.5 * len(JPEG))
     assert [one.has_picture for one in history.events()] == [False] * 3 + [True] * 7
+
+
+def test_only_the_oldest_events_of_zones_make_room(history):
+    stand = Stand()
+    history.add([stand.alert(NOON), *(stand.event(NOON + n, "zone", f"enter{n}", picture=None) for n in range(5))])
+    history.trim_events("A12", 2)
+    assert names(history.events()) == ["engine_zone", "enter3", "enter4"]
 
 
 def test_stands_that_start_together_on_an_empty_database_each_keep_their_own(postgres):

@@ -30,7 +30,7 @@ def turnaround_of(connection: sa.Connection, row: Any) -> Turnaround:
     state = _state(row, milestones, stand, next_at)
     alerts = events.c.stand == row.stand, events.c.kind == "alert", *within(events.c.at, since, until)
     gaps = select_outages(connection, outages.c.what != "delivery", *overlapping(row.stand, row.began_at, until))
-    reasons = _reasons(connection, row, next_at) | _withdrawals(withdrawn)
+    reasons = _reasons(connection, row, milestones, next_at) | _withdrawals(withdrawn)
     now = max(stand.watched_at or row.ended_at, row.ended_at)
     return Turnaround(
         **{name: getattr(row, name) for name in turnarounds.c.keys() if name != "milestones"},  # noqa: SIM118
@@ -119,10 +119,13 @@ def _state(
     return "on_block" if row.on_block_at is not None or served else "arriving"
 
 
-def _reasons(connection: sa.Connection, row: Any, next_at: float | None) -> dict[str, str]:
+def _reasons(
+    connection: sa.Connection, row: Any, milestones: Sequence[StoredEvent], next_at: float | None
+) -> dict[str, str]:
     """Each restart of the stand begins a new report, so the one that came nearest is taken for each milestone."""
     # The report that ends as an on-block becomes known is of the time before it.
-    watched = unmet.c.at >= row.began_at if row.on_block_at is None else unmet.c.since >= row.on_block_at
+    on_block = next((event for event in milestones if event.at == row.on_block_at), None)
+    watched = unmet.c.since >= on_block.original_at if on_block else unmet.c.at >= row.began_at
     ends = [at for at in (next_at, row.ended_at if row.off_block_at is not None else None) if at is not None]
     chosen = sa.select(unmet.c.reasons).where(unmet.c.stand == row.stand, watched)
     best: dict[str, tuple[int, str]] = {}

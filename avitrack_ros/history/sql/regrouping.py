@@ -5,11 +5,11 @@ from typing import Any
 import sqlalchemy as sa
 
 from avitrack_ros.history.flights import EARLIEST_S, LATEST_S, match_flights
-from avitrack_ros.history.grouping import Group, turnarounds_among
+from avitrack_ros.history.grouping import LONGEST_OUTAGE_S, Group, turnarounds_among
 from avitrack_ros.history.messages import key_of
 from avitrack_ros.history.records import Flight
 from avitrack_ros.history.sql.events import Condition, select_events, within
-from avitrack_ros.history.sql.tables import events, flights, stands, turnarounds
+from avitrack_ros.history.sql.tables import events, flights, outages, stands, turnarounds
 from avitrack_ros.history.stand_records import AIRCRAFT, StandReport
 
 _NEIGHBOURS = 2
@@ -24,7 +24,8 @@ def regroup(connection: sa.Connection, stand: str, first_at: float, last_at: flo
     until = connection.scalar(beginnings.where(began_at > last_at).order_by(began_at).offset(_NEIGHBOURS))
     connection.execute(sa.delete(turnarounds).where(own, *within(began_at, since, until)))
     chosen = events.c.stand == stand, events.c.kind == "milestone", *within(events.c.at, since, until)
-    groups = turnarounds_among(select_events(connection, *chosen), stand_report(connection, stand))
+    breaks = _breaks(connection, stand, since, until)
+    groups = turnarounds_among(select_events(connection, *chosen), stand_report(connection, stand), breaks)
     matched = match_flights(groups, _free_flights(connection, stand, groups)) if groups else []
     rows = [_row(stand, group, flight) for group, flight in zip(groups, matched, strict=True)]
     for group, row in zip(groups, rows, strict=True):
@@ -42,6 +43,15 @@ def stand_report(connection: sa.Connection, stand: str) -> StandReport:
 def stored_flights(connection: sa.Connection, stand: str, *conditions: Condition) -> list[Flight]:
     chosen = sa.select(flights).where(flights.c.stand == stand, *conditions).order_by(*flights.primary_key.columns)
     return [Flight(**row) for row in connection.execute(chosen).mappings()]
+
+
+def _breaks(connection: sa.Connection, stand: str, since: float | None, until: float | None) -> list[float]:
+    """The middles of the stand's long outages."""
+    middle = (outages.c.began_at + outages.c.ended_at) / 2
+    long = outages.c.what == "stand", outages.c.ended_at - outages.c.began_at > LONGEST_OUTAGE_S
+    return list(
+        connection.scalars(sa.select(middle).where(outages.c.stand == stand, *long, *within(middle, since, until)))
+    )
 
 
 def _free_flights(connection: sa.Connection, stand: str, groups: list[Group]) -> list[Flight]:

@@ -38,6 +38,13 @@ def trim_pictures(connection: sa.Connection, stand: str, most_bytes: float) -> N
         connection.execute(sa.delete(pictures).where(own, pictures.c.at <= last))
 
 
+def trim_events(connection: sa.Connection, stand: str, most: int) -> None:
+    """Removes a stand's oldest events of zones and motion, until so many are left."""
+    minor = events.c.stand == stand, events.c.kind.in_(("zone", "motion"))
+    last = sa.select(events.c.at).where(*minor).order_by(events.c.at.desc()).offset(most).limit(1)
+    connection.execute(sa.delete(events).where(*minor, events.c.at <= last.correlate(None).scalar_subquery()))
+
+
 def _store(connection: sa.Connection, message: Message, told: bool) -> Iterator[float]:
     """Gives the times around which turnarounds must be made again."""
     match message.type:
@@ -56,6 +63,8 @@ def _store(connection: sa.Connection, message: Message, told: bool) -> Iterator[
             connection.execute(sa.delete(outages).where(outages.c.key == message.key))
         case "outage":
             _put(connection, outages, Outage(**message.body).model_dump() | {"key": message.key}, replace=True)
+            if message.body["what"] == "stand" and message.body["ended_at"] is not None:
+                yield from (message.body["began_at"], message.body["ended_at"])
 
 
 def _store_event(connection: sa.Connection, message: Message) -> Iterator[float]:
