@@ -17,8 +17,9 @@ function verdict() {
   return live.problems.length || live.state.site_error ? [`${live.state.mode}, with problems`, "warn"] : [live.state.mode, "good"];
 }
 
+// Once an error has guessed what was meant, its list of every choice would only crowd out other problems.
 function problems() {
-  const siteError = live.isConnected && live.state.site_error;
+  const siteError = live.isConnected && live.state.site_error.replace(/\? On offer: .*/, "?");
   const ofHealth = (live.problems ?? []).map((one) => ({ text: capital(one.text), kind: stopsWatching(one) ? "bad" : "warn" }));
   return [
     live.refusal && { text: live.refusal, kind: "bad" },
