@@ -38,6 +38,7 @@ class Watching:
     _zones: dict[str, ZoneWatch]
     _lines: dict[str, LineWatch]
     _predictions: tuple[Prediction, ...]
+    _status_second: int | None
 
     def __init__(self, site: Site, start: int = 0, resumed: Progress | None = None) -> None:
         self._resumed, self.start = resumed, start
@@ -121,7 +122,7 @@ class Watching:
         self._milestones = Milestones(self._marks, starts_empty)
         self._zones, self._lines, self._predictions = {}, {}, ()
         self._known_at, self._predicted_at = -(2**62), 0
-        self._status_second: int | None = None
+        self._status_second = None
         self._apply(self._rules)
 
     def _moment(self, scene: Scene) -> Moment:

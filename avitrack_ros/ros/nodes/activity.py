@@ -107,7 +107,7 @@ class ActivityNode(StageNode):
 
     def _watch(self, scene: Scene) -> None:
         with self.meter.timing("activity"):
-            self._watching.start = self.start or 0
+            self._watching.start = self.time_origin
             self._watching.set_rules(self._rules)
             outlook = self._watching.update(scene)
             again = self._file.secure(self._watching, outlook.events) if self._file else []

@@ -18,6 +18,7 @@ from rclpy.timer import Timer
 
 from avitrack_ros import msg
 from avitrack_ros.errors import InputError, suggestion
+from avitrack_ros.output.resuming import time_origin
 from avitrack_ros.pipeline.meter import Meter
 from avitrack_ros.plugins.registry import Choice
 from avitrack_ros.plugins.roles import ROLES
@@ -57,6 +58,7 @@ class GraphNode(Node):
 
         self.playback: msg.Playback | None = None
         self.start: int | None = None
+        self._time_origin: int | None = None
         self.newest: int | None = None
         self.finished = self.fatal = False
         self.handled = self.dropped = self.damaged = self.failures = 0
@@ -98,6 +100,14 @@ class GraphNode(Node):
     @property
     def frame_prefix(self) -> str:
         return self.settings.frame_prefix or self.site.file.frame_prefix
+
+    @property
+    def time_origin(self) -> int:
+        """The stamp that `time` counts from: the run's start, or an earlier run's if this one goes on in its folder."""
+        if self._time_origin is None and self.start is not None:
+            kept = time_origin(Path(self.settings.out)) if self.settings.out else None
+            self._time_origin = self.start if kept is None else kept
+        return self._time_origin or 0
 
     def camera_frame(self, camera: str, part: str) -> str:
         return f"{self.frame_prefix}{camera}_{part}"

@@ -11,7 +11,6 @@ from avitrack_ros.history.destinations import destinations_of
 from avitrack_ros.history.records import Correction
 from avitrack_ros.history.service import HistoryService, Links
 from avitrack_ros.output.file_names import QUEUE
-from avitrack_ros.output.resuming import time_origin
 from avitrack_ros.records.event import Event
 from avitrack_ros.ros import qos
 from avitrack_ros.ros.conversion.events import event_message
@@ -61,8 +60,7 @@ class HistoryNode(GraphNode):
     def playback_changed(self) -> None:
         if not self._begun and self.start is not None:
             self._begun = True
-            origin = time_origin(Path(self.settings.out)) if self.settings.out else None
-            self._service.begin(self.start if origin is None else origin, self.host.restarted, self._expects_statuses)
+            self._service.begin(self.time_origin, self.host.restarted, self._expects_statuses)
         finished = {report.node: report for report in self.playback.finished} if self.playback else {}
         if self._rules is None and "activity" in finished:
             self._rules, self._rules_ended_s = finished["activity"], time.monotonic()

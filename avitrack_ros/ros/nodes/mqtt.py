@@ -48,11 +48,11 @@ class MqttNode(GraphNode):
         self._broker.close()
 
     def _about(self, message: Any) -> dict[str, Any]:
-        time_s = round(seconds(stamp_of(message.header.stamp) - (self.start or 0)), 3)
+        time_s = round(seconds(stamp_of(message.header.stamp) - self.time_origin), 3)
         return {"version": FORMAT_VERSION, "site": self.site.name, "mode": MODES[message.mode], "time": time_s}
 
     def _on_event(self, message: msg.Event) -> None:
-        keys = event_keys(event_from(message), self.start or 0, self.site.file.datum)
+        keys = event_keys(event_from(message), self.time_origin, self.site.file.datum)
         self._broker.send_event(self._about(message) | keys)
         self.handled += 1
 

@@ -62,7 +62,7 @@ class WebNode(GraphNode):
         self.get_logger().info(f"the live page is at {server.url}{'?token=...' * bool(address.token)}")
 
     def tick(self) -> None:
-        self._latest.start = self.start or 0
+        self._latest.start = self.time_origin
         self._listen_for_the_page()
         self._listen_for_blindness()
         if address := os.environ.get(watchdog.SOCKET_VARIABLE):

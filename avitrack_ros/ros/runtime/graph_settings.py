@@ -8,7 +8,7 @@ _OWNERS = {
     "frame_prefix": (*_CAPTURES, "tracker", "activity"),
     "run": ("history", "writer", "conductor"),
     "duration": ("conductor",),
-    "out": ("history", "writer", "conductor", "web"),
+    "out": ("history", "writer", "conductor", "web", "activity", "mqtt"),
     "out_split": ("writer",),
     "out_limit": ("writer", "history"),
     "video": ("writer",),
