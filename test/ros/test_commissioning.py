@@ -111,7 +111,7 @@ def test_nothing_is_sent_for_a_page_that_nobody_watches(graph, outsider, walkers
     )
     until_s = time.monotonic() + 1.2
     outsider.until(lambda: time.monotonic() > until_s)
-    assert outsider.node.count_subscribers(f"{namespace}/events") == 1
+    assert outsider.node.count_subscribers(f"{namespace}/event_details") == 2  # the page's, and the history's
     assert not any(outsider.node.count_subscribers(f"{namespace}/{topic}") for topic in ("zones", "coverage"))
     assert not outsider.node.count_subscribers("/diagnostics")
 

@@ -18,8 +18,8 @@ from avitrack_ros.records.view import CameraState
 from avitrack_ros.ros import qos
 from avitrack_ros.ros.blindness import subscribe_to_blindness
 from avitrack_ros.ros.conversion.coverage import coverage_from
-from avitrack_ros.ros.conversion.events import event_from
 from avitrack_ros.ros.conversion.fields import stamp_of
+from avitrack_ros.ros.conversion.history import detailed_event_from
 from avitrack_ros.ros.conversion.outlook import zones_from
 from avitrack_ros.ros.conversion.tracks import MODES, tracks_from
 from avitrack_ros.ros.host import Host, with_secrets
@@ -52,7 +52,7 @@ class WebNode(GraphNode):
         self._diagnostics_heard: Any = None
         self._vitals = Vitals(keeps_history=bool(self.settings.history), began_at_s=time.monotonic())
         self._opened = ExitStack()
-        self.create_subscription(msg.Event, "events", self._on_event, qos.EVENTS)
+        self.create_subscription(msg.DetailedEvent, "event_details", self._on_event, qos.EVENTS)
         subscribe_to_vitals(self, self._vitals, self._on_status)
         routes = SetupRoutes(self.site.path, self._grab, live=True).routes
         routes |= LiveRoutes(self.site, self._latest, self._snapshots.ask, with_secrets(self.settings.overrides)).routes
@@ -119,8 +119,8 @@ class WebNode(GraphNode):
         self._latest.note_blindness(camera, blindness)
         self._vitals.hear_blindness(camera, blindness, time.monotonic())
 
-    def _on_event(self, message: msg.Event) -> None:
-        self._latest.add(event := event_from(message))
+    def _on_event(self, message: msg.DetailedEvent) -> None:
+        self._latest.add(event := detailed_event_from(message))
         self._vitals.count_event(event.kind)
 
     def _on_zones(self, message: msg.ZoneStateArray) -> None:
