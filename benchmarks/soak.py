@@ -27,8 +27,8 @@ from soak_play import Playing
 from soak_servers import Servers, running_servers
 from soak_stand import Stand, running_stand
 
-_MEMORY_MB = {True: 900.0, False: 2500.0}
-"""For a stand's processes together, composed and not."""
+_MEMORY_MB = {True: 600.0, False: 2200.0}
+"""For a stand's processes together, composed and not. Their heaps alone take about 270 and 1220 MB."""
 _STATE_MB = 20.0
 _DATABASE_MB, _DATABASE_MB_A_TURNAROUND = 100.0, 3.0
 

@@ -1,6 +1,7 @@
 """Gathers what was done to a stand, what it published, and what it has left in the databases and at the broker."""
 
 import json
+import re
 import subprocess
 import urllib.request
 from collections.abc import Iterator, Mapping, Sequence
@@ -87,7 +88,8 @@ def _milestones(place: str, stand: str) -> list[StoredEvent]:
 def _failures_at_the_end(stand: Stand) -> Iterator[str]:
     command, last = stand.command, stand.slots[-1]
     if died := stand.player.processes - command.killed - command.processes():
-        yield f"{len(died)} processes died without being killed"
+        last_words = re.findall(r".*(?:Assertion|Fatal|FATAL|ended with code (?!-9)).*", command.log.read_text())
+        yield f"{len(died)} processes died without being killed: {last_words}"
     try:
         with _DIRECT.open(f"http://{stand.page}/api/v1/turnarounds?limit=1", timeout=60) as answer:
             if [one["flight"] for one in json.load(answer)["turnarounds"]] != [last.flight]:

@@ -8,6 +8,7 @@ from avitrack_ros.picture_files import jpeg_of
 from avitrack_ros.pipeline.capture import open_source
 from avitrack_ros.pipeline.fusing import build_fusion
 from avitrack_ros.pipeline.surveying import Surveying
+from avitrack_ros.pipeline.warm_up import warm_up
 from avitrack_ros.pipeline.watching import Watching
 from avitrack_ros.records.event import Event
 from avitrack_ros.records.observation import Instant
@@ -37,6 +38,7 @@ def stored_footage(seed: int) -> Footage:
     case = Case.parse(f"turnaround,seed={seed},cameras=3,fps=1,detector.plugin=none")
     instants = case.instants()
     site = load_site(case.folder() / "site.yaml", ["starts_empty=false"])
+    warm_up(site)  # or a stand would compile the kernels, in memory that counts against its limit
     pictures = {
         name: [jpeg_of(frame.colour, _JPEG_QUALITY) for frame in open_source(site, camera).frames()]
         for name, camera in site.cameras.items()
