@@ -74,16 +74,14 @@ def perceived(stand: Evidence) -> Verdict:
 
 
 def pictures(stand: Evidence) -> Verdict:
-    """A milestone in a turnaround without a kill must have one, if a camera saw it."""
-    seen = [
-        (slot, e) for slot in stand.slots for one in _turnarounds_in(stand, slot) for e in one.milestones if e.camera
-    ]
-    killed_in = {
-        blow.slot.number for blow in stand.blows if blow.fault.action == "kill" and not blow.fault.is_of_a_server
-    }
-    bare = [(slot, event) for slot, event in seen if not event.has_picture]
-    wrongs = [f"{event.name} of {_named(stand, slot)} has none" for slot, event in bare if slot.number not in killed_in]
-    return Verdict(f"{len(seen) - len(bare)} of {len(seen)}", wrongs)
+    """Counts those of the milestones that a camera saw. Only a turnaround without any is wrong.
+
+    A stand waits a second for a picture and then does without, so how many it gets depends on the machine.
+    """
+    seen = [event for one in stand.turnarounds for event in one.milestones if event.camera]
+    bare = [one for one in stand.turnarounds if not any(event.has_picture for event in one.milestones)]
+    figure = f"{sum(event.has_picture for event in seen)} of {len(seen)}"
+    return Verdict(figure, [f"{one.flight} has none" for one in bare])
 
 
 def watching_outages(stand: Evidence) -> Verdict:

@@ -25,7 +25,6 @@ from avitrack_ros.ros.conversion.observations_wire import observations_to_wire
 from avitrack_ros.ros.planned import DEFAULT_NAMESPACE
 
 _CLOCK_REPEAT_S = 0.25
-_PICTURES_KEPT_S = 30  # as by a tracker
 _IN_STEP_S = 0.8
 """Fusion lets a camera's clock differ from the others' by a second. This leaves a margin for delivery."""
 
@@ -138,8 +137,9 @@ class Player:
         self.unreachable.append(set(compress(status.destinations, status.troubles)))
 
     def _snapshot(self, camera: str, request: Any, response: Any) -> Any:
+        """Any of this turnaround. A tracker keeps half a minute, but that passes here in a second or two."""
         wanted_s = min(round(seconds(stamp_of(request.stamp))) or self.now_s, self.now_s)
-        if wanted_s >= max(self._start_s, self.now_s - _PICTURES_KEPT_S):
+        if wanted_s >= self._start_s:
             response.success, image = True, response.image
             image.header, image.format = header(wanted_s * SECOND, camera), "jpeg"
             image.data = array.array("B", self._footage.pictures[camera][wanted_s - self._start_s])
