@@ -33,7 +33,8 @@ class OpenVisit:
     def visit(self) -> Visit:
         """Its thing is a lost one, until a track is found in its place or the place is seen to be empty."""
         motion = np.array(self.position), np.zeros(2), np.eye(4), 0.0, 1.0
-        track = Track(self.track, TrackState.PARKED, *motion, 0, 0, 0, certainly(self.category), 1, self.heard, (), ())
+        categories = certainly(self.category)
+        track = Track(self.track, TrackState.PARKED, *motion, 0, 0, 0, categories, 1.0, self.heard, (), ())
         thing = Thing(track, self.heard, self.kind)
         thing.movement.has_moved = self.has_moved
         return Visit(thing, complex(*self.place), self.since, resumed=True)

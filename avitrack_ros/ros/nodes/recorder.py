@@ -184,7 +184,8 @@ class RecorderNode(StageNode):
             self._recording.complete(self.site)
             self._is_described = True
         if self.settings.record_limit:
-            self._bag.trim(self.settings.record_limit * 1e9)
+            room_bytes = sum(len(message.data) for message in batch) + self.record_file_bytes
+            self._bag.trim(self.settings.record_limit * 1e9 - room_bytes)
         for message in batch:
             self._bag.write(
                 message._replace(data=as_replayed(class_of(self._topics[message.topic].kind), message.data))
