@@ -6,6 +6,7 @@ from pathlib import Path
 from avitrack_ros.addresses import without_passwords
 from avitrack_ros.cli import options
 from avitrack_ros.cli.graph import add_network
+from avitrack_ros.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from avitrack_ros.history.checks import history_doubts
+    from avitrack_ros.history.checks import check_variables, history_doubts
     from avitrack_ros.pipeline.capture import open_source
     from avitrack_ros.ros.bags.reading import is_bag
     from avitrack_ros.shapes.faults import size_in_words
@@ -40,6 +41,10 @@ def run(arguments: argparse.Namespace) -> int:
         return 0
     site = site_from(document, arguments.overrides)
     options.warn([*plugin_doubts(site), *history_doubts(site)])
+    try:
+        check_variables(site)
+    except InputError as error:  # the service may have them, in its environment file
+        options.warn([str(error)])
     cameras = cameras_on(site, arguments.host)
     if arguments.live or arguments.keep_views:
         from avitrack_ros.cli.check_live import check_live

@@ -18,7 +18,7 @@ def history_doubts(site: Site) -> list[str]:
         schedule.read()
         doubts += filter(None, [schedule.doubt])
     if settings.schedule and not (site.file.start_time or any(camera.is_live for camera in site.cameras.values())):
-        doubts.append("the schedule's flights can be matched with files only if the site has a start_time")
+        doubts.append("without a start_time, files match no flight offline, and live the flights of when they play")
     return doubts
 
 

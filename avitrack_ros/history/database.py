@@ -9,6 +9,7 @@ from typing import Self
 import sqlalchemy as sa
 
 from avitrack_ros.errors import InputError
+from avitrack_ros.history.corrections import check_course, check_time
 from avitrack_ros.history.experience import usual_milestones
 from avitrack_ros.history.messages import Message, note_message
 from avitrack_ros.history.records import Acknowledgement, Correction, Outage, StandStatus, StoredEvent, Turnaround
@@ -18,12 +19,10 @@ from avitrack_ros.history.sql.connection import HistoryUnavailable as HistoryUna
 from avitrack_ros.history.sql.events import Condition, equal, select_events, within
 from avitrack_ros.history.sql.regrouping import stand_report
 from avitrack_ros.history.sql.tables import events, notes, pictures, stands, turnarounds
-from avitrack_ros.history.times import time_text
+from avitrack_ros.history.stand_records import StandReport
 
 _PAGE = 50
 """Turnarounds that are read in one transaction."""
-_FARTHEST_CORRECTION_S = 86400.0
-"""A time that is farther from the milestone's own is taken for a slip in the date."""
 _LONGEST_TEXT = 500
 
 
@@ -99,6 +98,11 @@ class History:
             row = connection.execute(sa.select(turnarounds).where(turnarounds.c.id == turnaround_id)).first()
             return reading.turnaround_of(connection, row) if row else None
 
+    def report_of(self, stand: str) -> StandReport:
+        """The last that was stored under that name."""
+        with self._database.transaction() as connection:
+            return stand_report(connection, stand)
+
     def usual_milestones(self, stand: str) -> set[str] | None:
         """Those that most of a stand's turnarounds have had. None while it has had too few."""
         with self._database.transaction() as connection:
@@ -163,9 +167,9 @@ class History:
         with self._database.transaction(writing=True) as connection:
             event = self._of_kind(connection, key, "milestone")
             original_at = event.original_at
-            if at is not None and not abs(at - original_at) <= _FARTHEST_CORRECTION_S:
-                seen = time_text(original_at, stand_report(connection, event.stand).time_zone)
-                raise InputError("", "time", f"is more than a day from {seen}, when {event.name} was seen")
+            if at is not None:
+                check_time(event, at, stand_report(connection, event.stand))
+            before = self._turnaround_with(connection, key)
             correction = Correction(
                 id=uuid.uuid4().hex[:16],
                 event_key=key,
@@ -179,6 +183,8 @@ class History:
                 made_at=max([time.time(), *(earlier.made_at + 0.001 for earlier in event.corrections)]),
             )
             writing.store(connection, [note_message(event.stand, correction)], told=False)
+            if at is not None and not event.is_as_seen(at):
+                check_course(event.name, before, self._turnaround_with(connection, key))
         return correction
 
     def untold(self, stand: str) -> list[Message]:
@@ -200,6 +206,10 @@ class History:
         order = events.c.at.desc(), events.c.sequence.desc()
         with self._database.transaction() as connection:
             return select_events(connection, condition, *equal(events.c.stand, stand), order=order, limit=limit)
+
+    def _turnaround_with(self, connection: sa.Connection, key: str) -> Turnaround:
+        chosen = sa.select(turnarounds).join(events, events.c.turnaround == turnarounds.c.id).where(events.c.key == key)
+        return reading.turnaround_of(connection, connection.execute(chosen).one())
 
     def _of_kind(self, connection: sa.Connection, key: str, kind: str) -> StoredEvent:
         found = select_events(connection, events.c.key == key, events.c.kind == kind)

@@ -18,6 +18,8 @@ _IDLE_S = 1.0
 _FIRST_RETRY_S, _LONGEST_RETRY_S = 0.25, 5.0
 _TRIM_EVERY = 500
 """Events. Finding the oldest reads the whole index, so it is not done for each."""
+_NAME_HELD_S = 30.0
+"""After a stand was last heard: several reports, or a restart."""
 _HUNG_S = 15.0
 """A destination that has not answered for so long is in trouble, though nothing has failed yet."""
 
@@ -76,6 +78,22 @@ class DatabaseDestination:
         course = [(event.key, len(event.corrections)) for event in (*turnaround.milestones, *turnaround.withdrawn)]
         key = key_of("turnaround", turnaround.id, turnaround.flight, course)
         return Message("turnaround", self._stand, key, turnaround.model_dump(mode="json"))
+
+
+class SharedDatabaseDestination(DatabaseDestination):
+    """Takes nothing while another installation reports under the same name, which would double each milestone."""
+
+    def __init__(self, history: History, stand: str, room: Room, sender: str) -> None:
+        super().__init__(history, stand, room, tells_turnarounds=False)
+        self._sender = sender
+
+    def look(self) -> list[Message]:
+        report = self._history.report_of(self._stand)
+        if report.sender not in ("", self._sender) and time.time() - (report.heard_at or 0) < _NAME_HELD_S:
+            raise ConnectionRefusedError(
+                f"another stand named '{self._stand}' is running on {self._history.name}; give each site its own name"
+            )
+        return super().look()
 
 
 class OutputDestination:

@@ -5,8 +5,14 @@ from pathlib import Path
 
 from avitrack_ros.errors import InputError
 from avitrack_ros.history.database import History
-from avitrack_ros.history.delivery import DatabaseDestination, Destination, OutputDestination, Room
-from avitrack_ros.history.messages import stand_name
+from avitrack_ros.history.delivery import (
+    DatabaseDestination,
+    Destination,
+    OutputDestination,
+    Room,
+    SharedDatabaseDestination,
+)
+from avitrack_ros.history.messages import sender_at, stand_name
 from avitrack_ros.history.places import shared_history
 from avitrack_ros.plugins.context import OutputContext
 from avitrack_ros.site.outside import LOCAL_DATABASE, SHARED_DATABASE
@@ -27,7 +33,7 @@ def destinations_of(site: Site, local: Path, folder_limit_gb: float = 0.0) -> di
         LOCAL_DATABASE: DatabaseDestination(History.in_file(local), stand, room, bool(site.outputs))
     }
     if shared := shared_history(site):
-        destinations[SHARED_DATABASE] = DatabaseDestination(shared, stand, Room(most_bytes), tells_turnarounds=False)
+        destinations[SHARED_DATABASE] = SharedDatabaseDestination(shared, stand, Room(most_bytes), sender_at(local))
     for name, output in site.outputs.items():
         try:
             plugin = output.choice.build(OutputContext(site.name, name))

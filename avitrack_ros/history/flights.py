@@ -14,15 +14,21 @@ _EARLY_WEIGHT = 3.0
 def match_flights(groups: Sequence[Group], flights: Sequence[Flight]) -> list[Flight | None]:
     """A flight or none for each turnaround, and each flight once at most.
 
-    Those with an on-block choose first, in order of time, so that a stray milestone takes nobody's flight.
+    The closest pairs are made first, so that one turnaround without a flight does not shift all the others. Those with
+    an on-block go before those without, so that a stray milestone takes nobody's flight.
     """
-    free = list(flights)
+    pairs = [
+        (group.on_block is None, misfit_s, index, number)
+        for index, group in enumerate(groups)
+        for number, flight in enumerate(flights)
+        if (misfit_s := _misfit_s(group, flight)) is not None
+    ]
     matched: list[Flight | None] = [None] * len(groups)
-    for index in sorted(range(len(groups)), key=lambda index: groups[index].on_block is None):
-        misfits = {flight: misfit for flight in free if (misfit := _misfit_s(groups[index], flight)) is not None}
-        if misfits:
-            matched[index] = best = min(misfits, key=misfits.__getitem__)
-            free.remove(best)
+    taken = set()
+    for _, _, index, number in sorted(pairs):
+        if matched[index] is None and number not in taken:
+            matched[index] = flights[number]
+            taken.add(number)
     return matched
 
 

@@ -2,7 +2,9 @@
 
 import hashlib
 import json
+import socket
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Literal
 
 from avitrack_ros.history.records import FORMAT_VERSION, Acknowledgement, Correction, Outage, Record
@@ -11,6 +13,8 @@ Type = Literal["event", "correction", "acknowledgement", "outage", "turnaround",
 FOR_OUTPUTS: tuple[Type, ...] = ("event", "correction", "acknowledgement", "outage", "turnaround")
 STATES: tuple[Type, ...] = ("outage", "stand", "unmet", "schedule")
 """Of these, a message takes the place of an earlier one with its key. Any other is taken only once."""
+MINOR_KINDS = ("zone", "motion")
+"""The events that are given up first where there is no room."""
 
 
 @dataclass(frozen=True)
@@ -20,6 +24,10 @@ class Message:
     key: str
     body: dict[str, Any]
     picture: bytes | None = None
+
+    @property
+    def is_minor(self) -> bool:
+        return self.body.get("kind") in MINOR_KINDS
 
     def as_json(self) -> dict[str, Any]:
         """What an output is given."""
@@ -39,6 +47,11 @@ def event_key(stand: str, event_id: str, other_track: int | None = None) -> str:
 def stand_name(site_name: str) -> str:
     """The site's name on one line, as databases and pages hold it."""
     return " ".join("".join(letter if letter.isprintable() else " " for letter in site_name).split())
+
+
+def sender_at(local: Path) -> str:
+    """Names an installation by its machine and the file of its own database."""
+    return key_of(socket.gethostname(), str(local.resolve()))
 
 
 def state_message(kind: Type, stand: str, record: Record, *identity: object) -> Message:

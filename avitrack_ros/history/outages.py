@@ -26,6 +26,10 @@ class OutageDetector:
         """Also of troubles that have been too short so far."""
         self._gap_cause = _NOT_RUNNING
 
+    @property
+    def lasting(self) -> list[Outage]:
+        return list(self._lasting.values())
+
     def note_status(self, at: float, status: ActivityStatus) -> Iterator[Outage]:
         if self.watched_at is not None and at < self.watched_at:  # a bag has looped, or the clock has been set back
             yield from self.end_cameras()

@@ -12,6 +12,8 @@ from typing import Any
 
 from avitrack_ros.errors import InputError
 from avitrack_ros.history.messages import STATES, Message
+from avitrack_ros.history.reserve import Numbered, Reserve
+from avitrack_ros.output.file_names import RESERVE_SUFFIX
 
 FORMAT_VERSION = 1
 _REMEMBERED = 5000
@@ -29,11 +31,10 @@ CREATE TABLE IF NOT EXISTS cursors (destination TEXT PRIMARY KEY, sequence INTEG
 PRAGMA user_version = {FORMAT_VERSION};
 COMMIT;
 """
-Numbered = tuple[int, Message]
 
 
 class DiskQueue:
-    """Any thread may use it. What the disk cannot take is held in memory, and is delivered from there meanwhile."""
+    """Any thread may use it. What the disk cannot take is held in memory and in a `Reserve`, and still delivered."""
 
     def __init__(
         self, path: Path, destinations: Collection[str], most_picture_bytes: float, warn: Callable[[str], None]
@@ -51,8 +52,14 @@ class DiskQueue:
         self._saved_cursors: dict[str, int] = {}
         self._last = 0
         self._read()
-        self._cursors = {name: self._saved_cursors.get(name, self._last) for name in destinations}
-        for name, cursor in self._saved_cursors.items():
+        self._reserve = Reserve(path.with_name(path.name + RESERVE_SUFFIX))
+        held, cursors = self._reserve.read()
+        cursors = {name: max(cursor, self._saved_cursors.get(name, 0)) for name, cursor in cursors.items()}
+        cursors = self._saved_cursors | cursors
+        self._unsaved = {message.key: (number, message) for number, message in held if number > self._last}
+        self._last = max([self._last, *cursors.values(), *(number for number, _ in held)])
+        self._cursors = {name: cursors.get(name, self._last) for name in destinations}
+        for name, cursor in cursors.items():
             if name not in destinations and cursor < self._last:
                 warn(f"'{name}' is no longer in the site, so what was waiting for it is dropped")
 
@@ -75,9 +82,10 @@ class DiskQueue:
         return new
 
     def latest(self, kind: str) -> list[Message]:
-        """The saved messages of one type that are still remembered, oldest first."""
+        """The messages of one type that are still remembered, oldest first."""
         with self._lock:
-            return [message for _, message in self._saved("type = ?", kind, _REMEMBERED)]
+            saved = [one for _, one in self._saved("type = ?", kind, _REMEMBERED) if one.key not in self._unsaved]
+            return [*saved, *(one for _, one in self._unsaved.values() if one.type == kind)]
 
     def next_for(self, destination: str, most: int) -> list[Numbered]:
         with self._lock:
@@ -115,8 +123,10 @@ class DiskQueue:
             except (sqlite3.Error, OSError) as error:
                 self.trouble, self._retry_at_s = f"{self.path}: {error}", time.monotonic() + _RETRY_S
                 self._bound_memory()
+                self._reserve.hold(self._unsaved.values(), self._cursors)
             else:
                 self.trouble, self._unsaved, self._saved_cursors = "", {}, dict(self._cursors)
+                self._reserve.clear()
 
     def _disconnect(self) -> None:
         if self._file:
@@ -195,7 +205,7 @@ class DiskQueue:
             delivered = min(self._cursors.values(), default=self._last)
 
             def worth(numbered: Numbered) -> tuple[bool, bool]:
-                return numbered[0] > delivered, numbered[1].body.get("kind") not in ("zone", "motion")
+                return numbered[0] > delivered, not numbered[1].is_minor
 
             for number, one in sorted(self._unsaved.values(), key=worth)[:excess]:
                 del self._unsaved[one.key]

@@ -86,6 +86,10 @@ class StoredEvent(Record):
         """As the cameras gave it."""
         return self.corrections[0].original_at if self.corrections else self.at
 
+    def is_as_seen(self, at: float) -> bool:
+        """Whether a time is the original one, as it is shown: to the second."""
+        return abs(at - self.original_at) < 1
+
 
 class Service(Record):
     """One stay of a bridge, a vehicle or the aircraft itself. An end that was not reported is None."""

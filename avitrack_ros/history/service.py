@@ -12,7 +12,7 @@ from pathlib import Path
 from avitrack_ros.errors import InputError
 from avitrack_ros.history.database import History, HistoryUnavailable
 from avitrack_ros.history.delivery import Courier, Destination
-from avitrack_ros.history.messages import Message
+from avitrack_ros.history.messages import Message, sender_at
 from avitrack_ros.history.queue import DiskQueue
 from avitrack_ros.history.records import HEARD_EVERY_S, Correction
 from avitrack_ros.history.schedule import Schedule
@@ -49,7 +49,7 @@ class HistoryService:
         """`local` is the file of the destination `LOCAL_DATABASE`. Nothing is taken in until `begin`."""
         self._links, self._local = links, History.in_file(local)
         self.queue = DiskQueue(queue, destinations, 1e9 * site.file.history.queue_limit, links.warn)
-        self.log = StandLog(site, mode, [*self.queue.latest("stand"), *self.queue.latest("outage")])
+        self.log = StandLog(site, mode, [*self.queue.latest("stand"), *self.queue.latest("outage")], sender_at(local))
         self.kept_until = self.taken_until = 0
         """When the latest event that is on the disk became known; and the latest that has been taken in at all."""
         self.troubles: Mapping[str, str] = {}

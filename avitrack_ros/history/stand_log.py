@@ -18,9 +18,10 @@ from avitrack_ros.site.site import Site
 
 
 class StandLog:
-    def __init__(self, site: Site, mode: str, earlier: Iterable[Message] = ()) -> None:
+    def __init__(self, site: Site, mode: str, earlier: Iterable[Message] = (), sender: str = "") -> None:
         """`earlier` are the reports and outages of the run before, from which this one goes on."""
         self._site, self.mode, self.stand = site, mode, stand_name(site.name)
+        self._sender = sender
         self.start = 0
         """What `time` counts from."""
         self.repeated_until: float | None = None
@@ -97,9 +98,14 @@ class StandLog:
             )
 
     def _report(self) -> StandReport:
-        zone, watched_at = self._site.file.time_zone, self.watched_at
         return StandReport(
-            time_zone=zone, mode=self.mode, heard_at=time.time(), watched_at=watched_at, roles=self._roles
+            time_zone=self._site.file.time_zone,
+            mode=self.mode,
+            heard_at=time.time(),
+            watched_at=self.watched_at,
+            roles=self._roles,
+            lasting=tuple(outage_message(outage).key for outage in self._outages.lasting),
+            sender=self._sender,
         )
 
     def _unmet(self) -> list[Message]:

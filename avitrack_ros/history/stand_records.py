@@ -36,6 +36,10 @@ class StandReport(Record):
     watched_at: float | None = None
     roles: dict[str, MilestoneRole] = Field(default_factory=dict)
     """By the names of its milestones."""
+    lasting: tuple[str, ...] = ()
+    """The keys of its outages that have not ended. Any other has, though the news of that may have been lost."""
+    sender: str = ""
+    """Tells two installations apart that have the same name."""
 
     def role_of(self, name: str) -> MilestoneRole:
         return self.roles.get(name) or MilestoneRole.from_name(name)

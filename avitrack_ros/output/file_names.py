@@ -3,8 +3,10 @@
 TRACKS, EVENTS, SUMMARY, VIDEO = "tracks.csv", "events.jsonl", "summary.json", "tracks.mp4"
 STAND, CAMERAS = "stand.json", "cameras.csv"
 HISTORY, QUEUE = "history.sqlite", "queue.sqlite"
-DATABASES = tuple(name + suffix for name in (HISTORY, QUEUE) for suffix in ("", "-wal", "-shm", "-journal"))
-"""With the files that SQLite keeps beside them."""
+RESERVE_SUFFIX = "-reserve"
+_OF_SQLITE = ("", "-wal", "-shm", "-journal")
+DATABASES = (*(name + suffix for name in (HISTORY, QUEUE) for suffix in _OF_SQLITE), QUEUE + RESERVE_SUFFIX)
+"""With the files that are kept beside them."""
 BOXES_SUFFIX = ".mot.txt"
 
 

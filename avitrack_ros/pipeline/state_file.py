@@ -37,6 +37,8 @@ class StateFile:
         """A file is foreign unless it was saved with the same `owner`, whose keys are words for the user."""
         self.path, self._owner, self._warn = path, dict(owner), warn
         self._writer: threading.Thread | None = None
+        self._failure: int | None = 0
+        """The error number of the last save, so that a full disk is told once."""
         self._lock = _locked(path)
 
     def read(self, parse: Callable[[Mapping[str, bytes]], _State]) -> _State | None:
@@ -88,7 +90,11 @@ class StateFile:
             try:
                 self.write(members())
             except OSError as error:
-                self._warn(f"{self.path}: cannot be saved: {error.strerror}")
+                if error.errno != self._failure:
+                    self._warn(f"{self.path}: cannot be saved: {error.strerror}")
+                self._failure = error.errno
+            else:
+                self._failure = 0
 
         if idle := self._writer is None or not self._writer.is_alive():
             self._writer = threading.Thread(target=write, name="saving", daemon=True)

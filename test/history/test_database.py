@@ -2,6 +2,7 @@
 
 import random
 import sqlite3
+import time
 from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
 
@@ -130,6 +131,25 @@ def test_a_late_flight_is_not_taken_for_the_next_and_a_changed_schedule_is_follo
     assert flights() == [("F1", NOON + 2 * HOUR)]
     history.add([stand.schedule(second, elsewhere=[first])])
     assert flights() == [("F2", None)]
+    history.add([stand.schedule(second.model_copy(update={"flight": "F2B"}))])
+    assert flights() == [("F2B", None)]
+
+
+def test_a_turnaround_without_a_flight_does_not_shift_the_others(history):
+    stand, starts = Stand(), [NOON + 50 * MINUTE * n for n in range(3)]
+    history.add(
+        [stand.schedule(flight("F1", starts[1]), flight("F2", starts[2])), *chain(*map(stand.turnaround, starts))]
+    )
+    assert [one.flight for one in history.turnarounds()] == [None, "F1", "F2"]
+
+
+def test_an_outage_whose_end_was_lost_ends_with_the_stands_next_report(history):
+    first = Stand()
+    for second in range(6):
+        history.add(first.watched(NOON + second, down=["north"]))
+    assert [one.ended_at for one in history.outages()] == [None]
+    history.add(Stand().watched(NOON + 60))
+    assert [one.ended_at for one in history.outages()] == [NOON + 60]
 
 
 def test_what_is_missing_has_the_nearest_reason_and_is_expected_if_the_stand_usually_has_it(history):
@@ -193,6 +213,35 @@ def test_a_correction_that_makes_no_sense_changes_nothing(history, kind, at, by,
     with pytest.raises(InputError, match=cause):
         history.correct(message.key, at, by)
     assert history.event(message.key).status == "seen" and not history.untold("A12")
+
+
+@pytest.mark.parametrize(
+    ("name", "minutes", "cause"),
+    [
+        ("bridge_docked", -58, "would part bridge_docked"),
+        ("on_block", 120, "would part on_block"),
+        ("tanker_departed", 10, "departure before its arrival"),
+    ],
+)
+def test_a_time_that_does_not_fit_its_turnaround_is_refused(history, name, minutes, cause):
+    history.add(Stand().turnaround(NOON))
+    (before,) = history.turnarounds()
+    with pytest.raises(InputError, match=cause):
+        history.correct(milestone(before, name).key, NOON + minutes * MINUTE, "Ana")
+    assert list(history.turnarounds()) == [before]
+
+
+def test_a_time_that_has_not_come_is_refused(history):
+    history.add([message := Stand().event(time.time(), "milestone", "on_block")])
+    with pytest.raises(InputError, match="has not come yet"):
+        history.correct(message.key, time.time() + 2 * HOUR, "Ana")
+
+
+def test_a_restored_milestone_is_no_more_observed_than_it_was(history):
+    history.add([message := Stand().event(NOON + 0.6, "milestone", "on_block", observed=False)])
+    for at, observed in ((None, False), (NOON, False), (NOON - 30, True)):
+        history.correct(message.key, at, "Ana")
+        assert history.event(message.key).observed == observed
 
 
 def test_an_alert_is_open_until_it_is_first_acknowledged(history):

@@ -146,6 +146,19 @@ def test_a_correction_in_either_database_reaches_the_other_the_outputs_and_the_g
     assert [one.by for one in running.announced] == ["Ana", "Ben"]
 
 
+def test_a_second_stand_of_the_same_name_is_held_back(start, postgres, tmp_path):
+    url = postgres.new_database()
+    first = start(f"history.database={url}")
+    first.play(names=["on_block"])
+    with open_history(url) as shared:
+        eventually(lambda: milestones(shared))
+        second = start(f"history.database={url}", folder=tmp_path / "copy")
+        second.play(NOON + 1, ["on_block"])
+        assert "another stand named 'A12'" in second.trouble("database")
+        first.play(names=["bridge_docked"])
+        eventually(lambda: milestones(shared) == ["on_block", "bridge_docked"])
+
+
 def test_the_time_between_two_runs_is_an_outage_and_so_is_a_cameras_trouble(start):
     first = start()
     first.watch(NOON, NOON + 5)
@@ -177,23 +190,46 @@ def test_a_late_service_raises_one_alert_against_the_target_from_the_web_server(
     assert next(running.local.turnarounds()).alerts == (alert,) and len(running.announced) == 1
 
 
-@pytest.mark.skipif(os.geteuid() != 0, reason="mounting a small disk needs root")
-def test_a_full_disk_holds_up_no_output_and_nothing_counts_as_kept_until_there_is_room(start, web_server, tmp_path):
+@pytest.fixture
+def disk(tmp_path):
+    if os.geteuid() != 0:
+        pytest.skip("mounting a small disk needs root")
     (disk := tmp_path / "disk").mkdir()
-    subprocess.run(["mount", "-t", "tmpfs", "-o", "size=2m", "none", disk], check=True)
-    try:
-        with pytest.raises(OSError, match="No space"):
-            (disk / "ballast").write_bytes(bytes(3_000_000))
-        running = start(webhook(web_server, ", only: milestone"), folder=disk)
-        running.play()
-        eventually(lambda: len(web_server.accepted) == len(COURSE))
-        assert running.service.queue.trouble and not running.service.kept_until
-        (disk / "ballast").unlink()
-        eventually(lambda: running.service.kept_until and milestones(running.local) == list(COURSE))
-        running.service.close()
-        assert len(web_server.accepted) == len(COURSE)
-    finally:
-        subprocess.run(["umount", "--lazy", disk], check=True)
+    subprocess.run(["mount", "-t", "tmpfs", "-o", "size=4m", "none", disk], check=True)
+    yield disk
+    subprocess.run(["umount", "--lazy", disk], check=True)
+
+
+def fill(disk):
+    with pytest.raises(OSError, match="No space"), (disk / "ballast").open("ab") as ballast:
+        ballast.write(bytes(5_000_000))
+
+
+def test_a_full_disk_holds_up_no_output_and_nothing_counts_as_kept_until_there_is_room(disk, start, web_server):
+    fill(disk)
+    running = start(webhook(web_server, ", only: milestone"), folder=disk)
+    running.play()
+    eventually(lambda: len(web_server.accepted) == len(COURSE))
+    assert running.service.queue.trouble and not running.service.kept_until
+    (disk / "ballast").unlink()
+    eventually(lambda: running.service.kept_until and milestones(running.local) == list(COURSE))
+    assert len(web_server.accepted) == len(COURSE)
+
+
+def test_a_restart_while_the_disk_is_full_loses_nothing(disk, start, web_server):
+    first = start(webhook(web_server, ", only: milestone"), folder=disk)
+    first.play(names=["on_block"])
+    eventually(lambda: milestones(first.local))
+    fill(disk)
+    first.play(names=list(COURSE)[1:])
+    eventually(lambda: len(web_server.accepted) == len(COURSE) and first.service.queue.trouble)
+    first.service.close()
+    fill(disk)
+    second = start(webhook(web_server, ", only: milestone"), folder=disk)
+    assert milestones(second.local) == ["on_block"]
+    (disk / "ballast").unlink()
+    eventually(lambda: milestones(second.local) == list(COURSE))
+    assert [body["name"] for body in web_server.bodies()] == list(COURSE)
 
 
 @needs_mosquitto

@@ -10,6 +10,7 @@ from tf2_msgs.msg import TFMessage
 
 from avitrack_ros.geometry.lens import Lens
 from avitrack_ros.records.detector_result import DetectorResult
+from avitrack_ros.records.event import Event
 from avitrack_ros.records.frame import Detections, Frame
 from avitrack_ros.records.hypothesis import Crop, Hypothesis
 from avitrack_ros.records.image_track import GroundState, ImageTrack, ImageTracks
@@ -19,6 +20,7 @@ from avitrack_ros.records.spotted import Spotted
 from avitrack_ros.records.track import FootprintPart, Track, Tracks, TrackState
 from avitrack_ros.records.view import CameraState, View
 from avitrack_ros.ros.conversion.detector import results_from, results_message
+from avitrack_ros.ros.conversion.events import event_message
 from avitrack_ros.ros.conversion.frames import detections_from, detections_message, frame_from, frame_message
 from avitrack_ros.ros.conversion.image_tracks import image_tracks_from, image_tracks_message
 from avitrack_ros.ros.conversion.observations import observations_from, observations_message
@@ -135,3 +137,8 @@ def test_tf_message_has_the_real_type_hash(outsider):
     outsider.node.create_publisher(TFMessage, "/tf", 1)
     (publisher,) = outsider.until(lambda: outsider.node.get_publishers_info_by_topic("/tf"))
     assert str(publisher.topic_type_hash) == "RIHS01_e369d0f05a23ae52508854b66f6aa0437f3449d652e8cbf22d5abe85d020f087"
+
+
+def test_an_event_with_whole_numbers_can_be_published():
+    message = event_message(Event(1, "milestone", "off_block", position=(1, 2), value=3, confidence=1), "apron", 0)
+    assert {type(message.value), type(message.confidence), type(message.position.x)} == {float}

@@ -91,7 +91,7 @@ def test_each_turnaround_has_its_section_with_dates_in_the_sites_zone(days):
     assert "Seen at 08:47:05. Withdrawn by Ben" in second
     assert "Loader arrived No loader came near" in first
     assert "7.0 m/s near the aircraft Tanker 22" in third
-    assert "3 min 05 s late for the target off-block time Catering" in first
+    assert "Not done by this deadline before the target off-block time, nor 3 min 05 s later Catering" in first
     assert outside.count("Lying on the ground") == 3 and "Too fast" not in outside
 
 

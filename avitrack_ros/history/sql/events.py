@@ -47,5 +47,7 @@ def _event(row: Any, said: Sequence[Any]) -> StoredEvent:
         keys["status"] = "withdrawn"
     elif corrections:
         keys |= {"status": "corrected", "at": row.at, "time": round(keys["time"] + row.at - keys["at"], 3)}
-        keys |= {"utc": keys.get("utc") and utc_text(row.at), "observed": True}
-    return StoredEvent(**keys, has_picture=row.has_picture, corrections=corrections, acknowledged=acknowledged)
+        keys |= {"utc": keys.get("utc") and utc_text(row.at)}
+    event = StoredEvent(**keys, has_picture=row.has_picture, corrections=corrections, acknowledged=acknowledged)
+    # An operator who gives another time has seen what the cameras did not.
+    return event if event.is_as_seen(event.at) else event.model_copy(update={"observed": True})

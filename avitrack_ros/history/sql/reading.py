@@ -55,7 +55,7 @@ def status_of(connection: sa.Connection, name: str) -> StandStatus:
     usual = usual_milestones(earlier_courses(connection, name, None))
     return StandStatus(
         name=name,
-        **stand.model_dump(exclude={"roles"}),
+        **stand.model_dump(include={"time_zone", "mode", "heard_at", "watched_at"}),
         outages=tuple(select_outages(connection, outages.c.stand == name, outages.c.ended_at.is_(None))),
         open_alerts=connection.scalar(sa.select(sa.func.count()).where(events.c.stand == name, OPEN_ALERT)) or 0,
         turnaround=turnaround_of(connection, row) if row else None,

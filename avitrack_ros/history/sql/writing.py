@@ -1,5 +1,6 @@
 """Stores messages. Storing one again changes nothing, which makes delivery at least once into storage exactly once."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -7,12 +8,12 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql, sqlite
 
-from avitrack_ros.history.messages import Message
+from avitrack_ros.history.messages import MINOR_KINDS, Message
 from avitrack_ros.history.records import Flight, Outage
 from avitrack_ros.history.sql import tables
 from avitrack_ros.history.sql.regrouping import regroup, stored_flights
 from avitrack_ros.history.sql.tables import events, flights, notes, outages, pictures, stands, turnarounds
-from avitrack_ros.history.stand_records import StandSchedule, UnmetReport
+from avitrack_ros.history.stand_records import StandReport, StandSchedule, UnmetReport
 
 _SAME_FLIGHT_S = 12 * 3600.0
 """A flight's number comes again a day later. Within this of its old time, it is the same flight at a new time."""
@@ -40,7 +41,7 @@ def trim_pictures(connection: sa.Connection, stand: str, most_bytes: float) -> N
 
 def trim_events(connection: sa.Connection, stand: str, most: int) -> None:
     """Removes a stand's oldest events of zones and motion, until so many are left."""
-    minor = events.c.stand == stand, events.c.kind.in_(("zone", "motion"))
+    minor = events.c.stand == stand, events.c.kind.in_(MINOR_KINDS)
     last = sa.select(events.c.at).where(*minor).order_by(events.c.at.desc()).offset(most).limit(1)
     connection.execute(sa.delete(events).where(*minor, events.c.at <= last.correlate(None).scalar_subquery()))
 
@@ -56,6 +57,7 @@ def _store(connection: sa.Connection, message: Message, told: bool) -> Iterator[
             yield from _store_schedule(connection, message.stand, StandSchedule(**message.body))
         case "stand":
             _put(connection, stands, {"name": message.stand, "report": message.body}, replace=True)
+            _end_outages(connection, message.stand, StandReport(**message.body))
         case "unmet":
             row = UnmetReport(**message.body).model_dump() | {"stand": message.stand}
             _put(connection, tables.unmet, row, replace=True)
@@ -65,6 +67,14 @@ def _store(connection: sa.Connection, message: Message, told: bool) -> Iterator[
             _put(connection, outages, Outage(**message.body).model_dump() | {"key": message.key}, replace=True)
             if message.body["what"] == "stand" and message.body["ended_at"] is not None:
                 yield from (message.body["began_at"], message.body["ended_at"])
+
+
+def _end_outages(connection: sa.Connection, stand: str, report: StandReport) -> None:
+    """Those that the stand no longer knows of."""
+    forgotten = outages.c.stand == stand, outages.c.ended_at.is_(None), outages.c.key.not_in(report.lasting)
+    at = report.watched_at or 0.0
+    ended_at = sa.case((outages.c.began_at > at, outages.c.began_at), else_=at)
+    connection.execute(sa.update(outages).where(*forgotten).values(ended_at=ended_at))
 
 
 def _store_event(connection: sa.Connection, message: Message) -> Iterator[float]:
@@ -97,15 +107,20 @@ def _store_note(connection: sa.Connection, message: Message, told: bool) -> Iter
 
 
 def _store_schedule(connection: sa.Connection, stand: str, schedule: StandSchedule) -> Iterator[float]:
-    """A flight that has left the schedule is kept if a turnaround has it, unless it has a new time or stand."""
+    """A flight that has left the schedule is kept if a turnaround has it, and the schedule now begins after it.
+
+    Otherwise it was cancelled or renamed. Nor is it kept if it has a new time or stand.
+    """
     before = set(stored_flights(connection, stand))
     taken = connection.scalars(sa.select(turnarounds.c.schedule).where(turnarounds.c.stand == stand))
     named = defaultdict(list)
     for flight in (*schedule.flights, *schedule.elsewhere):
         named[flight.flight].append(flight.in_block_at)
     after = set(schedule.flights)
+    first_at = min((flight.in_block_at for flight in after), default=math.inf)
     for flight in before & {Flight(**keys) for keys in taken if keys}:
-        if all(abs(at - flight.in_block_at) >= _SAME_FLIGHT_S for at in named[flight.flight]):
+        moved = any(abs(at - flight.in_block_at) < _SAME_FLIGHT_S for at in named[flight.flight])
+        if flight.in_block_at < first_at and not moved:
             after.add(flight)
     for flight in before - after:
         same = flights.c.flight == flight.flight, flights.c.in_block_at == flight.in_block_at

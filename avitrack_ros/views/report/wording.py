@@ -17,7 +17,7 @@ _ALERTS = {
     "person_down": "Lying on the ground",
     "object_left": "An object left where an aircraft will pass",
     "unusual_path": "On a path that this site has not shown before",
-    "service_late": "{span} late for the target off-block time",
+    "service_late": "Not done by this deadline before the target off-block time, nor {span} later",
 }
 
 

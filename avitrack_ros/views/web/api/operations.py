@@ -11,7 +11,7 @@ from urllib.parse import urlencode
 from avitrack_ros.errors import InputError
 from avitrack_ros.history.database import History
 from avitrack_ros.history.records import Acknowledgement, Correction, StoredEvent, Turnaround
-from avitrack_ros.history.times import parse_time
+from avitrack_ros.history.times import parse_time, parse_time_near
 from avitrack_ros.views.web import API
 from avitrack_ros.views.web.api import answers, requests
 from avitrack_ros.views.web.api.databases import Database, Databases, NotFound
@@ -124,7 +124,7 @@ class Operations:
         """Corrects or withdraws a milestone. The original is kept."""
         database, event = await self._find_event(key)
         time_zone = await self._databases.time_zone_of(database, event.stand)
-        at = _seconds("time", None if body.time is None else str(body.time), time_zone)
+        at = _seconds("time", None if body.time is None else str(body.time), time_zone, event.at)
         return await database.ask(lambda history: history.correct(key, at, body.by, body.reason))
 
     async def _find_event(self, key: str) -> tuple[Database, StoredEvent]:
@@ -147,9 +147,11 @@ class Operations:
         return found
 
 
-def _seconds(name: str, text: str | None, time_zone: str) -> float | None:
+def _seconds(name: str, text: str | None, time_zone: str, near: float | None = None) -> float | None:
     try:
-        return None if text is None else parse_time(text, time_zone)
+        if text is None:
+            return None
+        return parse_time(text, time_zone) if near is None else parse_time_near(text, time_zone, near)
     except (ValueError, OverflowError) as error:
         raise InputError("", name, str(error)) from None
 

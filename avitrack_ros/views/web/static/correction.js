@@ -23,7 +23,7 @@ export function askCorrection(event, timeZone, withdraws, onchange) {
   const verb = withdraws ? "Withdraw" : event.status === "withdrawn" ? "Restore" : "Correct", offered = timeText(event.at, timeZone);
   const originalAt = event.corrections[0]?.original_at ?? event.at;
   byId("correction-title").textContent = `${verb} “${words(event.name)}”`;
-  byId("correction-original").textContent = `The cameras gave ${timeText(originalAt, timeZone)}. That stays in the record.`;
+  byId("correction-original").textContent = `It was recorded at ${timeText(originalAt, timeZone)}. That stays in the record.`;
   byId("correction-time").firstChild.textContent = `When it happened (${zoneText(event.at, timeZone)})`;
   byId("correction-time").hidden = fields.time.disabled = withdraws;
   byId("correction-save").textContent = verb;
