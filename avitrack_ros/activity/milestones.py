@@ -18,6 +18,7 @@ from avitrack_ros.records.coverage import Cover, Coverage
 from avitrack_ros.records.event import Event
 from avitrack_ros.records.silhouette import Silhouette
 from avitrack_ros.records.stamps import nanoseconds, seconds
+from avitrack_ros.site.layout import BUILT_IN_BRIDGE
 from avitrack_ros.site.rules import Milestone, Rules, Work
 
 _ON_BLOCK = Milestone(when="arrives", who=("aircraft",))
@@ -45,6 +46,9 @@ class Milestones:
         self._given: set[str] | None = None
         """The A-CDM names used since on-block. None if the turnaround's beginning was not seen."""
         self._departed: Thing | None = None
+        self._off_block_at: int | None = None
+        self._unsure_until: int | None = None
+        """After a restart, tracks begin where they were saved. Until this stamp they may move only to catch up."""
         self._outstanding = Outstanding(0, {}, {})
         self._latest: Moment | None = None
 
@@ -68,12 +72,14 @@ class Milestones:
         for change in blocks:
             self._given = set() if change.when == "arrives" else None
             self._departed = change.thing if change.when == "departs" else None
+            self._off_block_at = change.stamp if change.when == "departs" else self._off_block_at
+        ended = self._end_services(moment) if any(one.displaced or one.when == "arrives" for one in blocks) else {}
         off_block = self._departed is not None and self._departed is moment.aircraft
         self._latest = moment = replace(moment, jobs=self._jobs(moment))
         events = [
             self._event(name, visits.rule, change)
             for name, visits in self._visits.items()
-            for change in visits.update(moment, once_empty, off_block, self._found_by)
+            for change in (*ended.get(name, ()), *visits.update(moment, once_empty, off_block, self._found_by))
             if change.when == visits.rule.when
         ]
         if blocks or events:
@@ -86,6 +92,12 @@ class Milestones:
             if self._latest and name not in self._outstanding.fired:
                 self._outstanding.note(name, visits.shortfalls(self._latest))
         return self._outstanding.since, self._outstanding.unmet(self._visits)
+
+    def _end_services(self, moment: Moment) -> dict[str, list[Change]]:
+        """The next aircraft is here, so what was lost while it served the last one has departed."""
+        if self._off_block_at is None:
+            return {}
+        return {name: visits.end_services(self._off_block_at, moment) for name, visits in self._visits.items()}
 
     def _tick_off(self, events: list[Event], blocks: list[Change], stamp: int) -> None:
         """An on-block begins a new list of what has fired, and an off-block makes the next on-block due."""
@@ -121,6 +133,7 @@ class Milestones:
             visits.open = [one.visit() for one in progress.visits.get(name, ())]
         cells = self._note_bare_ground(moment).cells
         self._found_by = None
+        self._unsure_until = moment.stamp + nanoseconds(_STARTING_S)
         if progress.outstanding:
             self._outstanding = progress.outstanding.copy()
         if cells.shape == progress.bare_shape and sum(progress.bare) <= cells.size:
@@ -167,7 +180,13 @@ class Milestones:
         if self._given is not None:
             self._given.add(rule.acdm)
         acdm = rule.acdm if first or not rule.first_only else ""
-        return change.thing.event(change.stamp, "milestone", name, acdm=acdm, observed=change.observed)
+        observed = change.observed and not self._may_be_catching_up(change)
+        return change.thing.event(change.stamp, "milestone", name, acdm=acdm, observed=observed)
+
+    def _may_be_catching_up(self, change: Change) -> bool:
+        """A saved track leaves its place to catch up, and only a bridge's can arrive in that way too."""
+        early = self._unsure_until is not None and change.stamp < self._unsure_until
+        return early and (change.when == "departs" or change.thing.kind == BUILT_IN_BRIDGE)
 
     def _note_bare_ground(self, moment: Moment) -> Coverage:
         coverage = moment.scene.coverage

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from avitrack_ros.activity.moment import Moment
 from avitrack_ros.activity.shortfalls import Condition, Shortfall, one_of
+from avitrack_ros.activity.strangers import Strangers, is_of_an_earlier_aircraft
 from avitrack_ros.activity.things import Thing
 from avitrack_ros.activity.visits import Change, Visit, Visits
 from avitrack_ros.records.coverage import Coverage
@@ -35,6 +36,10 @@ class SharedVisits(Visits):
             return Change("departs", visit.thing, *visit.started)  # it was driving off when its track ended
         return change
 
+    def _strangers(self, visit: Visit, moment: Moment) -> Strangers:
+        """None, since a cart that comes to the place of a lost one carries on the same visit."""
+        return Strangers(visit.thing)
+
     def _has_left(self, visit: Visit, moment: Moment) -> bool:
         return not self._is_there(visit.thing, moment)
 
@@ -44,6 +49,8 @@ class SharedVisits(Visits):
 
     def _heir(self, visit: Visit, things: list[Thing], moment: Moment) -> Thing | None:
         """Another that rests at work. If the visit had an arrival, what was parked before it has no part in it."""
+        if is_of_an_earlier_aircraft(visit.thing, moment.aircraft):
+            return None
         for thing in things:
             came = visit.unseen or visit.resumed or thing.movement.has_moved or thing.born > visit.since
             if thing is not visit.thing and came and thing.movement.steady and thing in moment.jobs:

@@ -16,7 +16,7 @@ _FORGOTTEN_S, _UNSEEN_S, _VOTING_S = 3.0, 3.0, 30.0
 _NOISES_M, _NOISE_M, _REFITTED = {"person": 0.3, BUILT_IN_BRIDGE: 0.25}, 0.15, 0.1
 _AWAITED_S = 10.0
 """How long the lost track of anything but a person may take to come back, under its old id or a new one."""
-_SAME_BODY = 0.3
+SAME_BODY = 0.3
 """The share of its length by which a body's new track may lie from where the old one would be."""
 _SURE_SHARE = 0.7
 """Of the recent time, for which a type must have been given to be believed."""
@@ -164,5 +164,5 @@ def _misfit(lost: Thing, track: Track, stamp: int) -> float:
         return math.inf
     gap_s, velocity = seconds(stamp - lost.heard), complex(*track.velocity)
     expected = complex(*lost.track.position) + (lost.velocity + velocity) / 2 * gap_s
-    allowed_m = _SAME_BODY * max(track.length, 1.0) + abs(velocity - lost.velocity) / 2 * gap_s
+    allowed_m = SAME_BODY * max(track.length, 1.0) + abs(velocity - lost.velocity) / 2 * gap_s
     return abs(complex(*track.position) - expected) / allowed_m

@@ -10,6 +10,7 @@ from typing import Literal
 from avitrack_ros.activity.airframe import NOSE_WHEEL_M
 from avitrack_ros.activity.moment import Moment
 from avitrack_ros.activity.shortfalls import Condition, Shortfall, in_words, one_of
+from avitrack_ros.activity.strangers import SAME_PLACE_M, Strangers, is_of_an_earlier_aircraft
 from avitrack_ros.activity.things import Thing
 from avitrack_ros.activity.work import WORK_IN_WORDS, out_of_place, towards_the_fuselage
 from avitrack_ros.arrays import Array
@@ -19,7 +20,7 @@ from avitrack_ros.site.layout import BUILT_IN_BRIDGE
 from avitrack_ros.site.rules import TRANSFERS, Milestone
 
 _AT_THE_MARK_M = 5.0
-_SAME_PLACE_M, _IN_STEP_M_S = 4.0, 1.0
+_IN_STEP_M_S = 1.0
 _EMPTY_S, _RETURN_S, _FORGOTTEN_S = 7.0, 60.0, 6 * 3600.0
 _GHOST_S = 20.0
 _FAR_M = 1e6
@@ -55,6 +56,8 @@ class Visit:
     """Why it had none, as the end of a sentence about its thing."""
     farthest_m: float = 0.0
     """The most that its thing has gone towards a departure."""
+    strangers: Strangers | None = None
+    """Of the latest time for which its thing was lost."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,8 @@ class Change:
     thing: Thing
     stamp: int
     observed: bool
+    displaced: bool = False
+    """The departure is known from another's having taken the place."""
 
 
 class Visits:
@@ -107,6 +112,16 @@ class Visits:
         for thing in () if self._lack_of_aircraft(moment) else things:
             if self._has_arrived(thing, moment):
                 yield from self._begin_visit(thing, moment, once_empty)
+
+    def end_services(self, off_block: int, moment: Moment) -> list[Change]:
+        """Ends the visits to an aircraft that left at that stamp, whose things were lost before the next came."""
+        if not self._attached or moment.aircraft is None:
+            return []
+        lost_by = min(max(off_block, moment.aircraft.born), moment.stamp - 1)
+        ended = [visit for visit in self.open if visit.thing.heard <= lost_by]
+        self.open = [visit for visit in self.open if visit not in ended]
+        gone = (visit.thing for visit in ended if self._is_believed_gone(visit))
+        return [Change("departs", thing, max(off_block, thing.heard), False) for thing in gone]
 
     def shortfalls(self, moment: Moment) -> Iterator[Shortfall]:
         """What keeps each candidate from the milestone just now. `moment` is that of the latest `update`."""
@@ -286,9 +301,9 @@ class Visits:
             reason = _STOOD_BY
         elif self._came_first(thing, moment) and moment.jobs[thing].doubt:
             reason = "was parked there before the aircraft came, and nothing showed that it was at work"
-        elif not thing.movement.has_moved and any(abs(place - thing.place) < _SAME_PLACE_M for place in self._vacated):
+        elif not thing.movement.has_moved and any(abs(place - thing.place) < SAME_PLACE_M for place in self._vacated):
             reason = "appeared where another had just driven off, and was taken for a trace of that in the pictures"
-        elif any(abs(visit.place - thing.place) < _SAME_PLACE_M / 2 for visit in self.open):
+        elif any(abs(visit.place - thing.place) < SAME_PLACE_M / 2 for visit in self.open):
             reason = "stood in the place of another that was not seen to leave"
         else:
             return None
@@ -330,13 +345,10 @@ class Visits:
         return moment.solids.gaps(shape, [thing.id]).get(thing.id, math.inf) if shape else math.inf, error_m
 
     def _follow(self, visit: Visit, things: list[Thing], moment: Moment) -> Change | None:
-        if visit.thing.heard != moment.stamp and not self._adopt(visit, things, moment):
-            if not _is_bare(moment.scene.coverage, visit.thing):
-                visit.empty_since = None
-                return None
-            visit.empty_since = visit.empty_since or moment.stamp
-            gone = seconds(moment.stamp - visit.empty_since) >= _EMPTY_S
-            return Change("departs", visit.thing, visit.empty_since, False) if gone else None
+        if visit.thing.heard != moment.stamp:
+            strangers = self._strangers(visit, moment)
+            if not self._adopt(visit, things, strangers, moment):
+                return _displaced(visit, things, strangers) or _seen_gone(visit, moment)
         thing, movement, visit.empty_since = visit.thing, visit.thing.movement, None
         if not movement.moving:
             elsewhere = movement.rest is not None and not visit.carried and _is_elsewhere(visit, movement.rest)
@@ -376,20 +388,45 @@ class Visits:
         at_a_mark = not (self.rule.zone or self.rule.work) and bool(self._marks)
         return at_a_mark and forwards and self._is_there(thing, moment)
 
-    def _adopt(self, visit: Visit, things: list[Thing], moment: Moment) -> bool:
+    def _strangers(self, visit: Visit, moment: Moment) -> Strangers:
+        if visit.strangers is None or not visit.strangers.are_of(visit.thing):
+            visit.strangers = Strangers(visit.thing)
+        visit.strangers.note(moment)
+        return visit.strangers
+
+    def _adopt(self, visit: Visit, things: list[Thing], strangers: Strangers, moment: Moment) -> bool:
         taken, last = {one.thing for one in self.open}, complex(*visit.thing.track.position)
-        for thing in things:
-            near = min(abs(thing.origin - last), abs(thing.place - visit.place)) < _SAME_PLACE_M
+        for thing in (one for one in things if one not in strangers):
+            near = min(abs(thing.origin - last), abs(thing.place - visit.place)) < SAME_PLACE_M
             if near and thing not in taken and (thing.born > visit.since or not thing.movement.moving):
                 visit.thing, visit.resumed = thing, False
                 return True
         # During a restart the aircraft may have moved off, with its zones and its tractor.
-        for thing in things if visit.resumed and self._attached else ():
-            awaited = any(one.resumed and abs(thing.place - one.place) < _SAME_PLACE_M for one in self.open)
+        if not (visit.resumed and self._attached) or is_of_an_earlier_aircraft(visit.thing, moment.aircraft):
+            return False
+        towed = moment.aircraft is not None and moment.aircraft.movement.has_moved
+        for thing in (one for one in things if towed or one not in strangers):
+            awaited = any(one.resumed and abs(thing.place - one.place) < SAME_PLACE_M for one in self.open)
             if thing not in taken and not awaited and self._is_there(thing, moment):
                 visit.thing, visit.resumed, visit.place, visit.carried = thing, False, thing.place, True
                 return True
         return False
+
+
+def _displaced(visit: Visit, things: list[Thing], strangers: Strangers) -> Change | None:
+    """The departure of a lost thing in whose place another has come to rest."""
+    stamps = [at for thing in things if (at := strangers.took_the_place_at(thing, visit.place)) is not None]
+    return Change("departs", visit.thing, min(stamps), False, displaced=True) if stamps else None
+
+
+def _seen_gone(visit: Visit, moment: Moment) -> Change | None:
+    """The departure of a lost thing whose place has been seen empty for long enough."""
+    if not _is_bare(moment.scene.coverage, visit.thing):
+        visit.empty_since = None
+        return None
+    visit.empty_since = visit.empty_since or moment.stamp
+    gone = seconds(moment.stamp - visit.empty_since) >= _EMPTY_S
+    return Change("departs", visit.thing, visit.empty_since, False) if gone else None
 
 
 def _short_of(figure: float) -> str:
@@ -399,8 +436,8 @@ def _short_of(figure: float) -> str:
 
 def _is_elsewhere(visit: Visit, rest: complex) -> bool:
     """A body that is refitted, or turned end for end, has one of its place and its middle where it was."""
-    refitted = visit.middle is not None and abs(complex(*visit.thing.track.position) - visit.middle) < _SAME_PLACE_M
-    return abs(rest - visit.place) >= _SAME_PLACE_M and not refitted
+    refitted = visit.middle is not None and abs(complex(*visit.thing.track.position) - visit.middle) < SAME_PLACE_M
+    return abs(rest - visit.place) >= SAME_PLACE_M and not refitted
 
 
 def _is_bare(coverage: Coverage, thing: Thing) -> bool:
