@@ -58,7 +58,8 @@ def test_the_next_aircraft_ends_a_turnaround_whose_end_was_not_seen_and_has_its_
     assert old[-1].stamp < new[0].stamp
 
 
-def test_a_vehicle_that_drives_to_the_place_of_a_lost_one_is_another(turnaround):
+@pytest.mark.parametrize("restart", [True, False])
+def test_a_vehicle_that_drives_to_the_place_of_a_lost_one_is_another(turnaround, restart):
     site, true, scenes = turnaround
     before = [scene for scene in scenes if seconds(scene.tracks.stamp) < true["catering_arrived"] + 10]
     again = [
@@ -71,11 +72,12 @@ def test_a_vehicle_that_drives_to_the_place_of_a_lost_one_is_another(turnaround)
         parked = (replace(one, last_seen=scene.tracks.stamp, velocity=np.zeros(2)) for one in others)
         return replace(scene, tracks=replace(scene.tracks, tracks=(*parked, *scene.tracks.tracks)))
 
-    left, came = sorted(told(site, before, map(among_the_others, again)), key=lambda event: event.stamp)
+    left, came = sorted(told(site, before, map(among_the_others, again), restart), key=lambda event: event.stamp)
     assert [(one.name, one.observed) for one in (left, came)] == [
         ("catering_departed", False),
         ("catering_arrived", True),
     ]
+    assert seconds(came.stamp) == pytest.approx(300 + true["catering_arrived"], abs=1.5)
 
 
 def after_a_restart(times_s, noses_y, length=37.6):
