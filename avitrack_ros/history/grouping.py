@@ -1,5 +1,6 @@
 """Divides a stand's milestones into turnarounds, and pairs them into services."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
@@ -22,6 +23,8 @@ class Group:
     on_block: StoredEvent | None = None
     off_block: StoredEvent | None = None
     has_departures: bool = False
+    present: Counter[str] = field(default_factory=Counter)
+    """By service, the arrivals that have had no departure."""
 
     @property
     def first_known(self) -> StoredEvent:
@@ -41,7 +44,10 @@ def turnarounds_among(
         role, counts = stand.role_of(event.name), event.status != "withdrawn"
         arrives, of_the_aircraft = role.when == "arrives", role.service == AIRCRAFT
         afresh = not groups or any(groups[-1].milestones[-1].at < at <= event.at for at in breaks)
-        if afresh or (counts and not _belongs(groups[-1], event.at, arrives, of_the_aircraft)):
+        parts = afresh or (counts and not _belongs(groups[-1], event.at, arrives, of_the_aircraft))
+        # A departure that was not observed has only a time by which it had happened, which may be long after it.
+        overdue = not (arrives or event.observed) and groups and groups[-1].present[role.service] > 0
+        if parts and not overdue:
             groups.append(Group())
         group = groups[-1]
         group.milestones.append(event)
@@ -50,6 +56,7 @@ def turnarounds_among(
         elif counts and of_the_aircraft:
             group.off_block = group.off_block or event
         group.has_departures |= counts and not arrives
+        group.present[role.service] += counts * (1 if arrives else -1)
     return groups
 
 

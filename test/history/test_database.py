@@ -108,6 +108,14 @@ def test_an_off_block_after_a_long_outage_may_be_another_aircrafts(history, outa
     assert [one.state for one in history.turnarounds()] == records
 
 
+@pytest.mark.parametrize("name", ["loader_departed", "off_block"])
+def test_a_departure_that_is_noticed_only_after_a_long_outage_belongs_to_its_arrival(history, name):
+    stand, later = Stand(), NOON + 3 * HOUR
+    history.add([*stand.turnaround(NOON, without=[name]), *stand.watched(NOON + HOUR), *stand.watched(later)])
+    history.add([stand.event(later + 8, "milestone", name, observed=False), *stand.turnaround(later + 30)])
+    assert [sorted(names(one.milestones)) for one in history.turnarounds()] == [sorted(COURSE)] * 2
+
+
 def test_two_bridges_are_two_stays(history):
     stand = Stand()
     steps = [(1, "docked", 1, 0), (2, "docked", 2, 20), (10, "withdrawn", 3, 21), (30, "withdrawn", 1, 0)]
