@@ -189,7 +189,8 @@ def _stored_once(published: Sequence[str], stored: Sequence[str]) -> Verdict:
 
 
 def _turnarounds_in(stand: Evidence, slot: Slot) -> list[Turnaround]:
-    return [one for one in stand.turnarounds if 0 <= one.ended_at - slot.start_s <= stand.length_s]
+    """Those that began in it. One may end much later, with a departure that was noticed only after an outage."""
+    return [one for one in stand.turnarounds if 0 <= one.began_at - slot.start_s <= stand.length_s]
 
 
 def _is_of(outage: Outage, last_s: float, next_s: float) -> bool:
